@@ -1,0 +1,13 @@
+//! The LZW encoder and decoder. Each speaks every dialect, chosen by its `cfg_*` inputs.
+
+mod decoder;
+mod dialect;
+mod encoder;
+mod numbering;
+mod parser;
+mod ratio;
+mod sequencer;
+mod walker;
+
+pub(crate) use decoder::Decoder;
+pub(crate) use encoder::Encoder;

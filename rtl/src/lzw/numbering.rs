@@ -1,0 +1,88 @@
+//! Counts codes: the next free number, the code width, and the place in a group of eight.
+//!
+//! Both cores count as the encoder does, so an entry is assigned by the code that is its prefix.
+//! The two rare events, a wider code and a full table, are known a code ahead and are applied in
+//! cycles of their own. That keeps them out of the paths that limit the clock.
+
+use super::dialect::{ClearRule, Dialect};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Numbering<const N: usize> {
+    pub clock: Signal<In, Clock>,
+    pub dialect: Dialect,
+    /// Returns to an empty table and the first width.
+    pub restart: Signal<In, Bit>,
+    /// A data code passes.
+    pub step: Signal<In, Bit>,
+    /// A code of any kind passes, padding too.
+    pub count: Signal<In, Bit>,
+    pub widen: Signal<In, Bit>,
+    pub next_code: Signal<Out, Bits<N>>,
+    pub width: Signal<Out, Bits<5>>,
+    /// 2^`literal_bits`, which is also the code for CLEAR.
+    pub literals: Signal<Out, Bits<N>>,
+    pub is_full: Signal<Out, Bit>,
+    /// The next step is the last at this width.
+    pub widens: Signal<Out, Bit>,
+    /// The next step assigns the last entry that the clear rule allows.
+    pub fills: Signal<Out, Bit>,
+    /// The group of eight is unfinished.
+    pub needs_padding: Signal<Out, Bit>,
+    free: DFF<Bits<N>>,
+    bits_now: DFF<Bits<5>>,
+    roots: DFF<Bits<N>>,
+    widen_at: DFF<Bits<N>>,
+    last_entry: DFF<Bits<N>>,
+    full: DFF<Bit>,
+    in_group: DFF<Bits<3>>,
+    early: Signal<Local, Bits<N>>,
+    first_roots: Signal<Local, Bits<N>>,
+}
+
+impl<const N: usize> Logic for Numbering<N> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, free, bits_now, roots, widen_at, last_entry, full, in_group);
+        self.next_code.next = self.free.q.val();
+        self.width.next = self.bits_now.q.val();
+        self.literals.next = self.roots.q.val();
+        self.is_full.next = self.full.q.val();
+        // A full table still widens once if `max_width` allows: that is the classic `compress -b9`.
+        self.widens.next =
+            self.free.q.val() == self.widen_at.q.val() && self.bits_now.q.val() != self.dialect.max_width.val();
+        self.fills.next = self.free.q.val() == self.last_entry.q.val();
+        self.needs_padding.next = self.dialect.groups.val() && self.in_group.q.val().any();
+
+        self.early.next = bit_cast::<N, 1>(self.dialect.early_change.val().into());
+        self.first_roots.next = bits::<N>(1) << self.dialect.literal_bits.val();
+        if self.count.val() {
+            self.in_group.d.next = self.in_group.q.val() + 1;
+        }
+        if self.step.val() && !self.full.q.val() {
+            self.free.d.next = self.free.q.val() + 1;
+            self.full.d.next = self.fills.val();
+        }
+        if self.widen.val() {
+            self.bits_now.d.next = self.bits_now.q.val() + 1;
+            self.widen_at.d.next = (self.widen_at.q.val() << 1) | self.early.val();
+        }
+        if self.restart.val() {
+            self.roots.d.next = self.first_roots.val();
+            if self.dialect.has_end.val() {
+                self.free.d.next = self.first_roots.val() + 2;
+            } else {
+                self.free.d.next = self.first_roots.val() | bit_cast::<N, 1>(self.dialect.has_clear.val().into());
+            }
+            self.bits_now.d.next = self.dialect.first_width.val();
+            self.widen_at.d.next = (bits::<N>(1) << self.dialect.first_width.val()) - self.early.val();
+            if self.dialect.clear_rule.val() == ClearRule::Libtiff {
+                self.last_entry.d.next = self.dialect.table_size.val().get_bits::<N>(0) - 3;
+            } else {
+                self.last_entry.d.next = self.dialect.table_size.val().get_bits::<N>(0) - 1;
+            }
+            self.full.d.next = false;
+            self.in_group.d.next = 0.into();
+        }
+    }
+}

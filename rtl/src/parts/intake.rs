@@ -1,0 +1,47 @@
+//! Lets one packet at a time into a core, through a register slice.
+//!
+//! After a packet's last beat it holds `tready` low until the core is `idle` again. That is why
+//! one set of setting registers, loaded on `opens`, serves the whole pipeline.
+
+use super::{Sink, Skid, Source};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Intake<const D: usize, const K: usize> {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub up: Sink<D, K>,
+    pub down: Source<D, K>,
+    /// The core can begin a packet. It must fall in the cycle after `opens`.
+    pub idle: Signal<In, Bit>,
+    /// A packet's first beat is accepted in this cycle.
+    pub opens: Signal<Out, Bit>,
+    in_packet: DFF<Bit>,
+    admits: Signal<Local, Bit>,
+    slice: Skid<D, K>,
+}
+
+impl<const D: usize, const K: usize> Logic for Intake<D, K> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, in_packet);
+        clock!(self, clock, slice);
+        self.slice.reset.next = self.reset.val();
+        Source::<D, K>::link(&mut self.down, &mut self.slice.down);
+
+        self.admits.next = self.in_packet.q.val() || self.idle.val();
+        self.up.tready.next = self.admits.val() && self.slice.up.tready.val();
+        self.slice.up.tvalid.next = self.admits.val() && self.up.tvalid.val();
+        self.slice.up.tdata.next = self.up.tdata.val();
+        self.slice.up.tkeep.next = self.up.tkeep.val();
+        self.slice.up.tlast.next = self.up.tlast.val();
+
+        self.opens.next = self.idle.val() && self.up.tvalid.val();
+        if self.slice.up.tvalid.val() && self.slice.up.tready.val() {
+            self.in_packet.d.next = !self.up.tlast.val();
+        }
+        if self.reset.val() {
+            self.in_packet.d.next = false;
+        }
+    }
+}

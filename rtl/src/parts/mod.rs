@@ -1,0 +1,25 @@
+//! Blocks that belong to no one coder.
+
+mod fifo;
+mod intake;
+mod optional;
+mod outlet;
+mod packer;
+mod ram;
+mod reverser;
+mod skid;
+mod status;
+mod stream;
+mod unpacker;
+
+pub(crate) use fifo::Fifo;
+pub(crate) use intake::Intake;
+pub(crate) use optional::Optional;
+pub(crate) use outlet::Outlet;
+pub(crate) use packer::{CodeSource, Packer};
+pub use ram::Ram;
+pub(crate) use reverser::Reverser;
+pub(crate) use skid::Skid;
+pub(crate) use status::Cause;
+pub(crate) use stream::{Sink, Source};
+pub(crate) use unpacker::{BitReader, Unpacker};

@@ -1,0 +1,52 @@
+//! A block that a build may leave out: rust-hdl's nearest thing to Verilog's `generate if`.
+
+use rust_hdl::prelude::*;
+
+/// Wire it inside `for i in 0..self.block.count() { self.block[i]... }`, which runs once or never.
+pub struct Optional<B>(Vec<B>);
+
+impl<B> Optional<B> {
+    pub fn new(present: bool, build: impl FnOnce() -> B) -> Self {
+        Self(present.then(build).into_iter().collect())
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+}
+
+impl<B> std::ops::Index<usize> for Optional<B> {
+    type Output = B;
+
+    fn index(&self, index: usize) -> &B {
+        &self.0[index]
+    }
+}
+
+impl<B> std::ops::IndexMut<usize> for Optional<B> {
+    fn index_mut(&mut self, index: usize) -> &mut B {
+        &mut self.0[index]
+    }
+}
+
+impl<B> Logic for Optional<B> {
+    fn update(&mut self) {}
+}
+
+impl<B: Block> Block for Optional<B> {
+    fn connect_all(&mut self) {
+        self.0.connect_all();
+    }
+
+    fn update_all(&mut self) {
+        self.0.update_all();
+    }
+
+    fn has_changed(&self) -> bool {
+        self.0.has_changed()
+    }
+
+    fn accept(&self, name: &str, probe: &mut dyn Probe) {
+        self.0.iter().for_each(|block| block.accept(name, probe));
+    }
+}

@@ -1,0 +1,75 @@
+//! The output of a decoder: puts `tlast` on the last byte, and drops bytes past a limit.
+//!
+//! A decoder learns that a byte was the last only afterwards, so one byte is always held back.
+//! Two clocks of latency, one byte a clock.
+
+use super::{Cause, Sink, Skid, Source};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Outlet {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    /// Samples the limit.
+    pub opens: Signal<In, Bit>,
+    pub has_limit: Signal<In, Bit>,
+    pub limit: Signal<In, Bits<32>>,
+    pub up: Sink<8, 1>,
+    /// All bytes have come in. Hold it, and `cause`, until `closed`.
+    pub close: Signal<In, Bit>,
+    pub cause: Signal<In, Cause>,
+    /// The packet's last beat is accepted in this cycle.
+    pub closed: Signal<Out, Bit>,
+    pub down: Source<8, 1>,
+    pub error: Signal<Out, Cause>,
+    is_spent: Signal<Local, Bit>,
+    held: DFF<Bits<8>>,
+    holding: DFF<Bit>,
+    sent_last: DFF<Bit>,
+    limited: DFF<Bit>,
+    remaining: DFF<Bits<32>>,
+    slice: Skid<8, 1>,
+}
+
+impl Logic for Outlet {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, held, holding, sent_last, limited, remaining);
+        clock!(self, clock, slice);
+        self.slice.reset.next = self.reset.val();
+        Source::<8, 1>::link(&mut self.down, &mut self.slice.down);
+
+        self.is_spent.next = self.limited.q.val() && !self.remaining.q.val().any();
+        self.up.tready.next = self.slice.up.tready.val();
+        self.slice.up.tdata.next = self.held.q.val();
+        self.slice.up.tkeep.next = self.holding.q.val().into();
+        self.slice.up.tlast.next = self.close.val();
+        self.slice.up.tvalid.next = false;
+        if self.slice.up.tready.val() {
+            if self.up.tvalid.val() && !self.is_spent.val() {
+                self.slice.up.tvalid.next = self.holding.q.val();
+                self.held.d.next = self.up.tdata.val();
+                self.holding.d.next = true;
+                self.remaining.d.next = self.remaining.q.val() - 1;
+            } else if self.close.val() {
+                self.slice.up.tvalid.next = !self.sent_last.q.val();
+                self.sent_last.d.next = true;
+            }
+        }
+
+        self.error.next = Cause::None;
+        self.closed.next = false;
+        if self.slice.down.tvalid.val() && self.slice.down.tlast.val() {
+            self.error.next = self.cause.val();
+            self.closed.next = self.down.tready.val();
+        }
+
+        if self.opens.val() {
+            self.held.d.next = 0.into();
+            self.holding.d.next = false;
+            self.sent_last.d.next = false;
+            self.limited.d.next = self.has_limit.val();
+            self.remaining.d.next = self.limit.val();
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Packs codes of 0 to 32 bits into four-byte beats, in either bit order. One code a clock.
+//!
+//! A full word leaves only when a further bit needs its place, so the end of a packet always finds
+//! data to put `tlast` on, unless the packet is empty.
+
+use super::Source;
+use rust_hdl::prelude::*;
+
+/// A stream of codes. One with `last` set has no bits of its own and ends the packet.
+#[derive(LogicInterface, Default)]
+#[join = "CodeSink"]
+pub struct CodeSource {
+    pub value: Signal<Out, Bits<32>>,
+    pub width: Signal<Out, Bits<6>>,
+    pub last: Signal<Out, Bit>,
+    pub valid: Signal<Out, Bit>,
+    pub ready: Signal<In, Bit>,
+}
+
+#[derive(LogicInterface, Default)]
+pub struct CodeSink {
+    pub value: Signal<In, Bits<32>>,
+    pub width: Signal<In, Bits<6>>,
+    pub last: Signal<In, Bit>,
+    pub valid: Signal<In, Bit>,
+    pub ready: Signal<Out, Bit>,
+}
+
+/// `down.tvalid` is a pulse that waits for `down.tready`, so a register slice or a FIFO must follow.
+#[derive(LogicBlock, Default)]
+pub struct Packer {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub msb_first: Signal<In, Bit>,
+    pub code: CodeSink,
+    pub down: Source<32, 4>,
+    /// The word being filled: from bit 31 down if `msb_first`, else from bit 0 up.
+    held: DFF<Bits<32>>,
+    /// Bits in `held`, 0 to 32.
+    fill: DFF<Bits<6>>,
+    total: Signal<Local, Bits<7>>,
+    distance: Signal<Local, Bits<6>>,
+    /// The code in its place across this word and the next.
+    placed: Signal<Local, Bits<64>>,
+    word: Signal<Local, Bits<32>>,
+    spill: Signal<Local, Bits<32>>,
+}
+
+impl Logic for Packer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, held, fill);
+        self.total.next = bit_cast::<7, 6>(self.fill.q.val()) + bit_cast::<7, 6>(self.code.width.val());
+        if self.msb_first.val() {
+            self.distance.next = bits::<6>(0) - self.total.val().get_bits::<6>(0);
+        } else {
+            self.distance.next = self.fill.q.val();
+        }
+        self.placed.next = bit_cast::<64, 32>(self.code.value.val()) << self.distance.val();
+
+        if self.msb_first.val() {
+            self.word.next = self.held.q.val() | self.placed.val().get_bits::<32>(32);
+            self.spill.next = self.placed.val().get_bits::<32>(0);
+            // Byte 0 of a beat is the first on the wire.
+            self.down.tdata.next = (self.word.val() >> 24)
+                | ((self.word.val() >> 8) & 0xff00)
+                | ((self.word.val() & 0xff00) << 8)
+                | (self.word.val() << 24);
+        } else {
+            self.word.next = self.held.q.val() | self.placed.val().get_bits::<32>(0);
+            self.spill.next = self.placed.val().get_bits::<32>(32);
+            self.down.tdata.next = self.word.val();
+        }
+
+        self.down.tkeep.next = 0xf.into();
+        if self.code.last.val() {
+            for i in 0..4 {
+                self.down.tkeep.next =
+                    self.down.tkeep.val().replace_bit(i, self.fill.q.val() > (8_usize * i).to_bits::<6>());
+            }
+        }
+        self.down.tlast.next = self.code.last.val();
+        self.down.tvalid.next = false;
+        self.code.ready.next = self.down.tready.val();
+
+        if self.code.valid.val() && self.down.tready.val() {
+            if self.code.last.val() {
+                self.down.tvalid.next = true;
+                self.held.d.next = 0.into();
+                self.fill.d.next = 0.into();
+            } else if self.total.val() > 32 {
+                self.down.tvalid.next = true;
+                self.held.d.next = self.spill.val();
+                self.fill.d.next = (self.total.val() - 32).get_bits::<6>(0);
+            } else {
+                self.held.d.next = self.word.val();
+                self.fill.d.next = self.total.val().get_bits::<6>(0);
+            }
+        }
+
+        if self.reset.val() {
+            self.held.d.next = 0.into();
+            self.fill.d.next = 0.into();
+        }
+    }
+}

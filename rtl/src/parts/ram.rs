@@ -1,0 +1,71 @@
+//! The one memory primitive.
+
+use rust_hdl::prelude::*;
+
+/// Block RAM with one read port and one write port, both synchronous.
+///
+/// `read_data` changes one clock after an enabled read and holds until the next. Logic must not use
+/// a word that was never written, nor one read in the cycle of its write: in Verilog both are `x`.
+#[derive(LogicBlock)]
+#[allow(missing_docs, reason = "the ports are described above")]
+pub struct Ram<T: Synth, const A: usize> {
+    pub clock: Signal<In, Clock>,
+    pub read_enable: Signal<In, Bit>,
+    pub read_address: Signal<In, Bits<A>>,
+    pub read_data: Signal<Out, T>,
+    pub write_enable: Signal<In, Bit>,
+    pub write_address: Signal<In, Bits<A>>,
+    pub write_data: Signal<In, T>,
+    _words: Vec<T>,
+    _address_bits: usize,
+}
+
+impl<T: Synth, const A: usize> Ram<T, A> {
+    /// A RAM of 2^`address_bits` words, which ignores any higher bits of an address.
+    pub fn new(address_bits: usize) -> Self {
+        assert!(address_bits <= A);
+        Self {
+            clock: Default::default(),
+            read_enable: Default::default(),
+            read_address: Default::default(),
+            read_data: Default::default(),
+            write_enable: Default::default(),
+            write_address: Default::default(),
+            write_data: Default::default(),
+            _words: vec![],
+            _address_bits: address_bits,
+        }
+    }
+}
+
+impl<T: Synth, const A: usize> Default for Ram<T, A> {
+    fn default() -> Self {
+        Self::new(A)
+    }
+}
+
+impl<T: Synth, const A: usize> Logic for Ram<T, A> {
+    fn update(&mut self) {
+        if !self.clock.pos_edge() {
+            return;
+        }
+        // Allocated at the first edge, because a block that is only compiled or exported sees none.
+        let depth = 1 << self._address_bits;
+        self._words.resize(depth, T::default());
+        if self.read_enable.val() {
+            self.read_data.next = self._words[self.read_address.val().index() % depth];
+        }
+        if self.write_enable.val() {
+            self._words[self.write_address.val().index() % depth] = self.write_data.val();
+        }
+    }
+
+    fn connect(&mut self) {
+        self.read_data.connect();
+    }
+
+    /// The mark by which the kernel knows a RAM.
+    fn hdl(&self) -> Verilog {
+        Verilog::Custom(format!("// ram address_bits={}", self._address_bits))
+    }
+}

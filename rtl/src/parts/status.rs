@@ -1,0 +1,13 @@
+//! What a core says about a packet on its `error` output.
+
+use rust_hdl::prelude::*;
+
+/// Why a packet ended early. It is shown with the packet's last beat, and is `None` at other times.
+#[derive(Copy, Clone, PartialEq, Debug, LogicState)]
+pub enum Cause {
+    None,
+    /// A code or index that stands for nothing yet.
+    UndefinedCode,
+    /// The stream ended before all the bytes that were promised.
+    TooFewBytes,
+}

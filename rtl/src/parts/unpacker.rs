@@ -1,0 +1,116 @@
+//! Cuts four-byte beats into codes of 1 to 32 bits, in either bit order.
+//!
+//! It keeps the last two beats and a count of unread bits, so taking a code moves only the count.
+//! Codes of up to 16 bits come one a clock for ever; wider ones sometimes wait a clock for a beat.
+
+use super::Sink;
+use rust_hdl::prelude::*;
+
+/// The side that asks for bits.
+#[derive(LogicInterface, Default)]
+#[join = "BitSupply"]
+pub struct BitReader {
+    /// How many bits `value` should show.
+    pub width: Signal<Out, Bits<6>>,
+    pub value: Signal<In, Bits<32>>,
+    /// `width` bits are there.
+    pub enough: Signal<In, Bit>,
+    /// The packet's last beat has come in.
+    pub ended: Signal<In, Bit>,
+    /// Consumes `width` bits.
+    pub take: Signal<Out, Bit>,
+    /// Throws away what is held, and input up to the end of the packet.
+    pub discard: Signal<Out, Bit>,
+    /// Makes ready for the next packet.
+    pub restart: Signal<Out, Bit>,
+}
+
+#[derive(LogicInterface, Default)]
+pub struct BitSupply {
+    pub width: Signal<In, Bits<6>>,
+    pub value: Signal<Out, Bits<32>>,
+    pub enough: Signal<Out, Bit>,
+    pub ended: Signal<Out, Bit>,
+    pub take: Signal<In, Bit>,
+    pub discard: Signal<In, Bit>,
+    pub restart: Signal<In, Bit>,
+}
+
+#[derive(LogicBlock, Default)]
+pub struct Unpacker {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub msb_first: Signal<In, Bit>,
+    pub up: Sink<32, 4>,
+    pub supply: BitSupply,
+    /// The newer beat is the low half if `msb_first`, else the high half.
+    window: DFF<Bits<64>>,
+    /// Unread bits in `window`, counting the last beat as whole.
+    unread: DFF<Bits<7>>,
+    /// The same without the bytes that the last beat lacks.
+    available: DFF<Bits<7>>,
+    saw_last: DFF<Bit>,
+    wanted: Signal<Local, Bits<7>>,
+    distance: Signal<Local, Bits<7>>,
+    beat_bits: Signal<Local, Bits<7>>,
+    swapped: Signal<Local, Bits<32>>,
+    unread_filled: Signal<Local, Bits<7>>,
+    available_filled: Signal<Local, Bits<7>>,
+}
+
+impl Logic for Unpacker {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, window, unread, available, saw_last);
+        self.wanted.next = bit_cast::<7, 6>(self.supply.width.val());
+        if self.msb_first.val() {
+            self.distance.next = self.unread.q.val() - self.wanted.val();
+        } else {
+            self.distance.next = bits::<7>(0) - self.unread.q.val();
+        }
+        self.supply.value.next = (self.window.q.val() >> self.distance.val().get_bits::<6>(0)).get_bits::<32>(0)
+            & !(!bits::<32>(0) << self.supply.width.val());
+        self.supply.enough.next = self.available.q.val() >= self.wanted.val();
+        self.supply.ended.next = self.saw_last.q.val();
+
+        self.beat_bits.next = 0.into();
+        for i in 0..4 {
+            if self.up.tkeep.val().get_bit(i) {
+                self.beat_bits.next = (8_usize * i + 8).to_bits();
+            }
+        }
+        self.swapped.next = (self.up.tdata.val() >> 24)
+            | ((self.up.tdata.val() >> 8) & 0xff00)
+            | ((self.up.tdata.val() & 0xff00) << 8)
+            | (self.up.tdata.val() << 24);
+
+        self.up.tready.next = !self.saw_last.q.val() && self.unread.q.val() <= 32;
+        self.unread_filled.next = self.unread.q.val();
+        self.available_filled.next = self.available.q.val();
+        if self.up.tvalid.val() && self.up.tready.val() {
+            if self.msb_first.val() {
+                self.window.d.next = (self.window.q.val() << 32) | bit_cast::<64, 32>(self.swapped.val());
+            } else {
+                self.window.d.next = (self.window.q.val() >> 32) | (bit_cast::<64, 32>(self.up.tdata.val()) << 32);
+            }
+            self.saw_last.d.next = self.up.tlast.val();
+            self.unread_filled.next = self.unread.q.val() + 32;
+            self.available_filled.next = self.available.q.val() + self.beat_bits.val();
+        }
+        if self.supply.take.val() {
+            self.unread.d.next = self.unread_filled.val() - self.wanted.val();
+            self.available.d.next = self.available_filled.val() - self.wanted.val();
+        } else {
+            self.unread.d.next = self.unread_filled.val();
+            self.available.d.next = self.available_filled.val();
+        }
+
+        if self.reset.val() || self.supply.discard.val() {
+            self.unread.d.next = 0.into();
+            self.available.d.next = 0.into();
+        }
+        if self.reset.val() || self.supply.restart.val() {
+            self.saw_last.d.next = false;
+        }
+    }
+}

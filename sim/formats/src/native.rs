@@ -1,0 +1,111 @@
+//! lzwsim's own file: a header, then what the encoder core wrote. docs/formats.md has the layout.
+
+use crate::Malformed;
+use lzwsim_golden::Settings;
+use lzwsim_golden::lzw::{ClearRule, Dialect};
+
+/// The first bytes of every native file.
+pub const MAGIC: [u8; 4] = *b"\x89LZS";
+/// The bytes before the payload.
+pub const HEADER_LEN: usize = 44;
+/// The table sizes that a file may ask for.
+pub const TABLE_SIZES: std::ops::RangeInclusive<u32> = 512..=1 << 20;
+
+const VERSION: u8 = 1;
+const FREEZE: u8 = 1;
+const FIXED_WIDTH: u8 = 2;
+
+/// The length and CRC-32 of some bytes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Digest {
+    /// Bytes.
+    pub length: u64,
+    /// The CRC of zlib and PNG.
+    pub crc: u32,
+}
+
+/// What a native file says about itself.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Header {
+    /// How the payload was encoded.
+    pub settings: Settings,
+    /// Of the bytes that were encoded.
+    pub original: Digest,
+    /// Of the bytes after the header. It catches damage that would not change what they decode to.
+    pub payload: Digest,
+}
+
+impl Header {
+    /// The header as it is stored.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let dialect = &self.settings.dialect;
+        let flag = |flag: u8, is_set: bool| if is_set { flag } else { 0 };
+        let flags = flag(FREEZE, dialect.clear_rule == ClearRule::Never) | flag(FIXED_WIDTH, dialect.first_width > 9);
+        let mut bytes = [
+            &MAGIC[..],
+            &[VERSION, 0, flags, 0],
+            &dialect.table_size.to_le_bytes(),
+            &0_u32.to_le_bytes(),
+            &self.original.length.to_le_bytes(),
+            &self.payload.length.to_le_bytes(),
+            &self.original.crc.to_le_bytes(),
+            &self.payload.crc.to_le_bytes(),
+        ]
+        .concat();
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        bytes
+    }
+
+    /// Reads the header from the start of a file of `file_length` bytes.
+    pub fn parse(start: &[u8], file_length: u64) -> Result<Self, Malformed> {
+        let Some(bytes) = start.get(..HEADER_LEN) else {
+            return Err(Malformed::new(format!("truncated: the header has {} of {HEADER_LEN} bytes", start.len())));
+        };
+        let number = |at: usize, size: usize| bytes[at..at + size].iter().rfold(0, |n, &byte| n << 8 | u64::from(byte));
+        let word = |at| number(at, 4) as u32;
+        let [version, coder, flags, reserved] = word(4).to_le_bytes();
+        if version != VERSION {
+            return Err(Malformed::new(format!(
+                "format version {version} is unknown: the file is damaged, or needs a newer lzwsim"
+            )));
+        }
+        if word(40) != crc32fast::hash(&bytes[..40]) {
+            return Err(Malformed::new("the header is damaged: its CRC-32 does not match"));
+        }
+        if coder != 0 || flags & !(FREEZE | FIXED_WIDTH) != 0 || reserved != 0 || word(12) != 0 {
+            return Err(Malformed::new("the header has settings that need a newer lzwsim"));
+        }
+        let table_size = word(8);
+        if !TABLE_SIZES.contains(&table_size) {
+            return Err(Malformed::new(format!(
+                "the header asks for a table of {table_size} entries, not 512 to 2^20"
+            )));
+        }
+        let header = Self {
+            settings: Dialect::native(table_size, flags & FREEZE != 0, flags & FIXED_WIDTH != 0).into(),
+            original: Digest { length: number(16, 8), crc: word(32) },
+            payload: Digest { length: number(24, 8), crc: word(36) },
+        };
+        let (found, declared) = (file_length.saturating_sub(HEADER_LEN as u64), header.payload.length);
+        match found.checked_sub(declared) {
+            None => Err(Malformed::new(format!("truncated: the payload has {found} of {declared} bytes"))),
+            Some(0) => Ok(header),
+            Some(extra) => Err(Malformed::new(format!("damaged: {extra} bytes follow the end of the payload"))),
+        }
+    }
+
+    /// Holds the header against the payload and what it decoded to.
+    pub fn verify(&self, payload: Digest, decoded: Digest) -> Result<(), Malformed> {
+        let Digest { length, crc } = self.original;
+        let cause = if decoded.length != length {
+            format!("it decodes to {} bytes, but the header says {length}", decoded.length)
+        } else if decoded.crc != crc {
+            format!("the CRC-32 of the decoded bytes is {:08x}, but the header says {crc:08x}", decoded.crc)
+        } else if payload != self.payload {
+            format!("the CRC-32 of the payload is {:08x}, but the header says {:08x}", payload.crc, self.payload.crc)
+        } else {
+            return Ok(());
+        };
+        Err(Malformed::new(format!("damaged: {cause}")))
+    }
+}

@@ -1,0 +1,59 @@
+//! The steps that a model has taken, for a checker to compare.
+
+/// A kind of step. Each is noted as the numbers listed here.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// An encoder's look-up ends: prefix, symbol, next free code, code width, whether it hit.
+    Retire,
+    /// A code is written or read: value, width.
+    Code,
+    /// A decoder expands a code: the next free code.
+    Expand,
+    /// A search or an expansion visits a node: its address.
+    Visit,
+    /// An entry's prefix is written: code, prefix.
+    WritePrefix,
+    /// An entry's symbol is written: code, symbol.
+    WriteSymbol,
+    /// A left link is written: entry, link.
+    WriteLeft,
+    /// A right link is written: entry, link.
+    WriteRight,
+}
+
+const KINDS: usize = Event::WriteRight as usize + 1;
+
+/// A model's output, and its steps in order within each kind.
+#[derive(Debug, Default)]
+pub struct Log {
+    /// The bytes written so far.
+    pub output: Vec<u8>,
+    /// How many searches took each number of table reads.
+    pub search_depths: Vec<u64>,
+    events: [Vec<u64>; KINDS],
+}
+
+impl Log {
+    #[inline]
+    pub(crate) fn note<const FIELDS: usize>(&mut self, event: Event, fields: [u32; FIELDS]) {
+        self.events[event as usize].extend_from_slice(&fields.map(u64::from));
+    }
+
+    pub(crate) fn count_search(&mut self, reads: usize) {
+        if self.search_depths.len() <= reads {
+            self.search_depths.resize(reads + 1, 0);
+        }
+        self.search_depths[reads] += 1;
+    }
+
+    /// The numbers of all steps of one kind, end to end. A reader may remove what it has used.
+    pub fn events(&mut self, event: Event) -> &mut Vec<u64> {
+        &mut self.events[event as usize]
+    }
+
+    /// Drops the steps and keeps the output.
+    pub fn forget_events(&mut self) {
+        self.events.iter_mut().for_each(Vec::clear);
+    }
+}

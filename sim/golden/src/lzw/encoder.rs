@@ -1,0 +1,154 @@
+//! The LZW encoder.
+
+use super::ratio::Ratio;
+use super::{ClearRule, Dialect};
+use crate::bits::BitWriter;
+use crate::table::StringTable;
+use crate::{Event, Invalid, Layout, Log, Model, Settings};
+
+/// Encodes packets one after another. Its table lasts across them, as the hardware's does.
+pub struct Encoder {
+    table: Box<dyn StringTable>,
+    dialect: Dialect,
+    writer: BitWriter,
+    ratio: Ratio,
+    /// The code of the string matched so far.
+    prefix: Option<u32>,
+    next_code: u32,
+    width: u32,
+    /// Codes written since the width last changed.
+    codes_at_width: u32,
+    /// `compress` makes its ratio test only once it sees that another byte follows.
+    test_is_pending: bool,
+}
+
+impl Encoder {
+    /// An encoder just after reset, with room for 2^`code_bits` entries.
+    pub fn new(layout: Layout, code_bits: u32, log: &mut Log) -> Self {
+        let dialect = Dialect::native(1 << code_bits, false, false);
+        Self {
+            table: layout.build(code_bits, log),
+            dialect,
+            writer: BitWriter::new(false),
+            ratio: Ratio::new(dialect.clear_rule),
+            prefix: None,
+            next_code: 0,
+            width: 0,
+            codes_at_width: 0,
+            test_is_pending: false,
+        }
+    }
+
+    fn write(&mut self, code: u32) {
+        self.writer.write(code, self.width);
+        self.ratio.bits_out += u64::from(self.width);
+        self.codes_at_width = self.codes_at_width.wrapping_add(1);
+    }
+
+    fn emit(&mut self, code: u32, log: &mut Log) {
+        log.note(Event::Code, [code, self.width]);
+        self.write(code);
+    }
+
+    fn set_width(&mut self, width: u32) {
+        while self.dialect.groups && !self.codes_at_width.is_multiple_of(8) {
+            self.write(0);
+        }
+        (self.width, self.codes_at_width) = (width, 0);
+    }
+
+    /// Writes CLEAR if the dialect has one, and numbers entries from the start again.
+    fn restart(&mut self, log: &mut Log) {
+        if self.dialect.has_clear {
+            self.ratio.clear();
+            self.emit(self.dialect.clear_code(), log);
+        }
+        self.set_width(self.dialect.first_width);
+        self.next_code = self.dialect.first_free();
+    }
+
+    fn clear(&mut self, log: &mut Log) {
+        self.restart(log);
+        self.table.clear(log);
+    }
+
+    fn is_libtiffs_last_entry(&self, entry: u32) -> bool {
+        self.dialect.clear_rule == ClearRule::Libtiff && entry == self.dialect.table_size - 3
+    }
+
+    fn encode(&mut self, symbol: u8, log: &mut Log) {
+        if std::mem::take(&mut self.test_is_pending) && self.ratio.is_worse() {
+            self.clear(log);
+        }
+        self.ratio.bytes_in += 1;
+        let Some(prefix) = self.prefix.replace(symbol.into()) else { return };
+        let entry = self.next_code;
+        let new_code = (entry < self.dialect.table_size).then_some(entry);
+        let found = self.table.look_up(prefix, symbol, new_code, log);
+        log.note(Event::Retire, [prefix, symbol.into(), entry, self.width, found.is_some().into()]);
+        if found.is_some() {
+            self.prefix = found;
+            return;
+        }
+
+        self.emit(prefix, log);
+        self.next_code += u32::from(new_code.is_some());
+        let widens = self.dialect.widens_after(entry, self.width);
+        if widens {
+            self.set_width(self.width + 1);
+        }
+        let is_full = self.next_code == self.dialect.table_size;
+        match self.dialect.clear_rule {
+            ClearRule::WhenFull if is_full => self.clear(log),
+            ClearRule::Compress => self.test_is_pending = is_full && self.ratio.is_due(),
+            ClearRule::Libtiff => {
+                if self.is_libtiffs_last_entry(entry) || (!widens && self.ratio.is_due() && self.ratio.is_worse()) {
+                    self.clear(log);
+                }
+            }
+            ClearRule::WhenFull | ClearRule::Never => {}
+        }
+    }
+}
+
+impl Model for Encoder {
+    fn open(&mut self, &Settings { dialect, .. }: &Settings, log: &mut Log) {
+        self.dialect = dialect;
+        self.writer = BitWriter::new(dialect.msb_first);
+        self.ratio = Ratio::new(dialect.clear_rule);
+        (self.prefix, self.test_is_pending, self.codes_at_width) = (None, false, 0);
+        (self.next_code, self.width) = (dialect.first_free(), dialect.first_width);
+        if dialect.has_end {
+            self.emit(dialect.clear_code(), log);
+        }
+    }
+
+    /// Bits of a byte above the dialect's `literal_bits` are ignored.
+    fn feed(&mut self, bytes: &[u8], log: &mut Log) {
+        let literal_mask = (self.dialect.clear_code() - 1) as u8;
+        for &byte in bytes {
+            self.encode(byte & literal_mask, log);
+        }
+        self.writer.drain(&mut log.output);
+    }
+
+    fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
+        if let Some(prefix) = self.prefix {
+            self.emit(prefix, log);
+            // The last code makes no entry, but the end code is written as if it had.
+            let entry = self.next_code;
+            if self.dialect.has_end && self.dialect.widens_after(entry, self.width) {
+                self.set_width(self.width + 1);
+            }
+            if self.is_libtiffs_last_entry(entry) {
+                self.restart(log);
+            }
+        }
+        if self.dialect.has_end {
+            self.emit(self.dialect.clear_code() + 1, log);
+        }
+        self.writer.finish(&mut log.output);
+        self.table.clear(log);
+        Ok(())
+    }
+}

@@ -1,0 +1,43 @@
+//! String tables, laid out as the search engines lay them out, so that each access can be checked.
+
+mod tree;
+
+use crate::{Event, Log};
+use tree::Tree;
+
+/// How a string table is stored. All layouts give the same codes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// One binary tree.
+    Tree,
+}
+
+/// The strings that an encoder knows, each as (prefix, symbol) -> code.
+pub(crate) trait StringTable {
+    /// Empties the table.
+    fn clear(&mut self, log: &mut Log);
+
+    /// The code of the string, if it has one. If not, and `new_code` is given, it is added as that.
+    fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32>;
+
+    /// The same, and counts the depth of the search.
+    fn look_up(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
+        let before = log.events(Event::Visit).len();
+        let found = self.find_or_add(prefix, symbol, new_code, log);
+        let reads = log.events(Event::Visit).len() - before;
+        log.count_search(reads);
+        found
+    }
+}
+
+impl Layout {
+    /// A table for 2^`code_bits` entries, just after a reset.
+    pub(crate) fn build(self, code_bits: u32, log: &mut Log) -> Box<dyn StringTable> {
+        let mut table: Box<dyn StringTable> = match self {
+            Self::Tree => Box::new(Tree::new(code_bits)),
+        };
+        table.clear(log);
+        table
+    }
+}

@@ -1,0 +1,216 @@
+//! Combinational logic as a graph in which equal expressions are one net and constants are folded.
+
+use std::collections::HashMap;
+
+/// One value of 1 to 64 bits in a [`Graph`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Net(u32);
+
+impl Net {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Operators on unsigned values. Results wrap at the width of the left operand; `Eq` and `Lt` give one bit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "the names are the operators")]
+#[non_exhaustive]
+pub enum BinaryOp {
+    Add,
+    Sub,
+    Mul,
+    And,
+    Or,
+    Xor,
+    Shl,
+    Shr,
+    Eq,
+    Lt,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Const(u64),
+    /// A signal in a design's graph; a register in a netlist's.
+    Leaf(usize),
+    /// The word that a memory holds before this cycle's write.
+    Read {
+        memory: usize,
+        address: Net,
+    },
+    Not(Net),
+    Parity(Net),
+    /// Truncates or zero-extends to the net's own width.
+    Resize(Net),
+    Binary(BinaryOp, Net, Net),
+    /// Condition, value if set, value if clear.
+    Mux(Net, Net, Net),
+}
+
+impl Op {
+    pub(crate) fn operands(self) -> impl Iterator<Item = Net> {
+        match self {
+            Op::Const(_) | Op::Leaf(_) => [None; 3],
+            Op::Read { address: a, .. } | Op::Not(a) | Op::Parity(a) | Op::Resize(a) => [Some(a), None, None],
+            Op::Binary(_, a, b) => [Some(a), Some(b), None],
+            Op::Mux(c, a, b) => [Some(c), Some(a), Some(b)],
+        }
+        .into_iter()
+        .flatten()
+    }
+}
+
+/// All ones in the low `width` bits.
+pub(crate) fn mask(width: u32) -> u64 {
+    u64::MAX >> (64 - width)
+}
+
+/// A set of nets. An operand always comes before the nets that use it.
+#[derive(Debug, Clone, Default)]
+pub struct Graph {
+    nodes: Vec<(Op, u32)>,
+    known: HashMap<(Op, u32), Net>,
+}
+
+impl Graph {
+    pub(crate) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn op(&self, net: Net) -> Op {
+        self.nodes[net.index()].0
+    }
+
+    /// The width of a net in bits.
+    pub fn width(&self, net: Net) -> u32 {
+        self.nodes[net.index()].1
+    }
+
+    pub(crate) fn as_constant(&self, net: Net) -> Option<u64> {
+        match self.op(net) {
+            Op::Const(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn intern(&mut self, op: Op, width: u32) -> Net {
+        *self.known.entry((op, width)).or_insert_with(|| {
+            self.nodes.push((op, width));
+            Net(self.nodes.len() as u32 - 1)
+        })
+    }
+
+    /// A constant, cut to `width` bits.
+    pub fn constant(&mut self, value: u64, width: u32) -> Net {
+        self.intern(Op::Const(value & mask(width)), width)
+    }
+
+    /// Every bit inverted.
+    pub fn not(&mut self, a: Net) -> Net {
+        match self.op(a) {
+            Op::Const(value) => self.constant(!value, self.width(a)),
+            Op::Not(inner) => inner,
+            _ => self.intern(Op::Not(a), self.width(a)),
+        }
+    }
+
+    pub(crate) fn parity(&mut self, a: Net) -> Net {
+        match self.as_constant(a) {
+            Some(value) => self.constant(value.count_ones().into(), 1),
+            None if self.width(a) == 1 => a,
+            None => self.intern(Op::Parity(a), 1),
+        }
+    }
+
+    /// `a` truncated or zero-extended.
+    pub fn resize(&mut self, a: Net, width: u32) -> Net {
+        match self.op(a) {
+            _ if self.width(a) == width => a,
+            Op::Const(value) => self.constant(value, width),
+            Op::Resize(inner) if self.width(a) >= width.min(self.width(inner)) => self.resize(inner, width),
+            _ => self.intern(Op::Resize(a), width),
+        }
+    }
+
+    /// `a op b`. Both have the same width, except that a shift distance has any.
+    pub fn binary(&mut self, op: BinaryOp, a: Net, b: Net) -> Net {
+        use BinaryOp::*;
+        let width = self.width(a);
+        assert!(matches!(op, Shl | Shr) || width == self.width(b), "{op:?} on unequal widths");
+        let result_width = if matches!(op, Eq | Lt) { 1 } else { width };
+        match (op, self.as_constant(a), self.as_constant(b)) {
+            (_, Some(x), Some(y)) => self.constant(fold(op, x, y), result_width),
+            (Add | Mul | And | Or | Xor | Eq, Some(_), None) => self.binary(op, b, a),
+            (Add | Sub | Or | Xor | Shl | Shr, _, Some(0)) | (Shl | Shr, Some(0), _) => a,
+            (And | Mul | Lt, _, Some(0)) => self.constant(0, result_width),
+            (And, _, Some(y)) if y == mask(width) => a,
+            (Or, _, Some(y)) if y == mask(width) => b,
+            (Lt, Some(x), _) if x == mask(width) => self.constant(0, 1),
+            (Shl | Shr, _, Some(y)) if y >= u64::from(width) => self.constant(0, width),
+            (Eq, _, Some(y)) if width == 1 => {
+                if y == 1 {
+                    a
+                } else {
+                    self.not(a)
+                }
+            }
+            (And | Or, ..) if a == b => a,
+            _ => self.intern(Op::Binary(op, a, b), result_width),
+        }
+    }
+
+    /// `a op value`, with the constant as wide as `a` needs it.
+    pub fn with_constant(&mut self, op: BinaryOp, a: Net, value: u64) -> Net {
+        let is_shift = matches!(op, BinaryOp::Shl | BinaryOp::Shr);
+        let b = self.constant(value, if is_shift { 64 } else { self.width(a) });
+        self.binary(op, a, b)
+    }
+
+    /// `set` if the one-bit `condition` is 1, otherwise `clear`.
+    pub fn mux(&mut self, condition: Net, set: Net, clear: Net) -> Net {
+        match (self.op(condition), self.op(set), self.op(clear)) {
+            _ if set == clear => set,
+            (Op::Const(value), ..) => {
+                if value == 1 {
+                    set
+                } else {
+                    clear
+                }
+            }
+            (Op::Not(inner), ..) => self.mux(inner, clear, set),
+            (_, Op::Mux(same, inner, _), _) if same == condition => self.mux(condition, inner, clear),
+            (_, _, Op::Mux(same, _, inner)) if same == condition => self.mux(condition, set, inner),
+            _ => self.intern(Op::Mux(condition, set, clear), self.width(set)),
+        }
+    }
+
+    /// Builds `op`, an operator of any graph, on the given nets of this one.
+    pub(crate) fn rebuild(&mut self, op: Op, width: u32, operands: &[Net]) -> Net {
+        match op {
+            Op::Const(_) | Op::Leaf(_) => self.intern(op, width),
+            Op::Read { memory, .. } => self.intern(Op::Read { memory, address: operands[0] }, width),
+            Op::Not(_) => self.not(operands[0]),
+            Op::Parity(_) => self.parity(operands[0]),
+            Op::Resize(_) => self.resize(operands[0], width),
+            Op::Binary(op, ..) => self.binary(op, operands[0], operands[1]),
+            Op::Mux(..) => self.mux(operands[0], operands[1], operands[2]),
+        }
+    }
+}
+
+fn fold(op: BinaryOp, x: u64, y: u64) -> u64 {
+    let distance = y.min(64) as u32;
+    match op {
+        BinaryOp::Add => x.wrapping_add(y),
+        BinaryOp::Sub => x.wrapping_sub(y),
+        BinaryOp::Mul => x.wrapping_mul(y),
+        BinaryOp::And => x & y,
+        BinaryOp::Or => x | y,
+        BinaryOp::Xor => x ^ y,
+        BinaryOp::Shl => x.unbounded_shl(distance),
+        BinaryOp::Shr => x.unbounded_shr(distance),
+        BinaryOp::Eq => (x == y).into(),
+        BinaryOp::Lt => (x < y).into(),
+    }
+}

@@ -1,0 +1,282 @@
+//! Emits the code for a net when it is first needed, so that untaken branches cost nothing.
+
+use super::layout::Layout;
+use crate::Netlist;
+use crate::graph::{BinaryOp, Net, Op, mask};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value, types};
+use cranelift_frontend::FunctionBuilder;
+
+/// A mux whose arms need more operations than this becomes a branch; a cheaper one, a conditional move.
+fn select_limit() -> usize {
+    tune("SEL", 8)
+}
+pub(super) fn tune(n: &str, d: usize) -> usize {
+    std::env::var(n).ok().and_then(|v| v.parse().ok()).unwrap_or(d)
+}
+
+pub(super) struct Emitter<'a, 'f> {
+    pub builder: FunctionBuilder<'f>,
+    pub netlist: &'a Netlist,
+    layout: &'a Layout,
+    state: Value,
+    /// What has been computed on every path to this point.
+    values: Vec<Option<Value>>,
+    /// Conditions that the enclosing branches have decided.
+    facts: Vec<Option<bool>>,
+    /// The nets to forget when a branch ends, and whether each is a fact.
+    undo: Vec<(Net, bool)>,
+    /// Marks for graph walks: a net is visited if its mark equals `walk`.
+    marks: Vec<u32>,
+    walk: u32,
+}
+
+impl<'a, 'f> Emitter<'a, 'f> {
+    pub fn new(builder: FunctionBuilder<'f>, netlist: &'a Netlist, layout: &'a Layout, state: Value) -> Self {
+        let nets = netlist.graph.len();
+        let (values, facts, marks) = (vec![None; nets], vec![None; nets], vec![0; nets]);
+        Self { builder, netlist, layout, state, values, facts, undo: vec![], marks, walk: 0 }
+    }
+
+    /// One-bit nets are bytes, as compares give them; all others are zero-extended to 64 bits.
+    fn type_of(&self, net: Net) -> Type {
+        if self.netlist.graph.width(net) == 1 { types::I8 } else { types::I64 }
+    }
+
+    /// The value of a one-bit net, if it is a constant or the enclosing branches decide it.
+    pub fn fact(&self, net: Net) -> Option<bool> {
+        self.facts[net.index()].or_else(|| match self.netlist.graph.op(net) {
+            Op::Const(value) => Some(value == 1),
+            Op::Not(a) => self.fact(a).map(|a| !a),
+            Op::Binary(op @ (BinaryOp::And | BinaryOp::Or), a, b) => {
+                let decisive = op == BinaryOp::Or;
+                match (self.fact(a), self.fact(b)) {
+                    (a, b) if a == Some(decisive) || b == Some(decisive) => Some(decisive),
+                    (a, b) => a.and(b),
+                }
+            }
+            _ => None,
+        })
+    }
+
+    fn assume(&mut self, net: Net, value: bool) {
+        if self.facts[net.index()].is_some() {
+            return;
+        }
+        self.facts[net.index()] = Some(value);
+        self.undo.push((net, true));
+        match (self.netlist.graph.op(net), value) {
+            (Op::Not(a), _) => self.assume(a, !value),
+            (Op::Binary(BinaryOp::And, a, b), true) | (Op::Binary(BinaryOp::Or, a, b), false) => {
+                self.assume(a, value);
+                self.assume(b, value);
+            }
+            _ => {}
+        }
+    }
+
+    /// Looks through muxes and gates that the enclosing branches have decided. A computed net stays
+    /// as it is, because the state behind it may have been overwritten since.
+    pub fn resolve(&self, net: Net) -> Net {
+        match self.netlist.graph.op(net) {
+            _ if self.is_computed(net) => net,
+            Op::Mux(condition, set, clear) => match self.fact(condition) {
+                Some(is_set) => self.resolve(if is_set { set } else { clear }),
+                None => net,
+            },
+            Op::Binary(op @ (BinaryOp::And | BinaryOp::Or), a, b) if self.netlist.graph.width(net) == 1 => {
+                let neutral = Some(op == BinaryOp::And);
+                if self.fact(a) == neutral {
+                    self.resolve(b)
+                } else if self.fact(b) == neutral {
+                    self.resolve(a)
+                } else {
+                    net
+                }
+            }
+            _ => net,
+        }
+    }
+
+    pub fn is_computed(&self, net: Net) -> bool {
+        self.values[net.index()].is_some()
+    }
+
+    /// The nets that would have to be emitted here to have all of `roots`.
+    pub fn missing(&mut self, roots: impl IntoIterator<Item = Net>) -> Vec<Net> {
+        self.walk += 1;
+        let (mut pending, mut found): (Vec<Net>, _) = (roots.into_iter().collect(), vec![]);
+        while let Some(net) = pending.pop() {
+            let op = self.netlist.graph.op(net);
+            let seen = std::mem::replace(&mut self.marks[net.index()], self.walk) == self.walk;
+            if seen || self.is_computed(net) || matches!(op, Op::Const(_)) || self.decided(net).is_some() {
+                continue;
+            }
+            match self.resolve(net) {
+                same if same == net => {
+                    found.push(net);
+                    pending.extend(op.operands());
+                }
+                other => pending.push(other),
+            }
+        }
+        found
+    }
+
+    fn decided(&self, net: Net) -> Option<bool> {
+        if self.netlist.graph.width(net) == 1 { self.fact(net) } else { None }
+    }
+
+    /// Emits both sides of a branch; `side` may give a value, which is then merged.
+    pub fn branch(&mut self, condition: Net, mut side: impl FnMut(&mut Self, bool) -> Option<Value>) -> Option<Value> {
+        let test = self.value(condition);
+        let [if_set, if_clear, merge] = [(); 3].map(|()| self.builder.create_block());
+        self.builder.ins().brif(test, if_set, &[], if_clear, &[]);
+        let mut merged = None;
+        for (block, is_set) in [(if_set, true), (if_clear, false)] {
+            self.builder.switch_to_block(block);
+            let depth = self.undo.len();
+            self.assume(condition, is_set);
+            let result = side(self, is_set);
+            for (net, is_fact) in self.undo.drain(depth..) {
+                if is_fact {
+                    self.facts[net.index()] = None;
+                } else {
+                    self.values[net.index()] = None;
+                }
+            }
+            if let (Some(value), None) = (result, merged) {
+                let kind = self.builder.func.dfg.value_type(value);
+                merged = Some(self.builder.append_block_param(merge, kind));
+            }
+            self.builder.ins().jump(merge, result.map(Into::into).as_slice());
+        }
+        self.builder.switch_to_block(merge);
+        merged
+    }
+
+    pub fn value(&mut self, net: Net) -> Value {
+        if let Some(known) = self.decided(net) {
+            return self.builder.ins().iconst(types::I8, i64::from(known));
+        }
+        if let Some(value) = self.values[net.index()] {
+            return value;
+        }
+        let value = match self.resolve(net) {
+            same if same == net => self.compute(net),
+            other => self.value(other),
+        };
+        self.values[net.index()] = Some(value);
+        self.undo.push((net, false));
+        value
+    }
+
+    fn wide(&mut self, net: Net) -> Value {
+        let value = self.value(net);
+        if self.type_of(net) == types::I64 { value } else { self.builder.ins().uextend(types::I64, value) }
+    }
+
+    /// Cuts a 64-bit result down to the width and type of `net`.
+    fn narrow(&mut self, value: Value, net: Net) -> Value {
+        let width = self.netlist.graph.width(net);
+        let ones = self.builder.ins().iconst(types::I64, mask(width) as i64);
+        let value = if width == 64 { value } else { self.builder.ins().band(value, ones) };
+        if width == 1 { self.builder.ins().ireduce(types::I8, value) } else { value }
+    }
+
+    fn compute(&mut self, net: Net) -> Value {
+        let (graph, kind) = (&self.netlist.graph, self.type_of(net));
+        match graph.op(net) {
+            Op::Const(value) => self.builder.ins().iconst(kind, value as i64),
+            Op::Leaf(register) => {
+                self.builder.ins().load(kind, MemFlagsData::trusted(), self.state, 8 * register as i32)
+            }
+            Op::Read { memory, address } => {
+                let (row, offset, word) = self.row(memory, address);
+                let value = self.builder.ins().load(word, MemFlagsData::trusted(), row, offset);
+                if word == kind { value } else { self.builder.ins().uextend(kind, value) }
+            }
+            Op::Not(a) => {
+                let (a, ones) = (self.value(a), self.builder.ins().iconst(kind, mask(graph.width(net)) as i64));
+                self.builder.ins().bxor(a, ones)
+            }
+            Op::Parity(a) => {
+                let a = self.wide(a);
+                let ones = self.builder.ins().popcnt(a);
+                self.narrow(ones, net)
+            }
+            Op::Resize(a) => {
+                let value = self.wide(a);
+                if graph.width(a) < graph.width(net) { value } else { self.narrow(value, net) }
+            }
+            Op::Binary(op, a, b) => self.binary(net, op, a, b),
+            Op::Mux(condition, set, clear) => {
+                let test = self.value(condition);
+                if self.missing([set, clear]).len() > select_limit() {
+                    let merged =
+                        self.branch(condition, |this, is_set| Some(this.value(if is_set { set } else { clear })));
+                    return merged.expect("both sides give a value");
+                }
+                let (set, clear) = (self.value(set), self.value(clear));
+                self.builder.ins().select(test, set, clear)
+            }
+        }
+    }
+
+    fn binary(&mut self, net: Net, op: BinaryOp, a: Net, b: Net) -> Value {
+        let graph = &self.netlist.graph;
+        let is_exact = matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::Xor | BinaryOp::Eq | BinaryOp::Lt);
+        let (x, y) = if is_exact { (self.value(a), self.value(b)) } else { (self.wide(a), self.wide(b)) };
+        let ins = self.builder.ins();
+        let mut result = match op {
+            BinaryOp::And => ins.band(x, y),
+            BinaryOp::Or => ins.bor(x, y),
+            BinaryOp::Xor => ins.bxor(x, y),
+            BinaryOp::Eq => ins.icmp(IntCC::Equal, x, y),
+            BinaryOp::Lt => ins.icmp(IntCC::UnsignedLessThan, x, y),
+            BinaryOp::Add => ins.iadd(x, y),
+            BinaryOp::Sub => ins.isub(x, y),
+            BinaryOp::Mul => ins.imul(x, y),
+            BinaryOp::Shl => ins.ishl(x, y),
+            BinaryOp::Shr => ins.ushr(x, y),
+        };
+        // The processor takes a shift distance modulo 64; hardware shifts everything out.
+        if matches!(op, BinaryOp::Shl | BinaryOp::Shr) && graph.width(b) > 6 && graph.as_constant(b).is_none() {
+            let [limit, zero] = [64, 0].map(|value| self.builder.ins().iconst(types::I64, value));
+            let in_range = self.builder.ins().icmp(IntCC::UnsignedLessThan, y, limit);
+            result = self.builder.ins().select(in_range, result, zero);
+        }
+        if is_exact || (op == BinaryOp::Shr && graph.width(net) > 1) { result } else { self.narrow(result, net) }
+    }
+
+    /// The base and offset of a memory's row, and the type of its words.
+    fn row(&mut self, memory: usize, address: Net) -> (Value, i32, Type) {
+        let region = self.layout.memories[memory];
+        let address = self.wide(address);
+        let stride = self.builder.ins().iconst(types::I64, region.row_bytes as i64);
+        let distance = self.builder.ins().imul(address, stride);
+        let word = Type::int_with_byte_size(region.word_bytes as u16).expect("a word has 1, 2, 4 or 8 bytes");
+        (self.builder.ins().iadd(self.state, distance), region.offset as i32, word)
+    }
+
+    pub fn store_register(&mut self, register: usize, net: Net) {
+        let value = self.value(net);
+        self.builder.ins().store(MemFlagsData::trusted(), value, self.state, 8 * register as i32);
+    }
+
+    pub fn store_row(&mut self, memory: usize, address: Net, words: &[Net]) {
+        let (row, offset, kind) = self.row(memory, address);
+        for (index, &word) in words.iter().enumerate() {
+            let mut value = self.value(word);
+            if self.type_of(word) != kind {
+                value = self.builder.ins().ireduce(kind, value);
+            }
+            self.builder.ins().store(
+                MemFlagsData::trusted(),
+                value,
+                row,
+                offset + (index as u32 * kind.bytes()) as i32,
+            );
+        }
+    }
+}

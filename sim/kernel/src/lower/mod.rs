@@ -1,0 +1,193 @@
+//! Runs one `#[hdl_gen]` body symbolically, leaving one driving expression for each signal it assigns.
+
+mod expression;
+mod names;
+
+use crate::Error;
+use crate::design::{Design, SignalId};
+use crate::graph::{BinaryOp, Net, Op, mask};
+use expression::Value;
+use rust_hdl::prelude::AtomKind;
+use rust_hdl::prelude::ast::{
+    VerilogBlockOrConditional as Else, VerilogCase, VerilogExpression as Expression, VerilogLink as Link,
+    VerilogStatement as Statement,
+};
+use std::collections::{BTreeMap, HashSet};
+
+pub(crate) fn module(design: &mut Design, module: usize, statements: &[Statement]) -> Result<(), Error> {
+    let mut lowering = Lowering { design, module, assigned: BTreeMap::new(), indices: vec![] };
+    lowering.block(statements)?;
+    for (signal, net) in lowering.assigned {
+        if can_hold(design, signal, net) {
+            return Err(Error::Latch(design.signals[signal].path.clone()));
+        }
+        design.drivers[signal] = Some(net);
+    }
+    Ok(())
+}
+
+/// Whether some choice of conditions leaves `signal` driven by itself.
+fn can_hold(design: &Design, signal: SignalId, driver: Net) -> bool {
+    let (mut pending, mut seen) = (vec![driver], HashSet::new());
+    while let Some(net) = pending.pop() {
+        match design.graph.op(net) {
+            Op::Leaf(leaf) if leaf == signal => return true,
+            Op::Mux(_, set, clear) if seen.insert(net) => pending.extend([set, clear]),
+            _ => {}
+        }
+    }
+    false
+}
+
+struct Lowering<'a> {
+    design: &'a mut Design,
+    module: usize,
+    /// What each signal has been assigned so far on this path.
+    assigned: BTreeMap<SignalId, Net>,
+    /// The variables of the enclosing loops.
+    indices: Vec<(String, u64)>,
+}
+
+impl Lowering<'_> {
+    fn refuse(&self, construct: impl Into<String>) -> Error {
+        Error::unsupported(self.design.modules[self.module].place(), construct)
+    }
+
+    fn settled(&mut self, signal: SignalId) -> Net {
+        self.design.graph.intern(Op::Leaf(signal), self.design.signals[signal].width)
+    }
+
+    /// `val()` in rust-hdl: the latest assignment for an output or a local, the settled value for an input.
+    fn read(&mut self, signal: SignalId) -> Net {
+        let info = &self.design.signals[signal];
+        match (info.kind, self.assigned.get(&signal)) {
+            (AtomKind::Constant, _) => self.design.graph.constant(info.initial, info.width),
+            (AtomKind::OutputParameter | AtomKind::LocalSignal, Some(&net)) => net,
+            _ => self.settled(signal),
+        }
+    }
+
+    fn assign(&mut self, signal: SignalId, value: Value) -> Result<(), Error> {
+        let info = &self.design.signals[signal];
+        if (info.module == self.module) == (info.kind == AtomKind::InputParameter) {
+            return Err(self.refuse(format!("an assignment to {}, which another module drives,", info.path)));
+        }
+        let net = self.sized(value, info.width)?;
+        self.assigned.insert(signal, net);
+        Ok(())
+    }
+
+    fn target(&self, expression: &Expression) -> Result<SignalId, Error> {
+        match expression {
+            Expression::Signal(name) => self.signal(name.trim_end_matches("$next")),
+            _ => Err(self.refuse("an assignment to an expression")),
+        }
+    }
+
+    fn block(&mut self, statements: &[Statement]) -> Result<(), Error> {
+        statements.iter().try_for_each(|statement| self.statement(statement))
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Result<(), Error> {
+        match statement {
+            Statement::Comment(_) => Ok(()),
+            Statement::Macro(block) => self.block(block),
+            Statement::Assignment(target, value) => {
+                let (signal, value) = (self.target(target)?, self.expression(value)?);
+                self.assign(signal, value)
+            }
+            Statement::SliceAssignment { base, width, offset, replacement } => {
+                let signal = self.target(base)?;
+                let Some(&old) = self.assigned.get(&signal) else {
+                    return Err(Error::Latch(self.design.signals[signal].path.clone()));
+                };
+                let new = self.replace(old, offset, *width as u32, replacement)?;
+                self.assign(signal, Value::Net(new))
+            }
+            Statement::If(conditional) => {
+                let test = self.expression(&conditional.test)?;
+                let test = self.sized(test, 1)?;
+                self.branch(test, &conditional.then, |this| match &conditional.otherwise {
+                    Else::Block(block) => this.block(block),
+                    Else::Conditional(next) => this.statement(next),
+                    Else::None => Ok(()),
+                })
+            }
+            Statement::Match(choice) => {
+                let subject = self.expression(&choice.test)?;
+                self.cases(subject, &choice.cases)
+            }
+            Statement::Loop(repeat) => (repeat.from.as_usize()..repeat.to.as_usize()).try_for_each(|index| {
+                self.indices.push((repeat.index.clone(), index as u64));
+                self.block(&repeat.block)?;
+                self.indices.pop();
+                Ok(())
+            }),
+            Statement::Link(links) => links.iter().try_for_each(|link| self.link(link)),
+        }
+    }
+
+    fn link(&mut self, link: &Link) -> Result<(), Error> {
+        let (field, from, to) = match link {
+            Link::Forward(ends) => (&ends.my_name, &ends.owner_name, &ends.other_name),
+            Link::Backward(ends) => (&ends.my_name, &ends.other_name, &ends.owner_name),
+            Link::Bidirectional(_) => return Err(self.refuse("a bidirectional link")),
+        };
+        let field = field.replace('.', "$");
+        let (from, to) = (self.signal(&format!("{from}{field}"))?, self.signal(&format!("{to}{field}"))?);
+        let value = self.read(from);
+        self.assign(to, Value::Net(value))
+    }
+
+    /// Rust has checked that the arms are exhaustive, so the last one needs no test.
+    fn cases(&mut self, subject: Value, cases: &[VerilogCase]) -> Result<(), Error> {
+        match cases {
+            [] => Ok(()),
+            [case, rest @ ..] if rest.is_empty() || case.condition == "default" => self.block(&case.block),
+            [case, rest @ ..] => {
+                let pattern = self.pattern(&case.condition)?;
+                let test = self.operate(BinaryOp::Eq, subject, pattern)?;
+                let test = self.sized(test, 1)?;
+                self.branch(test, &case.block, |this| this.cases(subject, rest))
+            }
+        }
+    }
+
+    fn branch(
+        &mut self,
+        test: Net,
+        then: &[Statement],
+        otherwise: impl FnOnce(&mut Self) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        match self.design.graph.as_constant(test) {
+            Some(0) => return otherwise(self),
+            Some(_) => return self.block(then),
+            None => {}
+        }
+        let before = self.assigned.clone();
+        self.block(then)?;
+        let if_set = std::mem::replace(&mut self.assigned, before);
+        otherwise(self)?;
+        let if_clear = std::mem::take(&mut self.assigned);
+        for &signal in if_set.keys().chain(if_clear.keys()) {
+            let [set, clear] =
+                [&if_set, &if_clear].map(|side| side.get(&signal).copied().unwrap_or_else(|| self.settled(signal)));
+            self.assigned.insert(signal, self.design.graph.mux(test, set, clear));
+        }
+        Ok(())
+    }
+
+    /// `base` with `width` bits from `offset` up replaced.
+    fn replace(&mut self, base: Net, offset: &Expression, width: u32, value: &Expression) -> Result<Net, Error> {
+        let (offset, value) = (self.expression(offset)?, self.expression(value)?);
+        let (offset, value) = (self.natural(offset), self.sized(value, width)?);
+        let graph = &mut self.design.graph;
+        let ones = graph.constant(mask(width), graph.width(base));
+        let field = graph.binary(BinaryOp::Shl, ones, offset);
+        let others = graph.not(field);
+        let kept = graph.binary(BinaryOp::And, base, others);
+        let value = graph.resize(value, graph.width(base));
+        let placed = graph.binary(BinaryOp::Shl, value, offset);
+        Ok(graph.binary(BinaryOp::Or, kept, placed))
+    }
+}

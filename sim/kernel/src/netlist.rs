@@ -1,0 +1,209 @@
+//! A flat circuit of registers, memories and the logic between them.
+
+use crate::Error;
+use crate::design::{Body, Design, Role, SignalId};
+use crate::graph::{Graph, Net, Op};
+use std::collections::HashMap;
+
+/// A register of a [`Netlist`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct RegisterId(pub(crate) usize);
+
+/// A memory of a [`Netlist`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct MemoryId(pub(crate) usize);
+
+#[derive(Debug, Clone)]
+pub(crate) struct Register {
+    pub value: Net,
+    pub next: Net,
+    pub initial: u64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Write {
+    pub enable: Net,
+    pub address: Net,
+    pub row: Vec<Net>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Memory {
+    pub address_bits: u32,
+    pub width: u32,
+    pub words_per_row: usize,
+    pub write: Option<Write>,
+}
+
+/// Designs and whatever is wired around them, ready to compile.
+///
+/// There are no ports. The host drives a net through a register that nothing else writes, and
+/// streams values in and out through memories, so a whole test bench can run inside the native loop.
+#[derive(Debug, Clone, Default)]
+pub struct Netlist {
+    /// The logic.
+    pub graph: Graph,
+    pub(crate) registers: Vec<Register>,
+    pub(crate) memories: Vec<Memory>,
+}
+
+/// Where the parts of a design went in a netlist.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Instance {
+    /// The net of each signal.
+    pub nets: Vec<Net>,
+    /// The register behind each signal that is stored: registers, RAM outputs and loose top-level inputs.
+    pub registers: HashMap<SignalId, RegisterId>,
+    /// Each RAM, by path.
+    pub memories: HashMap<String, MemoryId>,
+}
+
+impl Netlist {
+    /// A register that starts at 0 and holds until [`Self::set_next`] says otherwise; and its value.
+    pub fn register(&mut self, width: u32) -> (RegisterId, Net) {
+        let id = self.registers.len();
+        let value = self.graph.intern(Op::Leaf(id), width);
+        self.registers.push(Register { value, next: value, initial: 0 });
+        (RegisterId(id), value)
+    }
+
+    /// Sets what a register takes at each clock edge.
+    pub fn set_next(&mut self, register: RegisterId, next: Net) {
+        assert_eq!(self.graph.width(next), self.graph.width(self.registers[register.0].value));
+        self.registers[register.0].next = next;
+    }
+
+    /// A memory of zeros. Higher address bits than `address_bits` are ignored.
+    pub fn memory(&mut self, address_bits: u32, width: u32, words_per_row: usize) -> MemoryId {
+        assert!(words_per_row > 0 && address_bits <= 24);
+        self.memories.push(Memory { address_bits, width, words_per_row, write: None });
+        MemoryId(self.memories.len() - 1)
+    }
+
+    /// The first word of a row, as it is before this cycle's write.
+    pub fn read(&mut self, memory: MemoryId, address: Net) -> Net {
+        let Memory { address_bits, width, .. } = self.memories[memory.0];
+        let address = self.graph.resize(address, address_bits);
+        self.graph.intern(Op::Read { memory: memory.0, address }, width)
+    }
+
+    /// Gives a memory its one write port.
+    pub fn set_write(&mut self, memory: MemoryId, enable: Net, address: Net, row: &[Net]) {
+        let Memory { address_bits, width, words_per_row, .. } = self.memories[memory.0];
+        assert_eq!(row.len(), words_per_row);
+        let address = self.graph.resize(address, address_bits);
+        let row = row.iter().map(|&word| self.graph.resize(word, width)).collect();
+        self.memories[memory.0].write = Some(Write { enable, address, row });
+    }
+
+    /// Adds a design. `input` gives the net for a top-level input by name; one that it leaves
+    /// loose becomes a register for the host to set.
+    pub fn instantiate(&mut self, design: &Design, input: &dyn Fn(&str) -> Option<Net>) -> Result<Instance, Error> {
+        let mut flat = Flattening {
+            netlist: self,
+            design,
+            instance: Instance::default(),
+            nets: vec![None; design.signals.len()],
+            copies: HashMap::new(),
+            trail: vec![],
+        };
+        let clock = flat.place_sources(input);
+        flat.instance.nets = (0..design.signals.len()).map(|id| flat.signal(id)).collect::<Result<_, _>>()?;
+        flat.wire_primitives(clock)?;
+        Ok(flat.instance)
+    }
+}
+
+struct Flattening<'a> {
+    netlist: &'a mut Netlist,
+    design: &'a Design,
+    instance: Instance,
+    nets: Vec<Option<Net>>,
+    copies: HashMap<Net, Net>,
+    /// The signals being resolved, outermost first.
+    trail: Vec<SignalId>,
+}
+
+impl Flattening<'_> {
+    fn store(&mut self, id: SignalId) -> Net {
+        let signal = &self.design.signals[id];
+        let (register, value) = self.netlist.register(signal.width);
+        self.netlist.registers[register.0].initial = signal.initial;
+        self.instance.registers.insert(id, register);
+        value
+    }
+
+    /// Gives a net to every signal that logic does not drive, and returns the first clock's.
+    fn place_sources(&mut self, input: &dyn Fn(&str) -> Option<Net>) -> Option<Net> {
+        let mut clock = None;
+        for (id, signal) in self.design.signals.iter().enumerate() {
+            let is_top_input = signal.module == 0 && signal.kind == rust_hdl::prelude::AtomKind::InputParameter;
+            self.nets[id] = match (signal.role, &self.design.modules[signal.module].body) {
+                (Role::Constant, _) => Some(self.netlist.graph.constant(signal.initial, signal.width)),
+                (Role::Register, _) | (Role::Output, Body::Ram { .. }) => Some(self.store(id)),
+                _ if is_top_input => Some(input(&signal.path).unwrap_or_else(|| self.store(id))),
+                _ => None,
+            };
+            if is_top_input && signal.role == Role::Clock {
+                clock = clock.or(self.nets[id]);
+            }
+        }
+        clock
+    }
+
+    fn signal(&mut self, id: SignalId) -> Result<Net, Error> {
+        if let Some(net) = self.nets[id] {
+            return Ok(net);
+        }
+        let path = |&id: &SignalId| self.design.signals[id].path.clone();
+        if let Some(start) = self.trail.iter().position(|&other| other == id) {
+            return Err(Error::Loop(self.trail[start..].iter().chain([&id]).map(path).collect()));
+        }
+        let driver = self.design.drivers[id].ok_or_else(|| Error::Undriven(path(&id)))?;
+        self.trail.push(id);
+        let net = self.copy(driver)?;
+        self.trail.pop();
+        self.nets[id] = Some(net);
+        Ok(net)
+    }
+
+    fn copy(&mut self, net: Net) -> Result<Net, Error> {
+        if let Some(&copy) = self.copies.get(&net) {
+            return Ok(copy);
+        }
+        let copy = match self.design.graph.op(net) {
+            Op::Leaf(signal) => self.signal(signal)?,
+            op => {
+                let operands = op.operands().map(|operand| self.copy(operand)).collect::<Result<Vec<_>, _>>()?;
+                self.netlist.graph.rebuild(op, self.design.graph.width(net), &operands)
+            }
+        };
+        self.copies.insert(net, copy);
+        Ok(copy)
+    }
+
+    fn wire_primitives(&mut self, clock: Option<Net>) -> Result<(), Error> {
+        let Self { netlist, design, instance, .. } = self;
+        for (id, module) in design.modules.iter().enumerate() {
+            let net = |name| instance.nets[design.pin(id, name)];
+            let register = |name| instance.registers[&design.pin(id, name)];
+            match module.body {
+                Body::Logic => {}
+                _ if Some(net("clock")) != clock => {
+                    return Err(Error::unsupported(module.place(), "a second or derived clock"));
+                }
+                Body::Register => netlist.set_next(register("q"), net("d")),
+                Body::Ram { address_bits } => {
+                    let memory = netlist.memory(address_bits, netlist.graph.width(net("read_data")), 1);
+                    let word = netlist.read(memory, net("read_address"));
+                    let next = netlist.graph.mux(net("read_enable"), word, net("read_data"));
+                    netlist.set_next(register("read_data"), next);
+                    netlist.set_write(memory, net("write_enable"), net("write_address"), &[net("write_data")]);
+                    instance.memories.insert(module.path.clone(), memory);
+                }
+            }
+        }
+        Ok(())
+    }
+}

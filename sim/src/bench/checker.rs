@@ -1,0 +1,174 @@
+//! Holds each cycle of a batch against the golden model and the AXI4-Stream rules.
+
+use super::oracle::Oracle;
+use super::sink::{Beat, OutputRow};
+use super::source::Position;
+use crate::backend::Stamp;
+use crate::coder::Channel;
+use crate::error::Result;
+
+/// A difference, placed within its batch.
+#[derive(Debug, Clone)]
+pub(super) struct Fault {
+    pub stamp: Stamp,
+    pub stage: String,
+    pub signal: String,
+    pub expected: u64,
+    pub actual: u64,
+    pub why: String,
+}
+
+/// A value of the model for the waves. Columns are the fields of all channels, then the output ports.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Expectation {
+    pub cycle: u64,
+    pub column: usize,
+    pub value: u64,
+}
+
+/// What a back end recorded in one batch.
+pub(super) struct Records<'a> {
+    pub cycles: u64,
+    /// The input as it stood before the batch, and after it.
+    pub before: Position,
+    pub after: Position,
+    pub output: &'a [OutputRow],
+    pub channels: Vec<&'a [u64]>,
+    pub tracing: bool,
+}
+
+pub(super) struct Checker<'a> {
+    pub oracle: Oracle<'a>,
+    channels: Vec<Channel>,
+    beat_bytes: usize,
+    /// The beat that the sink did not take in the last cycle.
+    stalled: Option<Beat>,
+    packets_closed: usize,
+    /// Filled in batches that are traced.
+    pub expectations: Vec<Expectation>,
+}
+
+const DIFFERS: &str = "the core and the model differ";
+
+impl<'a> Checker<'a> {
+    pub fn new(oracle: Oracle<'a>, channels: Vec<Channel>, beat_bytes: usize) -> Self {
+        Self { oracle, channels, beat_bytes, stalled: None, packets_closed: 0, expectations: vec![] }
+    }
+
+    /// The first fault of a batch. Within one cycle, the first channel listed wins.
+    pub fn check(&mut self, records: &Records) -> Result<Option<Fault>> {
+        self.oracle.accepted = records.after;
+        self.expectations.clear();
+        let (mut faults, mut column) = (vec![], 0);
+        for (channel, rows) in self.channels.iter().zip(&records.channels) {
+            faults.extend(check_channel(
+                &mut self.oracle,
+                channel,
+                rows,
+                records.tracing.then_some((column, &mut self.expectations)),
+            )?);
+            column += channel.fields.len();
+        }
+        faults.extend(self.check_output(records, records.tracing.then_some(column))?);
+        self.oracle.forget_matched_output();
+        self.expectations.sort_by_key(|expectation| expectation.cycle);
+        Ok(faults.into_iter().min_by_key(|fault| fault.stamp.cycle()))
+    }
+
+    fn check_output(&mut self, records: &Records, column: Option<usize>) -> Result<Option<Fault>> {
+        let fault = |stamp, signal: &str, expected, actual, why: &str| {
+            Some(Fault {
+                stamp,
+                stage: "output".to_owned(),
+                signal: signal.to_owned(),
+                expected,
+                actual,
+                why: why.to_owned(),
+            })
+        };
+        let withdrawn = |stamp| fault(stamp, "m_axis_tvalid", 1, 0, "a beat was withdrawn before it was taken");
+        // The cycle after the previous row.
+        let mut next = Stamp(0);
+        for row in records.output {
+            let (stamp, (beat, is_taken)) = (Stamp(row[0]), Beat::of(row));
+            let begun = records.before.packets_begun().max(records.before.packet + usize::from(stamp.beats() > 0));
+            let (expected, why) = match self.stalled {
+                Some(_) if stamp.cycle() != next.cycle() => return Ok(withdrawn(next)),
+                Some(held) => (held, "a beat changed during a stall"),
+                None if begun == self.packets_closed => {
+                    let why = if begun == 0 { "the output is not quiet after reset" } else { "a beat follows tlast" };
+                    return Ok(fault(stamp, "m_axis_tvalid", 0, 1, why));
+                }
+                None => match self.oracle.beat(self.beat_bytes)? {
+                    Some(expected) => (expected, DIFFERS),
+                    None => return Ok(fault(stamp, "m_axis_tvalid", 0, 1, "the input so far makes no further beat")),
+                },
+            };
+            if let Some(column) = column {
+                self.expectations.extend(expectations(stamp, column, &expected.fields()));
+            }
+            if beat != expected {
+                let mut fields = Beat::PORTS.into_iter().zip(expected.fields()).zip(beat.fields());
+                return Ok(fields.find(|((_, e), a)| e != a).and_then(|((port, e), a)| fault(stamp, port, e, a, why)));
+            }
+            self.stalled = (!is_taken).then_some(beat);
+            self.packets_closed += usize::from(is_taken && beat.last == 1);
+            next = Stamp(stamp.0 + 1);
+        }
+        Ok(if self.stalled.is_some() && next.cycle() != records.cycles { withdrawn(next) } else { None })
+    }
+
+    /// A channel on which the model has taken a step that the core has not, with all input used.
+    pub fn lagging_channel(&mut self) -> Result<Option<&Channel>> {
+        while self.oracle.advance()? {}
+        Ok(self.channels.iter().find(|channel| !self.oracle.log.events(channel.event).is_empty()))
+    }
+}
+
+fn check_channel(
+    oracle: &mut Oracle,
+    channel: &Channel,
+    rows: &[u64],
+    trace: Option<(usize, &mut Vec<Expectation>)>,
+) -> Result<Option<Fault>> {
+    let fields = channel.fields.len();
+    let count = rows.len() / (fields + 1);
+    let expected = oracle.events(channel.event, count * fields)?;
+    if let Some((column, traced)) = trace {
+        for (row, values) in rows.chunks_exact(fields + 1).zip(expected.chunks_exact(fields)) {
+            traced.extend(expectations(Stamp(row[0]), column, values));
+        }
+    }
+    let agreed = match fields {
+        1 => agreeing_rows::<2, 1>(rows, expected),
+        2 => agreeing_rows::<3, 2>(rows, expected),
+        _ => (rows.chunks_exact(fields + 1).zip(expected.chunks_exact(fields)))
+            .take_while(|(row, values)| row[1..].iter().zip(*values).all(|(a, b)| a == b))
+            .count(),
+    };
+    expected.drain(..agreed * fields);
+    let Some(row) = rows.chunks_exact(fields + 1).nth(agreed) else { return Ok(None) };
+    let (signal, expected, actual, why) = match (0..fields).find(|&i| expected.get(i).is_some_and(|&e| e != row[i + 1]))
+    {
+        Some(i) => (&channel.fields[i].1, expected[i], row[i + 1], DIFFERS),
+        None => (&channel.when, 0, 1, "the model takes no such step on the input so far"),
+    };
+    Ok(Some(Fault {
+        stamp: Stamp(row[0]),
+        stage: channel.name.clone(),
+        signal: signal.clone(),
+        expected,
+        actual,
+        why: why.to_owned(),
+    }))
+}
+
+fn expectations(stamp: Stamp, first_column: usize, values: &[u64]) -> impl Iterator<Item = Expectation> {
+    (first_column..).zip(values).map(move |(column, &value)| Expectation { cycle: stamp.cycle(), column, value })
+}
+
+/// How many leading rows match, for the common sizes of row; fixed sizes make the loop tight.
+fn agreeing_rows<const ROW: usize, const FIELDS: usize>(rows: &[u64], expected: &[u64]) -> usize {
+    let pairs = rows.as_chunks::<ROW>().0.iter().zip(expected.as_chunks::<FIELDS>().0);
+    pairs.take_while(|(row, values)| row[1..] == values[..]).count()
+}

@@ -1,0 +1,101 @@
+//! `--inject`: flips one stored bit, to show the checker at work.
+
+use crate::backend::Location;
+use crate::circuit::Circuit;
+use crate::error::{Error, Result};
+use lzwsim_kernel::Role;
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Injection {
+    /// Any register bit, in any cycle of the run.
+    Random,
+    /// `address` is given for a RAM.
+    At { signal: String, address: Option<u64>, bit: u32, cycle: u64 },
+}
+
+/// An injection with its place found.
+#[derive(Debug, Clone)]
+pub(super) struct Flip {
+    pub location: Location,
+    pub bit: u32,
+    /// The first cycle that sees the flipped bit. Cycle 0 is over before it is known to be cycle 0.
+    pub cycle: u64,
+    /// As `--inject` takes it.
+    pub text: String,
+}
+
+impl std::str::FromStr for Injection {
+    type Err = String;
+
+    fn from_str(text: &str) -> std::result::Result<Self, String> {
+        let parse = || {
+            let (place, cycle) = text.split_once('@')?;
+            let (signal, bit) = place.rsplit_once(':')?;
+            let (signal, address) = match signal.strip_suffix(']').and_then(|ram| ram.split_once('[')) {
+                Some((ram, address)) => (ram, Some(address.parse().ok()?)),
+                None => (signal, None),
+            };
+            Some(Self::At { signal: signal.to_owned(), address, bit: bit.parse().ok()?, cycle: cycle.parse().ok()? })
+        };
+        let help = "write `random`, REGISTER:BIT@CYCLE (prefix:3@100) or RAM[ADDRESS]:BIT@CYCLE (left[97]:0@100)";
+        if text == "random" { Ok(Self::Random) } else { parse().ok_or_else(|| help.to_owned()) }
+    }
+}
+
+/// The registers of a core, or its RAMs by the signal of their output: (path, signal).
+fn stores(circuit: &Circuit, rams: bool) -> impl Iterator<Item = (&str, usize)> {
+    circuit.wires.iter().enumerate().filter_map(move |(id, wire)| match wire.path.strip_suffix(".read_data") {
+        Some(ram) if rams => Some((ram, id)),
+        None if !rams && wire.role == Role::Register => Some((wire.path.as_str(), id)),
+        _ => None,
+    })
+}
+
+impl Injection {
+    /// Whether a core has the place that this names.
+    pub fn applies_to(&self, circuit: &Circuit, top: &str) -> bool {
+        self.resolve(circuit, top, 0, || Ok(2)).is_ok()
+    }
+
+    pub(super) fn resolve(
+        &self,
+        circuit: &Circuit,
+        top: &str,
+        seed: u64,
+        cycles: impl FnOnce() -> Result<u64>,
+    ) -> Result<Flip> {
+        let Self::At { signal, address, bit, cycle } = self else {
+            let bits: Vec<_> = stores(circuit, false)
+                .flat_map(|(path, id)| (0..circuit.wires[id].width).map(move |bit| (path, id, bit)))
+                .collect();
+            // The stalls draw from the plain seed.
+            let mut random = Xoshiro256PlusPlus::seed_from_u64(!seed);
+            let (path, id, bit) = bits[random.random_range(0..bits.len())];
+            let cycle = random.random_range(1..cycles()?.max(2));
+            return Ok(Flip { location: Location::Register(id), bit, cycle, text: format!("{path}:{bit}@{cycle}") });
+        };
+        let all: Vec<_> = stores(circuit, address.is_some()).collect();
+        let ending = format!(".{signal}");
+        let named: Vec<_> =
+            all.iter().copied().filter(|(path, _)| format!(".{top}.{path}").ends_with(&ending)).collect();
+        let [(path, id)] = named[..] else {
+            let kind = if address.is_some() { "RAM" } else { "register" };
+            let (problem, choices) = if named.is_empty() { ("no", all) } else { ("more than one", named) };
+            let choices = choices.iter().map(|(path, _)| *path).collect::<Vec<_>>().join(", ");
+            return Err(Error::usage(format!(
+                "--inject: the {top} has {problem} {kind} `{signal}`; choose from {choices}"
+            )));
+        };
+        let width = circuit.wires[id].width;
+        if *bit >= width {
+            return Err(Error::usage(format!("--inject: {path} has bits 0 to {}", width - 1)));
+        }
+        let (location, index) = match *address {
+            Some(address) => (Location::Word { ram: path.to_owned(), address }, format!("[{address}]")),
+            None => (Location::Register(id), String::new()),
+        };
+        Ok(Flip { location, bit: *bit, cycle: 1.max(*cycle), text: format!("{path}{index}:{bit}@{cycle}") })
+    }
+}

@@ -1,0 +1,52 @@
+//! What a run counted.
+
+use crate::coder::TableRow;
+use crate::files::Data;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct PacketOutcome {
+    pub bytes_in: u64,
+    pub bytes_out: u64,
+    /// From the end of the previous packet to the end of this one.
+    pub cycles: u64,
+    /// The core's `error` output with the last beat.
+    pub error: u64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Outcome {
+    /// From the first beat accepted to the last beat out, both included.
+    pub cycles: u64,
+    pub power_on_cycles: u64,
+    /// From the first beat in to the first beat out, and from the last in to the last out.
+    pub first_latency: u64,
+    pub last_latency: u64,
+    /// The packets that have left the core.
+    pub packets: Vec<PacketOutcome>,
+    /// The run stopped because the core wrote more than the job allows.
+    pub overflowed: bool,
+    /// The values of the core's activity signal, which add up to `cycles`.
+    pub breakdown: Vec<(String, u64)>,
+    pub payload_bits: u64,
+    pub ram_reads: u64,
+    pub ram_writes: u64,
+    /// Searches by their number of table reads. The model counts them, so only a checked run has any.
+    pub search_depths: Vec<u64>,
+    pub sim_seconds: f64,
+    pub table: Vec<TableRow>,
+    /// The flip that was made and went unnoticed.
+    pub injected: Option<String>,
+    /// Things to tell the user that are no errors.
+    pub notes: Vec<String>,
+}
+
+impl Outcome {
+    /// Cuts the output of a run into its packets.
+    pub fn split(&self, output: &Data) -> Vec<Data> {
+        let cut = |start: &mut u64, packet: &PacketOutcome| {
+            *start += packet.bytes_out;
+            Some(output.slice(*start - packet.bytes_out, packet.bytes_out))
+        };
+        self.packets.iter().scan(0, cut).collect()
+    }
+}

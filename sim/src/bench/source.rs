@@ -1,0 +1,99 @@
+//! Cuts packets into input beats.
+
+use crate::backend::MAX_BATCH;
+use crate::error::Result;
+use crate::files::Data;
+use lzwsim_golden::Settings;
+
+/// One stream through a core.
+#[derive(Debug, Clone)]
+pub(crate) struct Packet {
+    /// For messages: `photo.tif, strip 3`.
+    pub name: String,
+    pub settings: Settings,
+    pub data: Data,
+    /// If the data fills its last beat, put `tlast` on a further beat with no bytes.
+    pub ends_with_null_beat: bool,
+}
+
+impl Packet {
+    pub fn new(name: impl Into<String>, settings: Settings, data: Data) -> Self {
+        Self { name: name.into(), settings, data, ends_with_null_beat: false }
+    }
+}
+
+/// How far the core has accepted its input.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Position {
+    /// The packets before this one are in, `tlast` and all.
+    pub packet: usize,
+    pub offset: u64,
+}
+
+impl Position {
+    /// The packets of which at least one beat is in.
+    pub fn packets_begun(self) -> usize {
+        self.packet + usize::from(self.offset > 0)
+    }
+}
+
+pub(super) struct Source<'a> {
+    packets: &'a [Packet],
+    beat_bytes: u64,
+    pub position: Position,
+    /// Bytes of the present packet from `buffer_start` on, filled out to whole beats at its end.
+    buffer: Vec<u8>,
+    buffer_start: u64,
+    /// Bytes accepted over all packets.
+    pub total: u64,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(packets: &'a [Packet], beat_bytes: usize) -> Self {
+        Self {
+            packets,
+            beat_bytes: beat_bytes as u64,
+            position: Position::default(),
+            buffer: vec![],
+            buffer_start: 0,
+            total: 0,
+        }
+    }
+
+    pub fn packet(&self) -> Option<&'a Packet> {
+        self.packets.get(self.position.packet)
+    }
+
+    fn padded_len(&self, packet: &Packet) -> u64 {
+        let len = packet.data.len();
+        (len + u64::from(len == 0 || packet.ends_with_null_beat)).next_multiple_of(self.beat_bytes)
+    }
+
+    /// The next beats, at most `beats` of them, and the `tkeep` of the last if it ends the packet.
+    pub fn offer(&mut self, beats: u64) -> Result<(&[u8], Option<u64>)> {
+        const READ_AHEAD: u64 = 32 * MAX_BATCH;
+        let Some(packet) = self.packet() else { return Ok((&[], None)) };
+        let (start, padded_len) = (self.position.offset, self.padded_len(packet));
+        let end = padded_len.min(start + beats * self.beat_bytes);
+        if end > self.buffer_start + self.buffer.len() as u64 {
+            self.buffer.clear();
+            packet.data.slice(start, READ_AHEAD).append_to(&mut self.buffer)?;
+            self.buffer.resize((padded_len - start).min(READ_AHEAD) as usize, 0);
+            self.buffer_start = start;
+        }
+        let last_keep = (end == padded_len).then(|| (1 << (packet.data.len() + self.beat_bytes - padded_len)) - 1);
+        Ok((&self.buffer[(start - self.buffer_start) as usize..(end - self.buffer_start) as usize], last_keep))
+    }
+
+    pub fn accept(&mut self, beats: u64) {
+        let Some(packet) = self.packet() else { return };
+        let end = self.position.offset + beats * self.beat_bytes;
+        self.total += end.min(packet.data.len()) - self.position.offset;
+        self.position.offset = end;
+        if end == self.padded_len(packet) {
+            self.position = Position { packet: self.position.packet + 1, offset: 0 };
+            self.buffer.clear();
+            self.buffer_start = 0;
+        }
+    }
+}

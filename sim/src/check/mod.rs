@@ -1,0 +1,120 @@
+//! `lzwsim check`: both directions, with and without stalls, on files or on built-in stimulus.
+
+mod files;
+mod junit;
+mod stimulus;
+
+pub(crate) use junit::junit_xml;
+
+use crate::bench::{Options, Stalls};
+use crate::circuit::Circuit;
+use crate::coder::{CoreSpec, Hardware};
+use crate::container::Encoding;
+use crate::error::{Error, Result};
+use rayon::prelude::*;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// The stalls of a case's second pass, unless the user chose some.
+const DEFAULT_STALLS: Stalls = Stalls { input: 0.3, output: 0.3 };
+
+/// What all the cases of a check have in common.
+pub(crate) struct Suite {
+    pub encoding: Encoding,
+    /// Whether the user chose the encoding. If not, the built-in stimulus tries many.
+    pub is_encoding_chosen: bool,
+    pub hardware: Hardware,
+    pub options: Options,
+    /// Where the waves of a failed case go.
+    pub fault_folder: PathBuf,
+}
+
+pub(crate) enum Case {
+    File(PathBuf),
+    BuiltIn(stimulus::Scenario),
+}
+
+/// How one case went.
+pub(crate) struct Verdict {
+    pub name: String,
+    pub file: Option<PathBuf>,
+    pub time: Duration,
+    pub result: Result<Totals>,
+}
+
+/// What a case that passed put through the cores.
+#[derive(Debug, Clone, Copy, Default, serde::Serialize)]
+pub(crate) struct Totals {
+    pub runs: u64,
+    pub cycles: u64,
+}
+
+impl Totals {
+    fn add(&mut self, cycles: u64) {
+        self.runs += 1;
+        self.cycles += cycles;
+    }
+}
+
+impl Suite {
+    /// The files under these paths; with none, the built-in stimulus.
+    pub fn cases(&self, inputs: &[PathBuf]) -> Result<Vec<Case>> {
+        if inputs.is_empty() {
+            return Ok(stimulus::scenarios(self).into_iter().map(Case::BuiltIn).collect());
+        }
+        Ok(files::find(inputs)?.into_iter().map(Case::File).collect())
+    }
+
+    /// Runs the cases on all CPU cores, and calls `done` as each ends.
+    pub fn run(&self, cases: &[Case], done: impl Fn(&mut Verdict) + Sync) -> Vec<Verdict> {
+        let run_case = |(index, case): (usize, &Case)| {
+            let started = Instant::now();
+            let (name, file) = match case {
+                Case::File(path) => (path.display().to_string(), Some(path.clone())),
+                Case::BuiltIn(scenario) => (scenario.name.clone(), None),
+            };
+            let fault_waves = self.fault_folder.join(format!("{}-{}.fault.vcd", index + 1, file_stem(&name)));
+            let options = Options { fault_waves: Some(fault_waves), ..self.options.clone() };
+            let result = match case {
+                Case::File(path) => files::check(self, path, &options),
+                Case::BuiltIn(scenario) => scenario.check(self, &options),
+            };
+            let mut verdict = Verdict { name, file, time: started.elapsed(), result };
+            done(&mut verdict);
+            verdict
+        };
+        cases.par_iter().enumerate().with_max_len(1).map(run_case).collect()
+    }
+
+    /// Refuses an `--inject` that neither core could take, which would otherwise pass in silence.
+    pub fn validate(&self, cores: [CoreSpec; 2]) -> Result<()> {
+        let [encoder, decoder] = cores.map(|core| for_core(&self.options, &core));
+        if self.options.inject.is_some() && encoder?.inject.is_none() && decoder?.inject.is_none() {
+            return Err(Error::usage("--inject: neither core has that bit; `encode` and `decode` list the choices"));
+        }
+        Ok(())
+    }
+}
+
+/// The two passes of a case.
+fn passes(options: &Options) -> [Options; 2] {
+    let stalls = if options.stalls.any() { options.stalls } else { DEFAULT_STALLS };
+    [Stalls::default(), stalls].map(|stalls| Options { stalls, ..options.clone() })
+}
+
+/// The options without an injection that is meant for the other core.
+fn for_core(options: &Options, core: &CoreSpec) -> Result<Options> {
+    let mut options = options.clone();
+    if let Some(injection) = &options.inject
+        && !injection.applies_to(&Circuit::of(core)?, core.name())
+    {
+        options.inject = None;
+    }
+    Ok(options)
+}
+
+/// The last part of a name, short and with nothing that a shell or a file system minds.
+fn file_stem(name: &str) -> String {
+    let last = name.rsplit('/').next().unwrap_or(name);
+    last.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
+}

@@ -1,0 +1,63 @@
+//! The command line. Flags become typed settings here; nothing below sees a flag or prints.
+
+mod bench_flags;
+mod check;
+mod console;
+mod format_flags;
+mod run;
+
+use crate::coder::Direction;
+use clap::Parser;
+use std::process::ExitCode;
+
+/// LZW compression hardware, simulated cycle by cycle and checked against a golden model.
+#[derive(Parser)]
+#[command(
+    name = "lzwsim",
+    version,
+    max_term_width = 110,
+    after_help = "\
+Examples:
+  lzwsim encode book.txt -o book.lzs --vcd book.vcd   compress in RTL; then: gtkwave book.gtkw
+  lzwsim decode book.lzs -o copy.txt
+  lzwsim check corpus/ --junit results.xml            both directions, with and without stalls
+
+Exit status: 0 done, 1 the RTL and the model disagree, 2 usage or I/O, 3 the input is not a valid stream."
+)]
+enum Command {
+    /// Run the encoder core on a file
+    #[command(after_help = "\
+Examples:
+  lzwsim encode book.txt -o book.lzs --table-bits 16 --json report.json
+  lzwsim encode book.txt --vcd reset.vcd --trace-start table-reset --trace-cycles 500
+  lzwsim encode book.txt --inject prefix:3@1000")]
+    Encode(run::Args),
+    /// Run the decoder core on a file, with the settings that the file gives
+    #[command(after_help = "\
+Examples:
+  lzwsim decode book.lzs -o book.txt
+  lzwsim decode book.lzs --stall-out 0.5 --fst waves.fst")]
+    Decode(run::Args),
+    /// Run both cores, with and without stalls, and fail if either differs from the model
+    #[command(after_help = "\
+Examples:
+  lzwsim check                                  the built-in stimulus
+  lzwsim check corpus/ --junit results.xml")]
+    Check(check::Args),
+}
+
+/// Runs the `lzwsim` program.
+pub fn command_line() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Encode(args) => run::run(Direction::Encode, &args),
+        Command::Decode(args) => run::run(Direction::Decode, &args),
+        Command::Check(args) => check::run(&args),
+    };
+    result.map_or_else(
+        |error| {
+            console::warn(&format!("error: {error}"));
+            ExitCode::from(error.status())
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

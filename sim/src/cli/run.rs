@@ -1,0 +1,119 @@
+//! `lzwsim encode` and `lzwsim decode`.
+
+use super::bench_flags::{BenchFlags, WaveFlags};
+use super::console::{self, Console, complete, json, prepare};
+use super::format_flags::{FormatFlags, HardwareFlags};
+use crate::bench::{Injection, Options};
+use crate::coder::{Direction, TableRow};
+use crate::container::Container;
+use crate::error::{Error, Result};
+use crate::files::{Output, is_standard_stream, refuse_clashes};
+use crate::report::{Report, SCHEMA};
+use crate::transcode::{Input, Transcoder};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The file to read; `-` is standard input
+    input: PathBuf,
+    /// The file to write; `-` is standard output. Without it, only the report is made
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write the report as one JSON object
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    /// Write the codes, one decimal number a line
+    #[arg(long, value_name = "FILE")]
+    codes: Option<PathBuf>,
+    /// Write the final string table as CSV, read from the core's RAM
+    #[arg(long, value_name = "FILE")]
+    table: Option<PathBuf>,
+    /// Clock the RTL without the golden model
+    #[arg(long)]
+    no_check: bool,
+    #[command(flatten)]
+    format: FormatFlags,
+    #[command(flatten)]
+    hardware: HardwareFlags,
+    #[command(flatten)]
+    bench: BenchFlags,
+    #[command(flatten)]
+    waves: WaveFlags,
+}
+
+impl Args {
+    fn outputs(&self) -> [&Option<PathBuf>; 6] {
+        [&self.output, &self.json, &self.codes, &self.table, &self.waves.vcd, &self.waves.fst]
+    }
+
+    fn fault_waves(&self) -> PathBuf {
+        let is_file = |path: &&PathBuf| !is_standard_stream(path) && (path.is_file() || !path.exists());
+        let output = self.output.as_ref().filter(is_file);
+        let named_after = output.or(Some(&self.input).filter(is_file)).and_then(|path| path.file_name());
+        let mut name = named_after.unwrap_or("lzwsim".as_ref()).to_owned();
+        name.push(".fault.vcd");
+        self.bench.fault_dir.as_deref().or(output.and_then(|path| path.parent())).unwrap_or(Path::new("")).join(name)
+    }
+
+    fn transcode(&self, direction: Direction, transcoder: Transcoder) -> Result<Report> {
+        let encoding = self.format.encoding()?;
+        let input = Input::open(&self.input)?;
+        match direction {
+            Direction::Encode => transcoder.encode(&input, &encoding),
+            Direction::Decode => {
+                transcoder.decode(&input, &Container::open(&input)?.ok_or_else(|| Container::unknown(&input))?)
+            }
+        }
+    }
+}
+
+pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
+    refuse_clashes(std::slice::from_ref(&args.input), &args.outputs())?;
+    let console = Console::beside(args.outputs());
+    let mut output = prepare(&args.output)?.map_or_else(Output::scratch, Ok)?;
+    let (json_file, mut codes, table) = (prepare(&args.json)?, prepare(&args.codes)?, prepare(&args.table)?);
+    let options = Options {
+        check: !args.no_check,
+        waves: args.waves.options(),
+        fault_waves: Some(args.fault_waves()),
+        keeps_table: table.is_some(),
+        progress: Some(console::progress_bar(0, "{decimal_bytes} of {decimal_total_bytes}")),
+        ..args.bench.options()
+    };
+    let transcoder = Transcoder {
+        hardware: args.hardware.hardware(),
+        options: &options,
+        output: &mut output,
+        codes: codes.as_mut(),
+    };
+    let result = args.transcode(direction, transcoder);
+    options.progress.iter().for_each(|bar| bar.finish_and_clear());
+    let report = match result {
+        Err(Error::Mismatch(mut mismatch)) => {
+            mismatch.reproduce = Some(console::shell_line(std::env::args_os()));
+            complete(json_file, || {
+                json(&serde_json::json!({ "schema": SCHEMA, "checked": options.check, "mismatch": mismatch }))
+            })?;
+            return Err(Error::Mismatch(mismatch));
+        }
+        result => result?,
+    };
+    if let (Some(Injection::At { cycle, .. }), None) = (&options.inject, &report.injected) {
+        return Err(Error::usage(format!("--inject: cycle {cycle} never came; the run has {} cycles", report.cycles)));
+    }
+
+    output.commit()?;
+    codes.map_or(Ok(()), Output::commit)?;
+    complete(table, || Ok(TableRow::csv(&report.table)))?;
+    complete(json_file, || json(&report))?;
+    console.say(&report.to_string())?;
+    for trace in [&args.waves.vcd, &args.waves.fst].into_iter().flatten().filter(|trace| trace.is_file()).take(1) {
+        console.say(&format!(
+            "  {:<11} {}",
+            "waves",
+            console::shell_line(["gtkwave".into(), trace.with_extension("gtkw").into()])
+        ))?;
+    }
+    report.notes.iter().for_each(|note| console::warn(&format!("note: {note}")));
+    Ok(())
+}

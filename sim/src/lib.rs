@@ -1,0 +1,23 @@
+//! A cycle simulator for LZW compression hardware, checked against a golden model on every clock.
+//!
+//! ```text
+//! file -> formats -> packets -> source -> [ core on a back end ] -> sink -> formats -> file
+//!                                                | settled signals, once a cycle
+//!                                 checker (golden model) . counters . waves -> report
+//! ```
+
+mod backend;
+mod bench;
+mod check;
+mod circuit;
+mod cli;
+mod coder;
+mod container;
+mod error;
+mod files;
+mod report;
+mod transcode;
+mod waves;
+
+#[doc(hidden)]
+pub use cli::command_line;

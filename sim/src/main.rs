@@ -1,0 +1,5 @@
+//! The `lzwsim` program.
+
+fn main() -> std::process::ExitCode {
+    lzwsim::command_line()
+}

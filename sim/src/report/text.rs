@@ -1,0 +1,68 @@
+//! The report as a person reads it.
+
+use super::Report;
+use crate::coder::{Direction, flag_name};
+use std::fmt;
+
+/// A count with thousands separated: 1,234,567.
+pub(crate) fn grouped(count: u64) -> String {
+    indicatif::HumanCount(count).to_string()
+}
+
+fn percent(part: u64, whole: u64) -> String {
+    format!("{:.1}%", 100.0 * part as f64 / whole.max(1) as f64)
+}
+
+/// Searches by their number of reads, in bins that double.
+fn depths(histogram: &[u64]) -> String {
+    let searches: u64 = histogram.iter().sum();
+    let reads: u64 = (0..).zip(histogram).map(|(depth, count)| depth * count).sum();
+    let bins =
+        [("0", 0..1), ("1", 1..2), ("2", 2..3), ("3-4", 3..5), ("5-8", 5..9), ("9-16", 9..17), ("17+", 17..usize::MAX)];
+    let shares = bins.into_iter().filter_map(|(label, range)| {
+        let count: u64 = histogram.iter().take(range.end).skip(range.start).sum();
+        (count > 0).then(|| format!("{label}: {}", percent(count, searches)))
+    });
+    let shares = shares.collect::<Vec<_>>().join(", ");
+    format!("{:.2} reads a search, at most {} ({shares})", reads as f64 / searches as f64, histogram.len() - 1)
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let core = match self.direction {
+            Direction::Encode => format!("encoder, {} engine", flag_name(&self.engine)),
+            Direction::Decode => "decoder".to_owned(),
+        };
+        let (coder, format) = (flag_name(&self.coder), flag_name(&self.format));
+        writeln!(f, "{}: {coder} {core}, {} entries, {format} format", self.input, grouped(self.table_size.into()))?;
+        let mut line = |label: &str, text: String| writeln!(f, "  {label:<11} {text}");
+
+        let verdict = match (self.checked, &self.injected) {
+            (true, None) => "PASS: the RTL agrees with the golden model in every cycle".to_owned(),
+            (true, Some(flip)) => format!("PASS: flipping {flip} changed nothing that is checked"),
+            (false, _) => "not checked".to_owned(),
+        };
+        line("verdict", verdict)?;
+        let ratio = self.ratio.map(|ratio| format!(", ratio {ratio:.3}")).unwrap_or_default();
+        let (bytes_in, bytes_out) = (grouped(self.bytes_in), grouped(self.bytes_out));
+        line("size", format!("{bytes_in} -> {bytes_out} bytes{ratio} (payload {} bits)", grouped(self.payload_bits)))?;
+        let rate = self
+            .cycles_per_byte
+            .map(|rate| format!(", {rate:.3} a byte: {:.1} MB/s at {} MHz", self.mb_per_second, self.clock_mhz));
+        line("cycles", grouped(self.cycles) + &rate.unwrap_or_default())?;
+        let spent = self.cycle_breakdown.iter().filter(|(_, cycles)| *cycles > 0);
+        let spent = spent.map(|(name, cycles)| format!("{} {}", name.replace('_', " "), percent(*cycles, self.cycles)));
+        line("spent on", spent.collect::<Vec<_>>().join(", "))?;
+        let [first, last, power_on] = [self.latency_cycles, self.drain_cycles, self.power_on_cycles].map(grouped);
+        line(
+            "latency",
+            format!("{first} cycles to the first beat out, {last} after the last beat in, {power_on} at power-on"),
+        )?;
+        line("table RAM", format!("{} reads, {} writes", grouped(self.ram_reads), grouped(self.ram_writes)))?;
+        if let Some(histogram) = &self.search_depth_histogram {
+            line("depth", depths(histogram))?;
+        }
+        let speed = self.sim_cycles_per_second / 1e6;
+        line("simulator", format!("{speed:.3} Mcycles/s ({}, {:.3} s)", flag_name(&self.backend), self.sim_seconds))
+    }
+}

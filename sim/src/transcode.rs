@@ -1,0 +1,98 @@
+//! A whole file through a core: container in, packets, bench, container out.
+
+use crate::bench::{self, Job, Options, Outcome, Outputs, Packet};
+use crate::coder::{CoreSpec, Direction, Hardware};
+use crate::container::{Container, Encoding};
+use crate::error::{Error, Result};
+use crate::files::{Data, Output};
+use crate::report::Report;
+use lzwsim_golden::Log;
+
+/// A named input.
+#[derive(Debug, Clone)]
+pub(crate) struct Input {
+    pub name: String,
+    pub data: Data,
+}
+
+impl Input {
+    pub fn open(path: &std::path::Path) -> Result<Self> {
+        let name = if crate::files::is_standard_stream(path) {
+            "standard input".to_owned()
+        } else {
+            path.display().to_string()
+        };
+        Ok(Self { name, data: Data::open(path)? })
+    }
+}
+
+/// One run's hardware, bench and destinations.
+pub(crate) struct Transcoder<'a> {
+    pub hardware: Hardware,
+    pub options: &'a Options,
+    pub output: &'a mut Output,
+    pub codes: Option<&'a mut Output>,
+}
+
+impl Transcoder<'_> {
+    fn run(&mut self, job: &Job) -> Result<Outcome> {
+        if let Some(progress) = &self.options.progress {
+            progress.set_length(job.packets.iter().map(|packet| packet.data.len()).sum());
+        }
+        bench::run(job, self.options, Outputs { bytes: Some(self.output), codes: self.codes.as_deref_mut() })
+    }
+
+    pub fn encode(mut self, input: &Input, encoding: &Encoding) -> Result<Report> {
+        let core = CoreSpec::fitting(Direction::Encode, &encoding.settings, self.hardware);
+        let mut job = Job::new(core, vec![Packet::new(&input.name, encoding.settings, input.data.clone())]);
+        // No code is wider than four bytes. Only a broken core, unchecked, could write more.
+        job.max_output = 4 * input.data.len() + (1 << 16);
+        encoding.begin(input, self.output)?;
+        let outcome = self.run(&job)?;
+        if outcome.overflowed {
+            return Err(Error::Failed(format!("{}: the encoder does not stop writing", input.name)));
+        }
+        let bytes_out = encoding.finish(input, self.output)?;
+        Ok(Report::new(&job, self.options, outcome, &input.name, encoding.format, [input.data.len(), bytes_out]))
+    }
+
+    pub fn decode(mut self, input: &Input, container: &Container) -> Result<Report> {
+        let largest =
+            container.packets.iter().map(|packet| &packet.settings).max_by_key(|settings| settings.dialect.table_size);
+        let settings = largest.ok_or_else(|| Error::invalid(&input.name, "it holds no stream"))?;
+        let mut job =
+            Job::new(CoreSpec::fitting(Direction::Decode, settings, self.hardware), container.packets.clone());
+        job.max_output = container.declared_length().unwrap_or(u64::MAX);
+        let outcome = self.run(&job)?;
+        if outcome.overflowed {
+            let cause = format!("damaged: it decodes to more than the {} bytes that its header says", job.max_output);
+            return Err(Error::invalid(&input.name, cause));
+        }
+        if let Some((packet, _)) = job.packets.iter().zip(&outcome.packets).find(|(_, outcome)| outcome.error != 0) {
+            return Err(explain(&job.core, packet)?);
+        }
+        let decoded = self.output.contents()?;
+        container.verify(input, &decoded)?;
+        Ok(Report::new(&job, self.options, outcome, &input.name, container.format, [input.data.len(), decoded.len()]))
+    }
+}
+
+/// The core's `error` output gives only a cause. The model, run again, adds the place.
+fn explain(core: &CoreSpec, packet: &Packet) -> Result<Error> {
+    let mut log = Log::default();
+    let mut model = core.model(&mut log);
+    model.open(&packet.settings, &mut log);
+    for piece in packet.data.pieces() {
+        for bytes in piece?.chunks(32) {
+            model.feed(bytes, &mut log);
+            log.forget_events();
+            log.output.clear();
+        }
+    }
+    Ok(match model.finish(&mut log) {
+        Err(invalid) => Error::invalid(&packet.name, invalid),
+        Ok(()) => {
+            Error::Failed(format!("{}: the decoder raised `error` on a stream that the model accepts", packet.name))
+        }
+    })
+}

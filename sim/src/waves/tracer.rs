@@ -1,0 +1,233 @@
+//! Decides which cycles go into the waves, and finds what changed in each.
+
+use super::catalogue::{CYCLE, Catalogue, FIRST_SIGNAL, INPUT_OFFSET, MISMATCH};
+use super::view::View;
+use super::{Change, Trigger, WaveFile, WaveOptions, fst::Fst, vcd::Vcd};
+use crate::backend::{MAX_BATCH, Stamp};
+use crate::bench::{CYCLES_AFTER_FAULT, Expectation, Options};
+use crate::circuit::Circuit;
+use crate::coder::Probes;
+use crate::error::{Error, Result};
+use lzwsim_kernel::SignalId;
+
+/// Where a batch stands in its run.
+pub(crate) struct Span {
+    pub tick: u64,
+    /// The tick of cycle 0, once it has come.
+    pub origin: Option<u64>,
+    /// Input bytes accepted before the batch.
+    pub offset: u64,
+    pub beat_bytes: u64,
+}
+
+pub(crate) struct Tracer {
+    options: WaveOptions,
+    catalogue: Catalogue,
+    view: View,
+    files: Vec<Box<dyn WaveFile>>,
+    /// The signal that a trigger watches, which is the last field of a row, and its value.
+    watch: Option<(SignalId, u64)>,
+    period: u64,
+    /// Once started: the tick of time 0, and the first tick not to be written.
+    window: Option<(u64, u64)>,
+    /// Where to stop if no number of cycles was given.
+    default_stop: u64,
+    previous_row: Vec<u64>,
+    /// The bench's and the model's columns, as last written.
+    others: Vec<Option<u64>>,
+    changes: Vec<Change>,
+    times: std::ops::Range<u64>,
+    fault_time: Option<u64>,
+    notes: Vec<String>,
+}
+
+fn watched(circuit: &Circuit, top: &str, signal: &str, value: &str) -> Result<(SignalId, u64)> {
+    let path = signal.strip_prefix(&format!("{top}.")).unwrap_or(signal);
+    let id =
+        circuit.find(path).map_err(|_| Error::usage(format!("--trace-start: the {top} has no signal `{signal}`")))?;
+    let variants = &circuit.wires[id].variants;
+    let number =
+        variants.iter().position(|name| name == value).map(|index| index as u64).or_else(|| value.parse().ok());
+    let choices = if variants.is_empty() { "a number".to_owned() } else { variants.join(", ") };
+    number
+        .map(|number| (id, number))
+        .ok_or_else(|| Error::usage(format!("--trace-start: {signal} is never `{value}`; give {choices}")))
+}
+
+impl Tracer {
+    pub fn new(options: &WaveOptions, run: &Options, top: &str, circuit: &Circuit, probes: &Probes) -> Result<Self> {
+        let catalogue = Catalogue::new(top, circuit, probes, run.check, &options.signals)?;
+        let watch = match &options.start {
+            Trigger::TableReset => Some(watched(circuit, top, &probes.activity, "TableReset")?),
+            Trigger::Equals { signal, value } => Some(watched(circuit, top, signal, value)?),
+            _ => None,
+        };
+        let mut files: Vec<Box<dyn WaveFile>> = vec![];
+        if let Some(path) = &options.vcd {
+            files.push(Box::new(Vcd::create(path, &catalogue)?));
+        }
+        if let Some(path) = &options.fst {
+            files.push(Box::new(Fst::create(path, &catalogue)?));
+        }
+        Ok(Self {
+            options: options.clone(),
+            view: View::new(top, circuit, probes),
+            others: vec![None; catalogue.columns],
+            catalogue,
+            files,
+            watch,
+            period: (1e6 / run.clock_mhz).round() as u64,
+            window: None,
+            default_stop: u64::MAX,
+            previous_row: vec![],
+            changes: vec![],
+            times: 0..0,
+            fault_time: None,
+            notes: vec![],
+        })
+    }
+
+    /// The fields that the rows given to [`Self::write`] must have.
+    pub fn signals(&self) -> Vec<SignalId> {
+        self.catalogue.signals.iter().copied().chain(self.watch.map(|(signal, _)| signal)).collect()
+    }
+
+    pub fn stop_by_default_at(&mut self, tick: u64) {
+        if self.options.cycles.is_none() {
+            self.default_stop = tick;
+        }
+    }
+
+    /// Whether the next batch is to be recorded, and for how many cycles that answer holds.
+    pub fn wants(&self, span: &Span) -> (bool, u64) {
+        match (self.window, &self.options.start, span.origin) {
+            (Some((_, stop)), ..) => (span.tick < stop.min(self.default_stop), u64::MAX),
+            (None, Trigger::Cycle(cycle), Some(origin)) if span.tick - origin < *cycle => {
+                (false, cycle - (span.tick - origin))
+            }
+            (None, Trigger::Offset(offset), _) => (span.offset + MAX_BATCH * span.beat_bytes >= *offset, u64::MAX),
+            (None, start, origin) => (origin.is_some() || !matches!(start, Trigger::Cycle(1..)), u64::MAX),
+        }
+    }
+
+    fn is_triggered(&self, cycle: Option<u64>, offset: u64, row: &[u64]) -> bool {
+        match (&self.options.start, cycle) {
+            (Trigger::PowerOn, _) => true,
+            (_, None) => false,
+            (Trigger::Cycle(start), Some(cycle)) => cycle >= *start,
+            (Trigger::Offset(start), _) => offset >= *start,
+            (Trigger::TableReset | Trigger::Equals { .. }, _) => {
+                row.last().copied() == self.watch.map(|(_, value)| value)
+            }
+        }
+    }
+
+    /// Writes those cycles of a batch that belong in the trace. `fault` is a cycle of the batch.
+    pub fn write(
+        &mut self,
+        span: &Span,
+        rows: &[u64],
+        mut expectations: &[Expectation],
+        fault: Option<u64>,
+    ) -> Result<()> {
+        let signals = self.catalogue.signals.len();
+        let first_model_column = FIRST_SIGNAL + signals;
+        let mut model = vec![None; self.catalogue.columns - first_model_column];
+        for row in rows.chunks_exact(1 + signals + usize::from(self.watch.is_some())) {
+            let stamp = Stamp(row[0]);
+            let (tick, offset) = (span.tick + stamp.cycle(), span.offset + stamp.beats() * span.beat_bytes);
+            let cycle = span.origin.map(|origin| tick - origin);
+            let (now, later) =
+                expectations.split_at(expectations.iter().take_while(|e| e.cycle == stamp.cycle()).count());
+            expectations = later;
+            if self.window.is_none() && self.is_triggered(cycle, offset, row) {
+                self.window =
+                    Some((span.origin.unwrap_or(0), tick.saturating_add(self.options.cycles.unwrap_or(u64::MAX))));
+            }
+            let Some((time_zero, stop)) = self.window else { continue };
+            if tick >= stop.min(self.default_stop)
+                || fault.is_some_and(|fault| stamp.cycle() > fault + CYCLES_AFTER_FAULT)
+            {
+                break;
+            }
+
+            let time = (tick - time_zero).saturating_mul(self.period);
+            let is_fault = fault == Some(stamp.cycle());
+            if is_fault {
+                self.fault_time = Some(time);
+            }
+            model.fill(None);
+            now.iter().for_each(|expectation| model[expectation.column] = Some(expectation.value));
+            let bench = [(CYCLE, cycle), (INPUT_OFFSET, Some(offset)), (MISMATCH, Some(is_fault.into()))];
+            self.find_changes(
+                &row[1..=signals],
+                bench.into_iter().chain((first_model_column..).zip(model.iter().copied())),
+            );
+            if !self.emit(time)? {
+                self.window = Some((time_zero, tick));
+                self.notes.push(format!(
+                    "the trace stops at cycle {}, where it would pass {} bytes; choose a part with --trace-start, \
+                     --trace-cycles or --trace-signals, use --fst, or raise --trace-limit",
+                    cycle.unwrap_or(0),
+                    self.options.size_limit
+                ));
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn find_changes(&mut self, row: &[u64], others: impl Iterator<Item = Change>) {
+        let is_first = self.times.is_empty();
+        if is_first {
+            self.previous_row = row.iter().map(|value| !value).collect();
+        }
+        self.changes.clear();
+        // Most signals stay as they were, so they are compared many at a time, with no branches.
+        for (block, (now, before)) in row.chunks(64).zip(self.previous_row.chunks(64)).enumerate() {
+            let mut differ =
+                now.iter().zip(before).enumerate().fold(0_u64, |bits, (i, (a, b))| bits | u64::from(a != b) << i);
+            while differ != 0 {
+                let index = differ.trailing_zeros() as usize;
+                self.changes.push((FIRST_SIGNAL + 64 * block + index, Some(now[index])));
+                differ &= differ - 1;
+            }
+        }
+        self.previous_row.copy_from_slice(row);
+        for (column, value) in others {
+            if std::mem::replace(&mut self.others[column], value) != value || is_first {
+                self.changes.push((column, value));
+            }
+        }
+    }
+
+    /// Writes one cycle; false if it might not fit.
+    fn emit(&mut self, time: u64) -> Result<bool> {
+        // A change is at most 64 digits and a short name; the three timestamps count as changes.
+        let most = 72 * (self.changes.len() as u64 + 3);
+        if self.files.iter().any(|file| file.size() + most > self.options.size_limit) {
+            return Ok(false);
+        }
+        let end = time.saturating_add(self.period);
+        for file in &mut self.files {
+            file.cycle(time, time.saturating_add(self.period / 2), &self.changes)?;
+        }
+        self.times = if self.times.is_empty() { time } else { self.times.start }..end;
+        Ok(true)
+    }
+
+    /// Completes the files and their views, and returns anything that the user should know.
+    pub fn finish(mut self) -> Result<Vec<String>> {
+        if self.window.is_none() {
+            self.notes.push("the trace is empty: the run ended before --trace-start came true".to_owned());
+        }
+        for file in self.files {
+            file.finish(self.times.end)?;
+        }
+        // If both files would have the same view, it opens the VCD.
+        for path in self.options.fst.iter().chain(&self.options.vcd) {
+            self.view.write(path, &self.catalogue, self.period, &self.times, self.fault_time)?;
+        }
+        Ok(self.notes)
+    }
+}

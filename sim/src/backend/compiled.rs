@@ -174,7 +174,7 @@ impl Backend for Compiled {
     fn run(&mut self, batch: &Batch) -> Result<Ran> {
         let Self { machine, source, .. } = self;
         let beats = (batch.input.len() / self.beat_bytes) as u64;
-        machine.load(source.beats, batch.input);
+        machine.load(source.beats, if beats > 0 { batch.input } else { &[0; 8] });
         machine.load(source.stalls, batch.stalls);
         machine.set(source.stamp, 0);
         machine.set(source.offering, (beats > 0).into());

@@ -87,8 +87,6 @@ fn tree_probes() -> Probes {
         ".node",
         ".link",
         ".inserts",
-        ".left.write_enable",
-        ".right.write_enable",
     ];
     Probes {
         channels: vec![

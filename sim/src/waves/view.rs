@@ -67,7 +67,7 @@ impl View {
             format!("[dumpfile] \"{}\"", name(trace)),
             format!("[savefile] \"{}\"", name(&view_path)),
             format!("[timestart] {start}"),
-            "[size] 1800 1050".to_owned(),
+            "[size] 1800 1150".to_owned(),
             format!("*{zoom:.6} {marker}{}", " -1".repeat(26)),
             "[signals_width] 260".to_owned(),
             "[sst_expanded] 0".to_owned(),

@@ -1,0 +1,8 @@
+//! The kernel against rust-hdl's own simulator, signal by signal and cycle by cycle.
+
+#![allow(clippy::vec_init_then_push, clippy::from_over_into, clippy::useless_conversion)]
+
+mod cores;
+mod lockstep;
+mod operators;
+mod refusals;

@@ -1,0 +1,31 @@
+//! `lzwsim check`, as a CI job uses it.
+
+use crate::support::*;
+
+#[test]
+fn the_built_in_stimulus_passes() {
+    Folder::new().run("check").exits(0).says(" passed, 0 failed");
+}
+
+#[test]
+fn folders_are_walked_and_each_file_is_a_junit_case() {
+    let folder = Folder::new();
+    folder.write("data/<a&b>.txt", text(3000, 1));
+    folder.write("data/deeper/empty", "");
+    folder.write("data/deeper/broken", b"\x89LZS\x01");
+    folder.run("check data --junit junit.xml").exits(3).says("2 passed, 1 failed").says("(4 runs");
+    let xml = folder.read_text("junit.xml");
+    let document = roxmltree::Document::parse(&xml).unwrap();
+    let cases: Vec<_> = (document.descendants().filter(|node| node.has_tag_name("testcase")))
+        .map(|case| (case.attribute("name").unwrap(), case.first_element_child().map(|child| child.tag_name().name())))
+        .collect();
+    assert_eq!(cases, [("data/<a&b>.txt", None), ("data/deeper/broken", Some("error")), ("data/deeper/empty", None)]);
+}
+
+#[test]
+fn a_mismatch_fails_the_job_and_says_where() {
+    let folder = Folder::with(vec![7; 3000]);
+    folder.run("check in --junit junit.xml --inject sequencer.numbering.free:9@500").exits(1).says("reproduce");
+    assert!(folder.read_text("junit.xml").contains("<failure message=\"mismatch in cycle 500"));
+    assert!(folder.path("1-in.fault.vcd").exists());
+}

@@ -4,6 +4,12 @@
 missing=()
 need() { command -v "$1" > /dev/null || missing+=("$2"); }
 need vcd2fst gtkwave
+need compress ncompress
+need gzip gzip
+need tiffcp libtiff-tools
+need giftool giflib-tools
+need qpdf qpdf
+need python3 python3
 
 if [ ${#missing[@]} -gt 0 ]; then
     if ! command -v apt-get > /dev/null; then

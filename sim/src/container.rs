@@ -4,8 +4,12 @@ use crate::bench::Packet;
 use crate::error::{Error, Result};
 use crate::files::{Data, Output};
 use crate::transcode::Input;
-use lzwsim_formats::native::{self, HEADER_LEN, Header};
+use lzwsim_formats::native::{HEADER_LEN, Header};
+use lzwsim_formats::{Kind, Malformed, Payload, Stream, compress, gif, pdf, tiff};
 use lzwsim_golden::Settings;
+
+/// The streams of a GIF or a PDF are gathered in memory.
+const MAX_GATHERED: u64 = 256 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -13,6 +17,14 @@ pub(crate) enum Format {
     /// lzwsim's own file, with its settings, length and CRC-32
     #[default]
     Native,
+    /// A whole .Z file, as Unix `compress` writes it
+    Z,
+    /// One bare GIF stream, without sub-blocks
+    Gif,
+    /// One bare TIFF strip
+    Tiff,
+    /// One bare PDF stream
+    Pdf,
 }
 
 /// What to write.
@@ -23,22 +35,48 @@ pub(crate) struct Encoding {
 }
 
 impl Encoding {
+    /// Refuses a byte that the dialect has no literal for. The core would drop its high bits.
+    pub fn validate(&self, input: &Input) -> Result<()> {
+        let bits = self.settings.dialect.literal_bits;
+        let mut offset = 0;
+        for piece in input.data.pieces().take_while(|_| bits < 8) {
+            let piece = piece?;
+            if let Some(at) = piece.iter().position(|byte| byte >> bits != 0) {
+                let (byte, offset) = (piece[at], offset + at);
+                let cause = format!(
+                    "byte {byte} at offset {offset} (bit {}) is too large for --literal-bits {bits}",
+                    8 * offset
+                );
+                return Err(Error::invalid(&input.name, cause));
+            }
+            offset += piece.len();
+        }
+        Ok(())
+    }
+
     /// Writes what comes before the core's output.
-    pub fn begin(&self, _input: &Input, output: &mut Output) -> Result<()> {
-        output.append(&[0; HEADER_LEN])
+    pub fn begin(&self, output: &mut Output) -> Result<()> {
+        match self.format {
+            Format::Native => output.append(&[0; HEADER_LEN]),
+            Format::Z => output.append(&compress::header(&self.settings.dialect)),
+            Format::Gif | Format::Tiff | Format::Pdf => Ok(()),
+        }
     }
 
     /// Completes the file, and returns its length.
     pub fn finish(&self, input: &Input, output: &mut Output) -> Result<u64> {
         let file = output.contents()?;
-        let payload = file.slice(HEADER_LEN as u64, u64::MAX).digest()?;
-        output
-            .rewrite_start(&Header { settings: self.settings, original: input.data.digest()?, payload }.to_bytes())?;
+        if self.format == Format::Native {
+            let payload = file.slice(HEADER_LEN as u64, u64::MAX).digest()?;
+            output.rewrite_start(
+                &Header { settings: self.settings, original: input.data.digest()?, payload }.to_bytes(),
+            )?;
+        }
         Ok(file.len())
     }
 }
 
-/// The streams of a file.
+/// The streams of a file: at least one.
 #[derive(Debug, Clone)]
 pub(crate) struct Container {
     pub format: Format,
@@ -49,21 +87,74 @@ pub(crate) struct Container {
 impl Container {
     /// Knows a file by its content. `None` is a file of no format that holds LZW.
     pub fn open(input: &Input) -> Result<Option<Self>> {
-        let start = input.data.slice(0, HEADER_LEN as u64).to_vec()?;
-        if !start.starts_with(&native::MAGIC) {
-            return Ok(None);
-        }
-        let header = Header::parse(&start, input.data.len()).map_err(|cause| Error::invalid(&input.name, cause))?;
-        let packet = Packet::new(&input.name, header.settings, input.data.slice(HEADER_LEN as u64, u64::MAX));
-        Ok(Some(Self { format: Format::Native, packets: vec![packet], header: Some(header) }))
+        let Input { name, data } = input;
+        let invalid = |cause: Malformed| Error::invalid(name, cause);
+        let start = data.slice(0, Kind::SIGNATURE_LEN as u64).to_vec()?;
+        let (format, streams) = match Kind::of(&start) {
+            Some(Kind::Native) => {
+                let header = Header::parse(&start, data.len()).map_err(invalid)?;
+                return Ok(Some(Self {
+                    header: Some(header),
+                    ..Self::single(input, Format::Native, header.settings, HEADER_LEN)
+                }));
+            }
+            Some(Kind::Compress) => {
+                let dialect = compress::parse(&start).map_err(invalid)?;
+                return Ok(Some(Self::single(input, Format::Z, dialect.into(), compress::HEADER_LEN)));
+            }
+            Some(Kind::Gif | Kind::Pdf) if data.len() > MAX_GATHERED => {
+                return Err(Error::invalid(name, "a GIF or PDF file may have at most 256 MiB"));
+            }
+            Some(Kind::Gif) => (Format::Gif, gif::streams(data.reader())),
+            Some(Kind::Tiff) => (Format::Tiff, tiff::streams(data.reader())),
+            Some(Kind::Pdf) => (Format::Pdf, pdf::streams(&data.to_vec()?)),
+            Some(Kind::Gzip) if name.ends_with(".Z") => return Err(Self::unknown(input)),
+            Some(Kind::Gzip) | None => return Ok(None),
+        };
+        let packet = |stream: Stream| {
+            let bytes = match stream.payload {
+                Payload::InFile { offset, len, bits_reversed } => {
+                    data.slice(offset, len).with_bits_reversed(bits_reversed)
+                }
+                Payload::Gathered(bytes) => bytes.into(),
+            };
+            Packet::new(format!("{name}, {}", stream.name), stream.settings, bytes)
+        };
+        Ok(Some(Self { format, packets: streams.map_err(invalid)?.into_iter().map(packet).collect(), header: None }))
     }
 
-    /// Says what a file is that [`Self::open`] does not know.
+    /// A file that is one stream with nothing around it.
+    pub fn bare(input: &Input, encoding: &Encoding) -> Result<Self> {
+        let start = input.data.slice(0, 2).to_vec()?;
+        let mut dialect = encoding.settings.dialect;
+        match encoding.format {
+            // No bare .Z stream starts so: its first code would be no literal.
+            Format::Z if Kind::of(&start) == Some(Kind::Gzip) => return Err(Self::unknown(input)),
+            Format::Tiff => dialect = tiff::dialect(&start),
+            Format::Gif | Format::Pdf => dialect.table_size = 4096,
+            Format::Native | Format::Z => {}
+        }
+        Ok(Self::single(input, encoding.format, dialect.into(), 0))
+    }
+
+    fn single(input: &Input, format: Format, settings: Settings, header_len: usize) -> Self {
+        let packet = Packet::new(&input.name, settings, input.data.slice(header_len as u64, u64::MAX));
+        Self { format, packets: vec![packet], header: None }
+    }
+
+    /// Says what a file is that holds no LZW.
     pub fn unknown(input: &Input) -> Error {
-        Error::invalid(
-            &input.name,
-            if input.data.len() == 0 { "the file is empty" } else { "not an lzwsim file: the magic number is missing" },
-        )
+        let cause = match input.data.slice(0, 2).to_vec() {
+            Err(error) => return error,
+            Ok(start) if start.is_empty() => "the file is empty",
+            Ok(start) if Kind::of(&start) == Some(Kind::Gzip) => {
+                "this is a gzip file, which holds DEFLATE and no LZW; gunzip opens it"
+            }
+            Ok(_) => {
+                "not an lzwsim, .Z, GIF, TIFF or PDF file: its magic number is none of theirs. For a bare stream, give --format"
+            }
+        };
+        Error::invalid(&input.name, cause)
     }
 
     pub fn declared_length(&self) -> Option<u64> {

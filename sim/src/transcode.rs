@@ -43,11 +43,15 @@ impl Transcoder<'_> {
     }
 
     pub fn encode(mut self, input: &Input, encoding: &Encoding) -> Result<Report> {
-        let core = CoreSpec::fitting(Direction::Encode, &encoding.settings, self.hardware);
-        let mut job = Job::new(core, vec![Packet::new(&input.name, encoding.settings, input.data.clone())]);
+        let mut job = Job::new(
+            Direction::Encode,
+            self.hardware,
+            vec![Packet::new(&input.name, encoding.settings, input.data.clone())],
+        );
         // No code is wider than four bytes. Only a broken core, unchecked, could write more.
         job.max_output = 4 * input.data.len() + (1 << 16);
-        encoding.begin(input, self.output)?;
+        encoding.validate(input)?;
+        encoding.begin(self.output)?;
         let outcome = self.run(&job)?;
         if outcome.overflowed {
             return Err(Error::Failed(format!("{}: the encoder does not stop writing", input.name)));
@@ -57,11 +61,7 @@ impl Transcoder<'_> {
     }
 
     pub fn decode(mut self, input: &Input, container: &Container) -> Result<Report> {
-        let largest =
-            container.packets.iter().map(|packet| &packet.settings).max_by_key(|settings| settings.dialect.table_size);
-        let settings = largest.ok_or_else(|| Error::invalid(&input.name, "it holds no stream"))?;
-        let mut job =
-            Job::new(CoreSpec::fitting(Direction::Decode, settings, self.hardware), container.packets.clone());
+        let mut job = Job::new(Direction::Decode, self.hardware, container.packets.clone());
         job.max_output = container.declared_length().unwrap_or(u64::MAX);
         let outcome = self.run(&job)?;
         if outcome.overflowed {

@@ -50,7 +50,11 @@ fn no_random_flip_passes_with_a_wrong_output() {
         let mut caught = 0;
         for seed in 0..200 {
             let ran = folder.run(&format!("{arguments} -o - --inject random --seed {seed}"));
-            assert!(ran.status == 1 || (ran.status == 0 && ran.stdout == folder.read(right)), "seed {seed}: {}", ran.text);
+            assert!(
+                ran.status == 1 || (ran.status == 0 && ran.stdout == folder.read(right)),
+                "seed {seed}: {}",
+                ran.text
+            );
             caught += ran.status;
         }
         assert!(caught > 20, "only {caught} flips had any effect");

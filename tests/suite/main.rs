@@ -2,7 +2,9 @@
 
 mod bad_input;
 mod check;
+mod containers;
 mod faults;
 mod native;
+mod real_tools;
 mod support;
 mod waves;

@@ -64,7 +64,11 @@ fn every_size_and_policy_round_trips_with_the_same_bytes_under_stalls() {
 #[test]
 fn code_widths_follow_their_count_since_a_reset() {
     let folder = Folder::with(noise(5000, 3));
-    for (flags, period, widest, fixed) in [("--table-size 1100", 1100 - 256, 11, false), ("--table-bits 10 --when-full freeze", u64::MAX, 10, false), ("--fixed-width", 4096 - 256, 12, true)] {
+    for (flags, period, widest, fixed) in [
+        ("--table-size 1100", 1100 - 256, 11, false),
+        ("--table-bits 10 --when-full freeze", u64::MAX, 10, false),
+        ("--fixed-width", 4096 - 256, 12, true),
+    ] {
         let report = folder.report(&format!("encode in --codes codes {flags}"));
         let codes = folder.read_text("codes").lines().count() as u64;
         let width = |j: u64| if fixed { widest } else { u64::from((255 + j % period).ilog2() + 1).clamp(9, widest) };
@@ -110,7 +114,8 @@ fn pipes_work_both_ways() {
 #[test]
 fn files_of_each_format_version_still_open() {
     let folder = Folder::new();
-    let fixtures: Vec<_> = project_file("tests/fixtures").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let fixtures: Vec<_> =
+        project_file("tests/fixtures").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     let expected = std::fs::read(project_file("tests/fixtures/original.txt")).unwrap();
     assert!(fixtures.len() > 1);
     for fixture in fixtures.iter().filter(|path| path.extension().is_some_and(|extension| extension == "lzs")) {

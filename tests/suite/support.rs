@@ -40,7 +40,11 @@ pub fn text(len: usize, seed: u64) -> Vec<u8> {
     let mut random = random(seed);
     let mut word = |_| (0..random.random_range(2..9)).map(|_| random.random_range(b'a'..=b'z')).chain([b' ']).collect();
     let words: Vec<Vec<u8>> = (0..2000).map(&mut word).collect();
-    std::iter::repeat_with(|| &words[(random.random::<f64>().powi(4) * 2000.0) as usize]).flatten().copied().take(len).collect()
+    std::iter::repeat_with(|| &words[(random.random::<f64>().powi(4) * 2000.0) as usize])
+        .flatten()
+        .copied()
+        .take(len)
+        .collect()
 }
 
 pub struct Ran {
@@ -104,7 +108,8 @@ impl Folder {
     }
 
     pub fn execute(command: &mut Command) -> Ran {
-        let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}; tests/run.sh installs the tools"));
+        let output =
+            command.output().unwrap_or_else(|error| panic!("{command:?}: {error}; tests/run.sh installs the tools"));
         let text = String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned();
         Ran { status: output.status.code().unwrap_or(-1), stdout: output.stdout, text }
     }

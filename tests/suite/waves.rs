@@ -18,7 +18,12 @@ impl Trace {
     /// The signal at each time in the file; `None` is `z`.
     fn samples(&mut self, name: &str) -> Vec<Option<u64>> {
         let hierarchy = self.0.hierarchy();
-        let id = hierarchy.all_vars().map(|var| &hierarchy[var]).find(|var| var.full_name(hierarchy) == name).expect(name).signal_ref();
+        let id = hierarchy
+            .all_vars()
+            .map(|var| &hierarchy[var])
+            .find(|var| var.full_name(hierarchy) == name)
+            .expect(name)
+            .signal_ref();
         self.0.load_signals(&[id]);
         let signal = self.0.get_signal(id).unwrap();
         let bits = |index| signal.get_value_at(&signal.get_offset(index)?, 0).to_bit_string();
@@ -40,7 +45,10 @@ impl Trace {
     fn when_all(&mut self, strobes: &[&str], name: &str) -> Vec<u64> {
         let strobes: Vec<_> = strobes.iter().map(|strobe| self.samples(strobe)).collect();
         let samples = self.samples(name).into_iter().enumerate();
-        samples.filter(|(at, _)| strobes.iter().all(|strobe| strobe[*at] == Some(1))).map(|(_, value)| value.unwrap()).collect()
+        samples
+            .filter(|(at, _)| strobes.iter().all(|strobe| strobe[*at] == Some(1)))
+            .map(|(_, value)| value.unwrap())
+            .collect()
     }
 }
 
@@ -72,7 +80,10 @@ fn independent_readers_recover_the_codes() {
         assert_eq!(check_view(&folder, "w.gtkw", file), 34);
     }
     folder.run("decode packed --vcd d.vcd").exits(0);
-    assert_eq!(Trace::open(&folder.path("d.vcd")).when("decoder.parser.consumes", "decoder.parser.code"), EXAMPLE_CODES);
+    assert_eq!(
+        Trace::open(&folder.path("d.vcd")).when("decoder.parser.consumes", "decoder.parser.code"),
+        EXAMPLE_CODES
+    );
     assert_eq!(check_view(&folder, "d.gtkw", "d.vcd"), 34);
 }
 
@@ -97,7 +108,10 @@ fn windows_triggers_and_filters_choose_what_is_kept() {
     };
     assert_eq!(trace("--trace-start 5000 --trace-cycles 3").values("bench.cycle"), [5000, 5001, 5002]);
     assert_eq!(trace("--trace-start offset=7000 --trace-cycles 1").values("bench.input_offset"), [7000]);
-    assert_eq!(trace("--trace-start table-reset --trace-cycles 2").values("encoder.sequencer.numbering.free"), [512, 256]);
+    assert_eq!(
+        trace("--trace-start table-reset --trace-cycles 2").values("encoder.sequencer.numbering.free"),
+        [512, 256]
+    );
     assert_eq!(trace("--trace-start sequencer.prefix=300 --trace-cycles 1").values("encoder.sequencer.prefix"), [300]);
     assert_eq!(trace("--trace-start power-on --trace-cycles 3").values("encoder.search.tree.sweeper.root"), [0, 1, 2]);
     let names = trace("--trace-cycles 9 --trace-signals packer,s_axis_t*").names();
@@ -110,7 +124,10 @@ fn windows_triggers_and_filters_choose_what_is_kept() {
 fn a_trace_stops_at_its_limit_and_the_run_goes_on() {
     let folder = Folder::with(text(30_000, 2));
     for format in ["vcd", "fst"] {
-        folder.run(&format!("encode in -o packed --{format} w.{format} --trace-limit 100K")).exits(0).says("--trace-limit");
+        folder
+            .run(&format!("encode in -o packed --{format} w.{format} --trace-limit 100K"))
+            .exits(0)
+            .says("--trace-limit");
         assert!(folder.read(&format!("w.{format}")).len() <= 100 << 10);
         assert!(Trace::open(&folder.path(&format!("w.{format}"))).values("bench.cycle").len() > 50);
         folder.shell("$LZWSIM decode packed -o - | cmp - in").exits(0);

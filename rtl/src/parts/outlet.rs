@@ -46,14 +46,14 @@ impl Logic for Outlet {
         self.slice.up.tlast.next = self.close.val();
         self.slice.up.tvalid.next = false;
         if self.slice.up.tready.val() {
-            if self.up.tvalid.val() && !self.is_spent.val() {
+            if self.close.val() {
+                self.slice.up.tvalid.next = !self.sent_last.q.val();
+                self.sent_last.d.next = true;
+            } else if self.up.tvalid.val() && !self.is_spent.val() {
                 self.slice.up.tvalid.next = self.holding.q.val();
                 self.held.d.next = self.up.tdata.val();
                 self.holding.d.next = true;
                 self.remaining.d.next = self.remaining.q.val() - 1;
-            } else if self.close.val() {
-                self.slice.up.tvalid.next = !self.sent_last.q.val();
-                self.sent_last.d.next = true;
             }
         }
 

@@ -23,6 +23,13 @@ pub struct Settings {
     pub limit: Option<u32>,
 }
 
+impl Settings {
+    /// The same, for a stream that must give exactly `bytes`.
+    pub fn limited_to(self, bytes: u32) -> Self {
+        Self { limit: Some(bytes), ..self }
+    }
+}
+
 impl From<lzw::Dialect> for Settings {
     fn from(dialect: lzw::Dialect) -> Self {
         Self { dialect, limit: None }

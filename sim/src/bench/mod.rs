@@ -20,7 +20,7 @@ pub(crate) use stalls::Stalls;
 
 use crate::backend::BackendKind;
 use crate::circuit::Circuit;
-use crate::coder::CoreSpec;
+use crate::coder::{CoreSpec, Direction, Hardware};
 use crate::error::{Error, Result};
 use crate::files::Output;
 use crate::waves::{Trigger, WaveOptions};
@@ -78,7 +78,9 @@ pub(crate) struct Job {
 }
 
 impl Job {
-    pub fn new(core: CoreSpec, packets: Vec<Packet>) -> Self {
+    /// The packets, on the smallest core that takes them all.
+    pub fn new(direction: Direction, hardware: Hardware, packets: Vec<Packet>) -> Self {
+        let core = CoreSpec::fitting(direction, packets.iter().map(|packet| &packet.settings), hardware);
         Self { core, packets, survives_errors: false, max_output: u64::MAX }
     }
 }

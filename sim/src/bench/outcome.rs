@@ -1,7 +1,6 @@
 //! What a run counted.
 
 use crate::coder::TableRow;
-use crate::files::Data;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct PacketOutcome {
@@ -38,15 +37,4 @@ pub(crate) struct Outcome {
     pub injected: Option<String>,
     /// Things to tell the user that are no errors.
     pub notes: Vec<String>,
-}
-
-impl Outcome {
-    /// Cuts the output of a run into its packets.
-    pub fn split(&self, output: &Data) -> Vec<Data> {
-        let cut = |start: &mut u64, packet: &PacketOutcome| {
-            *start += packet.bytes_out;
-            Some(output.slice(*start - packet.bytes_out, packet.bytes_out))
-        };
-        self.packets.iter().scan(0, cut).collect()
-    }
 }

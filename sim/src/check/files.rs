@@ -1,12 +1,11 @@
 //! The check of one file.
 
-use super::{Suite, Totals, for_core, passes};
-use crate::bench::Options;
-use crate::coder::{CoreSpec, Direction};
-use crate::container::{Container, Encoding};
+use super::runner::{Runner, require_decoded, with_data};
+use crate::bench::Packet;
+use crate::coder::Direction;
+use crate::container::Container;
 use crate::error::{During, Error, Result};
-use crate::files::{Data, Output};
-use crate::transcode::{Input, Transcoder};
+use crate::transcode::Input;
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
@@ -29,67 +28,17 @@ pub(super) fn find(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// A plain file is encoded and decoded again. A compressed one is decoded first.
-pub(super) fn check(suite: &Suite, path: &Path, options: &Options) -> Result<Totals> {
-    let input = Input::open(path)?;
-    let mut runner = Runner { suite, options, totals: Totals::default() };
-    match Container::open(&input)? {
-        None => runner.round_trip(&input, &suite.encoding)?,
-        Some(container) => {
-            let decoded = Input { name: input.name.clone(), data: runner.decode(&input, &container)? };
-            runner.round_trip(
-                &decoded,
-                &Encoding { format: container.format, settings: container.packets[0].settings },
-            )?;
+/// A plain file is encoded and decoded again. A compressed one is decoded first, and then each of
+/// its streams is treated so.
+pub(super) fn check(runner: &mut Runner, path: &Path) -> Result<()> {
+    let (input, encoding) = (Input::open(path)?, runner.suite.encoding);
+    let plain = match Container::open(&input)? {
+        Some(container) => with_data(&container.packets, runner.decode_file(&input, &container)?),
+        None => {
+            encoding.validate(&input)?;
+            vec![Packet::new(input.name, encoding.settings, input.data)]
         }
-    }
-    Ok(runner.totals)
-}
-
-struct Runner<'a> {
-    suite: &'a Suite,
-    options: &'a Options,
-    totals: Totals,
-}
-
-fn require_same(name: &str, what: &str, a: &Data, b: &Data) -> Result<()> {
-    a.first_difference(b)?
-        .map_or(Ok(()), |offset| Err(Error::Failed(format!("{name}: {what}, first at offset {offset}"))))
-}
-
-impl Runner<'_> {
-    /// Runs both passes, and returns what they agree on.
-    fn twice(&mut self, name: &str, core: &CoreSpec, run: impl Fn(Transcoder) -> Result<u64>) -> Result<Data> {
-        let mut outputs = vec![];
-        for options in passes(&for_core(self.options, core)?) {
-            let mut output = Output::scratch()?;
-            self.totals.add(run(Transcoder {
-                hardware: self.suite.hardware,
-                options: &options,
-                output: &mut output,
-                codes: None,
-            })?);
-            outputs.push(output.contents()?);
-        }
-        require_same(name, "stalls change the output", &outputs[0], &outputs[1])?;
-        Ok(outputs.swap_remove(0))
-    }
-
-    fn decode(&mut self, input: &Input, container: &Container) -> Result<Data> {
-        let core = CoreSpec::fitting(Direction::Decode, &container.packets[0].settings, self.suite.hardware);
-        self.twice(&input.name, &core, |transcoder| Ok(transcoder.decode(input, container)?.cycles))
-    }
-
-    fn round_trip(&mut self, input: &Input, encoding: &Encoding) -> Result<()> {
-        let core = CoreSpec::fitting(Direction::Encode, &encoding.settings, self.suite.hardware);
-        let data = self.twice(&input.name, &core, |transcoder| Ok(transcoder.encode(input, encoding)?.cycles))?;
-        let encoded = Input { name: format!("{} (encoded)", input.name), data };
-        let container = Container::open(&encoded)?.ok_or_else(|| Container::unknown(&encoded))?;
-        require_same(
-            &input.name,
-            "decoding does not give the input back",
-            &input.data,
-            &self.decode(&encoded, &container)?,
-        )
-    }
+    };
+    let encoded = with_data(&plain, runner.transform(Direction::Encode, plain.clone())?);
+    require_decoded(&plain, runner.transform(Direction::Decode, encoded)?)
 }

@@ -2,21 +2,19 @@
 
 mod files;
 mod junit;
+mod runner;
 mod stimulus;
 
 pub(crate) use junit::junit_xml;
 
-use crate::bench::{Options, Stalls};
-use crate::circuit::Circuit;
+use crate::bench::Options;
 use crate::coder::{CoreSpec, Hardware};
 use crate::container::Encoding;
 use crate::error::{Error, Result};
 use rayon::prelude::*;
+use runner::{Runner, for_core};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
-
-/// The stalls of a case's second pass, unless the user chose some.
-const DEFAULT_STALLS: Stalls = Stalls { input: 0.3, output: 0.3 };
 
 /// What all the cases of a check have in common.
 pub(crate) struct Suite {
@@ -49,13 +47,6 @@ pub(crate) struct Totals {
     pub cycles: u64,
 }
 
-impl Totals {
-    fn add(&mut self, cycles: u64) {
-        self.runs += 1;
-        self.cycles += cycles;
-    }
-}
-
 impl Suite {
     /// The files under these paths; with none, the built-in stimulus.
     pub fn cases(&self, inputs: &[PathBuf]) -> Result<Vec<Case>> {
@@ -75,10 +66,12 @@ impl Suite {
             };
             let fault_waves = self.fault_folder.join(format!("{}-{}.fault.vcd", index + 1, file_stem(&name)));
             let options = Options { fault_waves: Some(fault_waves), ..self.options.clone() };
+            let mut runner = Runner { suite: self, options, totals: Totals::default() };
             let result = match case {
-                Case::File(path) => files::check(self, path, &options),
-                Case::BuiltIn(scenario) => scenario.check(self, &options),
+                Case::File(path) => files::check(&mut runner, path),
+                Case::BuiltIn(scenario) => scenario.check(&mut runner),
             };
+            let result = result.map(|()| runner.totals);
             let mut verdict = Verdict { name, file, time: started.elapsed(), result };
             done(&mut verdict);
             verdict
@@ -94,23 +87,6 @@ impl Suite {
         }
         Ok(())
     }
-}
-
-/// The two passes of a case.
-fn passes(options: &Options) -> [Options; 2] {
-    let stalls = if options.stalls.any() { options.stalls } else { DEFAULT_STALLS };
-    [Stalls::default(), stalls].map(|stalls| Options { stalls, ..options.clone() })
-}
-
-/// The options without an injection that is meant for the other core.
-fn for_core(options: &Options, core: &CoreSpec) -> Result<Options> {
-    let mut options = options.clone();
-    if let Some(injection) = &options.inject
-        && !injection.applies_to(&Circuit::of(core)?, core.name())
-    {
-        options.inject = None;
-    }
-    Ok(options)
 }
 
 /// The last part of a name, short and with nothing that a shell or a file system minds.

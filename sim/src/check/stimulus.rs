@@ -1,33 +1,41 @@
 //! Built-in stimulus: directed and random packets, sent back to back through one core.
 
-use super::{Suite, Totals, for_core, passes};
-use crate::bench::{self, Job, Options, Outputs, Packet};
-use crate::coder::{CoreSpec, Direction};
-use crate::error::{Error, Result};
-use crate::files::{Data, Output};
+use super::Suite;
+use super::runner::{Runner, require_decoded, with_data};
+use crate::bench::Packet;
+use crate::coder::Direction;
+use crate::error::Result;
 use lzwsim_golden::Settings;
-use lzwsim_golden::lzw::Dialect;
+use lzwsim_golden::lzw::{ClearRule, Dialect};
+use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+/// Packets of all these settings go through one encoder, and then through one decoder.
 pub(crate) struct Scenario {
     pub name: String,
-    settings: Settings,
+    settings: Vec<Settings>,
 }
 
 pub(super) fn scenarios(suite: &Suite) -> Vec<Scenario> {
-    let scenario = |name: &str, settings: Settings| Scenario { name: format!("built-in: {name}"), settings };
+    let scenario = |name: &str, settings| Scenario { name: format!("built-in: {name}"), settings };
     if suite.is_encoding_chosen {
-        return vec![scenario("the chosen settings", suite.encoding.settings)];
+        return vec![scenario("the chosen settings", vec![suite.encoding.settings])];
     }
+    let native = Dialect::native;
     let dialects = [
-        ("512 entries", Dialect::native(512, false, false)),
-        ("513 entries, frozen", Dialect::native(513, true, false)),
-        ("1,000 entries, fixed width", Dialect::native(1000, false, true)),
-        ("4,096 entries", Dialect::native(4096, false, false)),
-        ("Welch's machine", Dialect::native(4096, true, true)),
+        ("native, 512 entries", vec![native(512, false, false), native(512, true, false)]),
+        ("native, odd sizes", vec![native(513, true, false), native(1000, false, true), native(1025, false, false)]),
+        ("native, 4,096 entries", vec![native(4096, false, false), native(4096, true, true)]),
+        (".Z, 9 bits", vec![Dialect::compress(9, true), Dialect::compress(9, false)]),
+        (".Z", vec![Dialect::compress(10, true), Dialect::compress(12, true), Dialect::compress(11, false)]),
+        ("GIF", [1, 2, 5, 8, 11].map(Dialect::gif).to_vec()),
+        ("TIFF and PDF", vec![Dialect::tiff(), Dialect::pdf(false)]),
     ];
-    dialects.into_iter().map(|(name, dialect)| scenario(name, dialect.into())).collect()
+    dialects
+        .into_iter()
+        .map(|(name, dialects)| scenario(name, dialects.into_iter().map(Settings::from).collect()))
+        .collect()
 }
 
 /// Bytes in which no pair of neighbours comes twice, so that each makes one code.
@@ -49,7 +57,7 @@ fn payloads(dialect: &Dialect, random: &mut Xoshiro256PlusPlus) -> Vec<(String, 
     let steps = (dialect.first_width..dialect.max_width).map(|width| 1 << width).chain([table_size]);
     for entries in steps.filter(|&entries| entries <= table_size.min(1 << 14)) {
         let codes = entries.saturating_sub(dialect.first_free() as usize);
-        payloads.extend((codes.saturating_sub(2)..codes + 4).map(|len| (format!("{len} codes"), no_repeats(len))));
+        payloads.extend((codes.saturating_sub(3)..codes + 4).map(|len| (format!("{len} codes"), no_repeats(len))));
     }
     for alphabet in [2, 5, 40, 256] {
         let len = random.random_range(3..6) * table_size.min(1 << 14) + random.random_range(0..100);
@@ -58,55 +66,50 @@ fn payloads(dialect: &Dialect, random: &mut Xoshiro256PlusPlus) -> Vec<(String, 
             (0..len).map(|_| random.random_range(0..alphabet) as u8).collect(),
         ));
     }
+    if matches!(dialect.clear_rule, ClearRule::Compress | ClearRule::Libtiff) {
+        // The ratio rises and then falls. A check is due at byte 10,000, with or without more to come.
+        let noise = |len| random.clone().random_iter().take(len).collect::<Vec<u8>>();
+        payloads.push((
+            "a falling ratio".to_owned(),
+            [vec![0; 25_000], noise(1500), vec![1; 9000], noise(30_000)].concat(),
+        ));
+        payloads.extend((9999..10_003).map(|len| (format!("{len} random bytes"), noise(len))));
+    }
     payloads
 }
 
-impl Scenario {
-    pub(super) fn check(&self, suite: &Suite, options: &Options) -> Result<Totals> {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(options.seed);
-        let packet = |(name, bytes): (String, Vec<u8>)| {
-            Packet::new(format!("{}, {name}", self.name), self.settings, bytes.into())
-        };
-        let mut plain: Vec<Packet> = payloads(&self.settings.dialect, &mut random).into_iter().map(packet).collect();
-        plain.iter_mut().for_each(|packet| packet.ends_with_null_beat = random.random_ratio(1, 4));
+/// The first bytes of a stream with one of them changed, and perhaps a limit that it may not reach.
+fn damaged(packet: &Packet, random: &mut Xoshiro256PlusPlus) -> Result<Packet> {
+    let mut bytes = packet.data.slice(0, random.random_range(0..400)).to_vec()?;
+    if !bytes.is_empty() && random.random_ratio(2, 3) {
+        let at = random.random_range(0..bytes.len());
+        bytes[at] ^= random.random_range(1..=255);
+    }
+    let limit = random.random_range(0..2 * bytes.len() as u32 + 2);
+    let settings = if random.random() { packet.settings.limited_to(limit) } else { packet.settings };
+    Ok(Packet::new(format!("{}, damaged", packet.name), settings, bytes.into()))
+}
 
-        let mut totals = Totals::default();
-        let mut run = |direction, packets: Vec<Packet>| -> Result<Vec<Data>> {
-            let job = Job {
-                survives_errors: true,
-                ..Job::new(CoreSpec::fitting(direction, &self.settings, suite.hardware), packets)
-            };
-            let mut pieces = vec![];
-            for options in passes(&for_core(options, &job.core)?) {
-                let mut output = Output::scratch()?;
-                let outcome = bench::run(&job, &options, Outputs { bytes: Some(&mut output), codes: None })?;
-                totals.add(outcome.cycles);
-                pieces = outcome.split(&output.contents()?);
+impl Scenario {
+    pub(super) fn check(&self, runner: &mut Runner) -> Result<()> {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(runner.options.seed);
+        let mut plain = vec![];
+        for settings in &self.settings {
+            let mask = ((1 << settings.dialect.literal_bits) - 1) as u8;
+            for (name, bytes) in payloads(&settings.dialect, &mut random) {
+                let bytes: Vec<u8> = bytes.into_iter().map(|byte| byte & mask).collect();
+                let packet = Packet::new(format!("{}, {name}", self.name), *settings, bytes.into());
+                plain.push(Packet { ends_with_null_beat: random.random_ratio(1, 4), ..packet });
             }
-            Ok(pieces)
-        };
-        let encoded = run(Direction::Encode, plain.clone())?;
-        let encoded: Vec<Packet> =
-            plain.iter().zip(encoded).map(|(packet, data)| Packet { data, ..packet.clone() }).collect();
+        }
+        // Neighbours then differ in their settings.
+        plain.shuffle(&mut random);
 
         // Each good stream follows a damaged one, from which the decoder has to recover.
         let mut streams = vec![];
-        for packet in encoded {
-            let mut bytes = packet.data.slice(0, random.random_range(0..400)).to_vec()?;
-            if !bytes.is_empty() {
-                let at = random.random_range(0..bytes.len());
-                bytes[at] ^= random.random_range(1..=255);
-            }
-            streams.extend([Packet::new(format!("{}, damaged", packet.name), packet.settings, bytes.into()), packet]);
+        for packet in with_data(&plain, runner.transform(Direction::Encode, plain.clone())?) {
+            streams.extend([damaged(&packet, &mut random)?, packet]);
         }
-        for (packet, decoded) in plain.iter().zip(run(Direction::Decode, streams)?.iter().skip(1).step_by(2)) {
-            if let Some(offset) = packet.data.first_difference(decoded)? {
-                return Err(Error::Failed(format!(
-                    "{}: decoding does not give the input back, first at offset {offset}",
-                    packet.name
-                )));
-            }
-        }
-        Ok(totals)
+        require_decoded(&plain, runner.transform(Direction::Decode, streams)?.into_iter().skip(1).step_by(2))
     }
 }

@@ -63,7 +63,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     };
     suite.validate(
         [Direction::Encode, Direction::Decode]
-            .map(|way| CoreSpec::fitting(way, &suite.encoding.settings, suite.hardware)),
+            .map(|way| CoreSpec::fitting(way, [&suite.encoding.settings], suite.hardware)),
     )?;
     refuse_clashes(&args.inputs, &[&args.junit, &args.json])?;
     let cases = suite.cases(&args.inputs)?;

@@ -1,8 +1,8 @@
 //! The flags that choose a coder, its settings and its hardware.
 
-use crate::coder::{Coder, Engine, Hardware};
+use crate::coder::{Coder, Engine, Hardware, flag_name};
 use crate::container::{Encoding, Format};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use clap::value_parser;
 use lzwsim_golden::lzw::Dialect;
 
@@ -23,7 +23,7 @@ pub(super) struct FormatFlags {
     /// The dialect and its file [default: native]
     #[arg(long)]
     pub format: Option<Format>,
-    /// A table of 2^N entries, 9 to 20 [default: 12]
+    /// A table of 2^N entries, 9 to 20 [default: 12; 16 for z]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(9..=20), conflicts_with = "table_size")]
     pub table_bits: Option<u32>,
     /// A table of N entries, 512 to 1048576
@@ -35,13 +35,57 @@ pub(super) struct FormatFlags {
     /// Give every code the largest width; native format only
     #[arg(long)]
     pub fixed_width: bool,
+    /// GIF's code size: symbols are below 2^M [default: 8]
+    #[arg(long, value_name = "M", value_parser = value_parser!(u32).range(1..=11))]
+    pub literal_bits: Option<u32>,
+    /// PDF's EarlyChange parameter [default: 1]
+    #[arg(long, value_name = "1|0", value_parser = value_parser!(u8).range(0..=1))]
+    pub early_change: Option<u8>,
 }
 
 impl FormatFlags {
     pub fn encoding(&self) -> Result<Encoding> {
-        let table_size = self.table_size.or(self.table_bits.map(|bits| 1 << bits)).unwrap_or(4096);
-        let dialect = Dialect::native(table_size, self.when_full == Some(WhenFull::Freeze), self.fixed_width);
-        Ok(Encoding { format: self.format.unwrap_or_default(), settings: dialect.into() })
+        let format = self.format.unwrap_or_default();
+        let restricted = [
+            ("--when-full", self.when_full.is_some(), Format::Native),
+            ("--fixed-width", self.fixed_width, Format::Native),
+            ("--literal-bits", self.literal_bits.is_some(), Format::Gif),
+            ("--early-change", self.early_change.is_some(), Format::Pdf),
+        ];
+        if let Some((flag, _, owner)) = restricted.into_iter().find(|&(_, is_given, owner)| is_given && owner != format)
+        {
+            return Err(Error::usage(format!("{flag} goes only with `--format {}`", flag_name(&owner))));
+        }
+
+        let table_size = self.table_size.or(self.table_bits.map(|bits| 1 << bits));
+        let table_size = table_size.unwrap_or(if format == Format::Z { 1 << 16 } else { 4096 });
+        let mut dialect = match format {
+            Format::Native => Dialect::native(table_size, self.when_full == Some(WhenFull::Freeze), self.fixed_width),
+            Format::Z if table_size.is_power_of_two() && table_size <= 1 << 16 => {
+                Dialect::compress(table_size.ilog2(), true)
+            }
+            Format::Z => {
+                return Err(Error::usage("a .Z file has a table of 2^9 to 2^16 entries: use --table-bits 9 to 16"));
+            }
+            _ if table_size > 4096 => {
+                return Err(Error::usage(format!(
+                    "`--format {}` allows at most 4096 entries (12 bits)",
+                    flag_name(&format)
+                )));
+            }
+            Format::Gif => Dialect::gif(self.literal_bits.unwrap_or(8)),
+            Format::Tiff => Dialect::tiff(),
+            Format::Pdf => Dialect::pdf(self.early_change != Some(0)),
+        };
+        // In the formats of 12 bits, a smaller table only makes the encoder clear sooner.
+        dialect.table_size = table_size;
+        if table_size <= dialect.first_free() {
+            return Err(Error::usage(format!(
+                "with these --literal-bits, the table needs more than {} entries",
+                dialect.first_free()
+            )));
+        }
+        Ok(Encoding { format, settings: dialect.into() })
     }
 }
 

@@ -29,6 +29,7 @@ enum Command {
     #[command(after_help = "\
 Examples:
   lzwsim encode book.txt -o book.lzs --table-bits 16 --json report.json
+  lzwsim encode book.txt --format z -o book.txt.Z
   lzwsim encode book.txt --vcd reset.vcd --trace-start table-reset --trace-cycles 500
   lzwsim encode book.txt --inject prefix:3@1000")]
     Encode(run::Args),
@@ -36,6 +37,8 @@ Examples:
     #[command(after_help = "\
 Examples:
   lzwsim decode book.lzs -o book.txt
+  lzwsim decode photo.tif -o strips.bin                 also .Z, GIF and PDF
+  lzwsim decode bare.lzw --format pdf --early-change 0
   lzwsim decode book.lzs --stall-out 0.5 --fst waves.fst")]
     Decode(run::Args),
     /// Run both cores, with and without stalls, and fail if either differs from the model

@@ -5,7 +5,7 @@ use super::console::{self, Console, complete, json, prepare};
 use super::format_flags::{FormatFlags, HardwareFlags};
 use crate::bench::{Injection, Options};
 use crate::coder::{Direction, TableRow};
-use crate::container::Container;
+use crate::container::{Container, Format};
 use crate::error::{Error, Result};
 use crate::files::{Output, is_standard_stream, refuse_clashes};
 use crate::report::{Report, SCHEMA};
@@ -61,7 +61,13 @@ impl Args {
         match direction {
             Direction::Encode => transcoder.encode(&input, &encoding),
             Direction::Decode => {
-                transcoder.decode(&input, &Container::open(&input)?.ok_or_else(|| Container::unknown(&input))?)
+                let container = match Container::open(&input)? {
+                    Some(container) => container,
+                    // A native stream is never bare.
+                    None if encoding.format != Format::Native => Container::bare(&input, &encoding)?,
+                    None => return Err(Container::unknown(&input)),
+                };
+                transcoder.decode(&input, &container)
             }
         }
     }

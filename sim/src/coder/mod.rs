@@ -62,9 +62,14 @@ pub(crate) struct CoreSpec {
 }
 
 impl CoreSpec {
-    /// The smallest core that can run these settings.
-    pub fn fitting(direction: Direction, settings: &Settings, hardware: Hardware) -> Self {
-        Self { coder: Coder::Lzw, direction, code_bits: settings.dialect.code_bits(), hardware }
+    /// The smallest core that can run all these settings.
+    pub fn fitting<'a>(
+        direction: Direction,
+        settings: impl IntoIterator<Item = &'a Settings>,
+        hardware: Hardware,
+    ) -> Self {
+        let code_bits = settings.into_iter().map(|settings| settings.dialect.code_bits()).fold(9, u32::max);
+        Self { coder: Coder::Lzw, direction, code_bits, hardware }
     }
 
     fn cores(&self) -> &'static dyn Cores {

@@ -80,14 +80,7 @@ impl Engine {
 
 fn tree_probes() -> Probes {
     let tree = "search.tree";
-    let view = [
-        ".reads",
-        ".address",
-        "model.visit.address",
-        ".node",
-        ".link",
-        ".inserts",
-    ];
+    let view = [".reads", ".address", "model.visit.address", ".node", ".link", ".inserts"];
     Probes {
         channels: vec![
             Channel::new(Event::Visit, "visit", tree, "reads", &[("address", "address")]),

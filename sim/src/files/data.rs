@@ -23,11 +23,12 @@ pub(crate) struct Data {
     store: Arc<Store>,
     start: u64,
     len: u64,
+    bits_reversed: bool,
 }
 
 impl From<Vec<u8>> for Data {
     fn from(bytes: Vec<u8>) -> Self {
-        Self { start: 0, len: bytes.len() as u64, store: Arc::new(Store::Memory(bytes)) }
+        Self { start: 0, len: bytes.len() as u64, store: Arc::new(Store::Memory(bytes)), bits_reversed: false }
     }
 }
 
@@ -55,7 +56,12 @@ impl Data {
 
     pub fn of_file(file: File, name: &str) -> Result<Self> {
         let len = file.metadata().during(&format!("read {name}"))?.len();
-        Ok(Self { store: Arc::new(Store::File { file: Mutex::new(file), name: name.to_owned() }), start: 0, len })
+        Ok(Self {
+            store: Arc::new(Store::File { file: Mutex::new(file), name: name.to_owned() }),
+            start: 0,
+            len,
+            bits_reversed: false,
+        })
     }
 
     pub fn len(&self) -> u64 {
@@ -65,20 +71,38 @@ impl Data {
     /// Up to `len` bytes from `offset` on.
     pub fn slice(&self, offset: u64, len: u64) -> Self {
         let offset = offset.min(self.len);
-        Self { store: self.store.clone(), start: self.start + offset, len: len.min(self.len - offset) }
+        Self { start: self.start + offset, len: len.min(self.len - offset), ..self.clone() }
+    }
+
+    /// Consecutive pieces of these sizes.
+    pub fn split(&self, sizes: impl IntoIterator<Item = u64>) -> Vec<Self> {
+        let cut = |start: &mut u64, size| Some(self.slice(std::mem::replace(start, *start + size), size));
+        sizes.into_iter().scan(0, cut).collect()
+    }
+
+    /// The same bytes, each read with its bits in the opposite order if `bits_reversed`.
+    pub fn with_bits_reversed(self, bits_reversed: bool) -> Self {
+        Self { bits_reversed, ..self }
+    }
+
+    pub fn reader(&self) -> io::BufReader<Reader> {
+        io::BufReader::new(Reader { data: self.clone(), position: 0 })
     }
 
     /// Appends all the bytes to `buffer`.
     pub fn append_to(&self, buffer: &mut Vec<u8>) -> Result<()> {
+        let old_len = buffer.len();
         match &*self.store {
             Store::Memory(bytes) => buffer.extend_from_slice(&bytes[self.start as usize..][..self.len as usize]),
             Store::File { file, name } => {
                 let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
-                let old_len = buffer.len();
                 buffer.resize(old_len + self.len as usize, 0);
                 (file.seek(SeekFrom::Start(self.start)).and_then(|_| file.read_exact(&mut buffer[old_len..])))
                     .during(&format!("read {name}"))?;
             }
+        }
+        if self.bits_reversed {
+            buffer[old_len..].iter_mut().for_each(|byte| *byte = byte.reverse_bits());
         }
         Ok(())
     }
@@ -115,5 +139,32 @@ impl Data {
             }
         }
         Ok((self.len != other.len).then_some(offset))
+    }
+}
+
+/// [`Data`] for a library that wants `Read` and `Seek`.
+pub(crate) struct Reader {
+    data: Data,
+    position: u64,
+}
+
+impl Read for Reader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let bytes = self.data.slice(self.position, buffer.len() as u64).to_vec().map_err(io::Error::other)?;
+        buffer[..bytes.len()].copy_from_slice(&bytes);
+        self.position += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+}
+
+impl Seek for Reader {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::End(delta) => self.data.len.checked_add_signed(delta),
+            SeekFrom::Current(delta) => self.position.checked_add_signed(delta),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
     }
 }

@@ -5,7 +5,7 @@ mod text;
 pub(crate) use text::grouped;
 
 use crate::backend::BackendKind;
-use crate::bench::{Job, Options, Outcome};
+use crate::bench::{Job, Options, Outcome, PacketOutcome};
 use crate::coder::{Coder, Direction, Engine, TableRow};
 use crate::container::Format;
 use serde::Serialize;
@@ -46,12 +46,22 @@ pub(crate) struct Report {
     pub search_depth_histogram: Option<Vec<u64>>,
     pub sim_seconds: f64,
     pub sim_cycles_per_second: f64,
+    pub streams: Vec<StreamReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub injected: Option<String>,
     #[serde(skip)]
     pub notes: Vec<String>,
     #[serde(skip)]
     pub table: Vec<TableRow>,
+}
+
+/// One packet of a run. Its sizes leave out the container.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct StreamReport {
+    pub name: String,
+    pub bytes_in: u64,
+    pub bytes_out: u64,
+    pub cycles: u64,
 }
 
 fn as_object<S: serde::Serializer>(pairs: &[(String, u64)], serializer: S) -> Result<S::Ok, S::Error> {
@@ -95,6 +105,14 @@ impl Report {
             search_depth_histogram: Some(outcome.search_depths).filter(|depths| !depths.is_empty()),
             sim_seconds: outcome.sim_seconds,
             sim_cycles_per_second: outcome.cycles as f64 / outcome.sim_seconds,
+            streams: (job.packets.iter().zip(&outcome.packets))
+                .map(|(packet, &PacketOutcome { bytes_in, bytes_out, cycles, .. })| StreamReport {
+                    name: packet.name.clone(),
+                    bytes_in,
+                    bytes_out,
+                    cycles,
+                })
+                .collect(),
             injected: outcome.injected,
             notes: outcome.notes,
             table: outcome.table,

@@ -63,6 +63,14 @@ impl fmt::Display for Report {
             line("depth", depths(histogram))?;
         }
         let speed = self.sim_cycles_per_second / 1e6;
-        line("simulator", format!("{speed:.3} Mcycles/s ({}, {:.3} s)", flag_name(&self.backend), self.sim_seconds))
+        line("simulator", format!("{speed:.3} Mcycles/s ({}, {:.3} s)", flag_name(&self.backend), self.sim_seconds))?;
+        for stream in &self.streams {
+            // A file that is one stream has said it all above.
+            if let Some(name) = stream.name.strip_prefix(&self.input).and_then(|rest| rest.strip_prefix(", ")) {
+                let [bytes_in, bytes_out, cycles] = [stream.bytes_in, stream.bytes_out, stream.cycles].map(grouped);
+                line(name, format!("{bytes_in} -> {bytes_out} bytes, {cycles} cycles"))?;
+            }
+        }
+        Ok(())
     }
 }

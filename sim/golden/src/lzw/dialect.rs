@@ -92,7 +92,8 @@ impl Dialect {
 
     /// The bits of the highest code: the smallest core that can speak this dialect.
     pub fn code_bits(&self) -> u32 {
-        self.table_size.next_power_of_two().ilog2()
+        // Codes may be one bit wider than the core's: a stream of the classic `-b9` needs that.
+        self.table_size.next_power_of_two().ilog2().max(self.max_width - 1)
     }
 
     pub(super) fn clear_code(&self) -> u32 {

@@ -27,7 +27,8 @@ pub fn run<B: Block + ?Sized>(
     let signals = design.signals();
     let mut netlist = Netlist::default();
     let instance = netlist.instantiate(&design, &|_| None).unwrap();
-    let inputs: Vec<usize> = design.ports().filter(|port| port.role == Role::Input).map(|port| design.find(&port.path).unwrap()).collect();
+    let inputs: Vec<usize> =
+        design.ports().filter(|port| port.role == Role::Input).map(|port| design.find(&port.path).unwrap()).collect();
 
     // One machine records every net. The other records nothing, so it computes only what its
     // registers need, in branches.

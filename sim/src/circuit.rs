@@ -1,9 +1,11 @@
 //! A core as the bench sees it: a list of named wires.
 
 use crate::coder::CoreSpec;
+use crate::dut::Dut;
 use crate::error::{Error, Result};
 use lzwsim_kernel::{Design, Netlist, Role, SignalId};
 use std::collections::HashMap;
+use std::sync::Arc;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Wire {
@@ -35,7 +37,9 @@ pub(crate) struct Ports {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Circuit {
+    /// Empty for someone else's core, of which only the ports are known.
     pub design: Design,
+    pub dut: Option<Arc<Dut>>,
     pub wires: Vec<Wire>,
     pub ports: Ports,
 }
@@ -54,7 +58,13 @@ impl Circuit {
                 same_as: *first.entry(net).or_insert(id),
             })
             .collect();
-        Ok(Self { ports: Ports::among(&wires)?, design, wires })
+        Ok(Self { ports: Ports::among(&wires)?, design, wires, dut: None })
+    }
+
+    pub fn of_dut(dut: &Arc<Dut>) -> Result<Self> {
+        let wire = |(same_as, (path, width))| Wire { path, width, role: Role::Local, variants: vec![], same_as };
+        let wires: Vec<Wire> = dut.external.binding.wires().into_iter().enumerate().map(wire).collect();
+        Ok(Self { ports: Ports::among(&wires)?, design: Design::default(), wires, dut: Some(dut.clone()) })
     }
 
     pub fn find(&self, path: &str) -> Result<SignalId> {

@@ -123,6 +123,14 @@ impl Container {
         Ok(Some(Self { format, packets: streams.map_err(invalid)?.into_iter().map(packet).collect(), header: None }))
     }
 
+    /// A file that was just written with this encoding.
+    pub fn written_as(input: &Input, encoding: &Encoding) -> Result<Self> {
+        match encoding.format {
+            Format::Native | Format::Z => Self::open(input)?.ok_or_else(|| Self::unknown(input)),
+            Format::Gif | Format::Tiff | Format::Pdf => Self::bare(input, encoding),
+        }
+    }
+
     /// A file that is one stream with nothing around it.
     pub fn bare(input: &Input, encoding: &Encoding) -> Result<Self> {
         let start = input.data.slice(0, 2).to_vec()?;

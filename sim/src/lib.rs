@@ -13,10 +13,14 @@ mod circuit;
 mod cli;
 mod coder;
 mod container;
+mod dut;
 mod error;
 mod files;
 mod report;
+mod synth;
+mod tools;
 mod transcode;
+mod verilog;
 mod waves;
 
 #[doc(hidden)]

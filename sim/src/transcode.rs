@@ -63,7 +63,14 @@ impl Transcoder<'_> {
     pub fn decode(mut self, input: &Input, container: &Container) -> Result<Report> {
         let mut job = Job::new(Direction::Decode, self.hardware, container.packets.clone());
         job.max_output = container.declared_length().unwrap_or(u64::MAX);
-        let outcome = self.run(&job)?;
+        let outcome = self.decode_job(&job, input, container)?;
+        let sizes = [input.data.len(), outcome.packets.iter().map(|packet| packet.bytes_out).sum()];
+        Ok(Report::new(&job, self.options, outcome, &input.name, container.format, sizes))
+    }
+
+    /// Runs a job made of a container's streams, and refuses the file if any is bad.
+    pub fn decode_job(&mut self, job: &Job, input: &Input, container: &Container) -> Result<Outcome> {
+        let outcome = self.run(job)?;
         if outcome.overflowed {
             let cause = format!("damaged: it decodes to more than the {} bytes that its header says", job.max_output);
             return Err(Error::invalid(&input.name, cause));
@@ -71,9 +78,8 @@ impl Transcoder<'_> {
         if let Some((packet, _)) = job.packets.iter().zip(&outcome.packets).find(|(_, outcome)| outcome.error != 0) {
             return Err(explain(&job.core, packet)?);
         }
-        let decoded = self.output.contents()?;
-        container.verify(input, &decoded)?;
-        Ok(Report::new(&job, self.options, outcome, &input.name, container.format, [input.data.len(), decoded.len()]))
+        container.verify(input, &self.output.contents()?)?;
+        Ok(outcome)
     }
 }
 

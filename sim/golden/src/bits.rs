@@ -3,54 +3,53 @@
 use bitvec::prelude::*;
 
 /// Collects codes, and gives out the bytes that they complete.
-#[derive(Debug)]
-pub(crate) enum BitWriter {
-    LsbFirst(BitVec<u8, Lsb0>),
-    MsbFirst(BitVec<u8, Msb0>),
+#[derive(Debug, Default)]
+pub(crate) struct BitWriter {
+    msb_first: bool,
+    /// Zero from `cursor` on.
+    bytes: Vec<u8>,
+    /// Bits of `bytes` already written.
+    cursor: usize,
+    /// Bits moved out from the front of `bytes`.
+    drained: u64,
 }
 
 impl BitWriter {
     pub fn new(msb_first: bool) -> Self {
-        if msb_first { Self::MsbFirst(BitVec::new()) } else { Self::LsbFirst(BitVec::new()) }
+        Self { msb_first, ..Self::default() }
+    }
+
+    /// Bits written since the start of the stream.
+    pub fn position(&self) -> u64 {
+        self.drained + self.cursor as u64
     }
 
     pub fn write(&mut self, value: u32, width: u32) {
-        match self {
-            _ if width == 0 => {}
-            Self::LsbFirst(bits) => grow(bits, width).store_le(value),
-            Self::MsbFirst(bits) => grow(bits, width).store_be(value),
+        let range = self.cursor..self.cursor + width as usize;
+        self.cursor = range.end;
+        if self.cursor > 8 * self.bytes.len() {
+            self.bytes.resize(self.bytes.len() + 256, 0);
+        }
+        match (width, self.msb_first) {
+            (0, _) => {}
+            (_, true) => self.bytes.view_bits_mut::<Msb0>()[range].store_be(value),
+            (_, false) => self.bytes.view_bits_mut::<Lsb0>()[range].store_le(value),
         }
     }
 
     /// Moves the whole bytes to `output`.
     pub fn drain(&mut self, output: &mut Vec<u8>) {
-        match self {
-            Self::LsbFirst(bits) => drain(bits, output),
-            Self::MsbFirst(bits) => drain(bits, output),
-        }
+        let whole = self.cursor / 8;
+        output.extend(self.bytes.drain(..whole));
+        self.cursor -= 8 * whole;
+        self.drained += 8 * whole as u64;
     }
 
     /// Fills the last byte with zeros, and moves everything to `output`.
     pub fn finish(&mut self, output: &mut Vec<u8>) {
-        let held = match self {
-            Self::LsbFirst(bits) => bits.len(),
-            Self::MsbFirst(bits) => bits.len(),
-        };
-        self.write(0, (held.next_multiple_of(8) - held) as u32);
+        self.cursor = self.cursor.next_multiple_of(8);
         self.drain(output);
     }
-}
-
-fn grow<O: BitOrder>(bits: &mut BitVec<u8, O>, width: u32) -> &mut BitSlice<u8, O> {
-    let start = bits.len();
-    bits.resize(start + width as usize, false);
-    &mut bits[start..]
-}
-
-fn drain<O: BitOrder>(bits: &mut BitVec<u8, O>, output: &mut Vec<u8>) {
-    let whole = bits.len() / 8;
-    output.extend_from_slice(&bits.as_raw_slice()[..whole]);
-    bits.drain(..8 * whole);
 }
 
 /// Reads codes from bytes that arrive in pieces.

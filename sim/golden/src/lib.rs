@@ -10,7 +10,7 @@ pub mod lzw;
 mod table;
 
 pub use invalid::Invalid;
-pub use log::{Event, Log};
+pub use log::{Event, Log, Place};
 pub use table::Layout;
 
 /// What a core is told about a packet, besides its bytes.

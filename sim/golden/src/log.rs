@@ -24,6 +24,15 @@ pub enum Event {
 
 const KINDS: usize = Event::WriteRight as usize + 1;
 
+/// A code, and the first bit of the packet's output that comes of it.
+#[derive(Debug, Clone, Copy)]
+#[allow(missing_docs, reason = "said above")]
+pub struct Place {
+    pub code: u32,
+    pub width: u32,
+    pub output_bit: u64,
+}
+
 /// A model's output, and its steps in order within each kind.
 #[derive(Debug, Default)]
 pub struct Log {
@@ -31,6 +40,8 @@ pub struct Log {
     pub output: Vec<u8>,
     /// How many searches took each number of table reads.
     pub search_depths: Vec<u64>,
+    /// Each code's place, if this is set.
+    pub places: Option<Vec<Place>>,
     events: [Vec<u64>; KINDS],
 }
 
@@ -38,6 +49,13 @@ impl Log {
     #[inline]
     pub(crate) fn note<const FIELDS: usize>(&mut self, event: Event, fields: [u32; FIELDS]) {
         self.events[event as usize].extend_from_slice(&fields.map(u64::from));
+    }
+
+    pub(crate) fn note_code(&mut self, code: u32, width: u32, output_bit: u64) {
+        self.note(Event::Code, [code, width]);
+        if let Some(places) = &mut self.places {
+            places.push(Place { code, width, output_bit });
+        }
     }
 
     pub(crate) fn count_search(&mut self, reads: usize) {

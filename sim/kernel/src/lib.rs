@@ -14,6 +14,7 @@ mod jit;
 mod lower;
 mod netlist;
 mod peek;
+mod verilog;
 
 pub use design::{Design, Role, Signal, SignalId};
 pub use error::Error;
@@ -21,3 +22,4 @@ pub use graph::{BinaryOp, Graph, Net};
 pub use jit::Machine;
 pub use netlist::{Instance, MemoryId, Netlist, RegisterId};
 pub use peek::peek;
+pub use verilog::{is_identifier, verilog};

@@ -187,7 +187,7 @@ impl Backend for Compiled {
         let cycles = machine.run(batch.cycles);
         let (beats, last_accept) =
             (Stamp(machine.get(source.stamp)).beats(), Stamp(machine.get(self.last_accept)).cycle());
-        Ok(Ran { cycles, beats, last_accept })
+        Ok(Ran { cycles, beats, last_accept, fault: None })
     }
 
     fn rows(&self, tap: usize) -> &[u64] {

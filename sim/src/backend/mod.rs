@@ -6,8 +6,11 @@
 //! would in step, and neither loop disturbs the other's branch prediction.
 
 mod compiled;
+mod external;
 mod rust_hdl;
 mod stepped;
+
+pub(crate) use external::{External, PortMap};
 
 use crate::circuit::Circuit;
 use crate::coder::CoreSpec;
@@ -26,7 +29,14 @@ pub(crate) enum BackendKind {
     Compiled,
     /// rust-hdl's own simulator: slow, and the reference for the others
     RustHdl,
+    /// The exported Verilog under Verilator
+    Verilator,
+    /// The exported Verilog under Icarus Verilog, which also finds any `x`
+    Icarus,
 }
+
+/// The first tap of every plan records the output stream.
+pub(crate) const OUTPUT_TAP: usize = 0;
 
 /// Records a row of a [`Stamp`] and the `fields` in each cycle that has `when` set.
 #[derive(Debug, Clone)]
@@ -54,6 +64,7 @@ pub(crate) struct Plan {
     pub stalls: bool,
     /// Whether [`Backend::stored`] will be called.
     pub reads_state: bool,
+    pub is_checked: bool,
 }
 
 /// When in its batch a row was recorded.
@@ -101,6 +112,17 @@ pub(crate) struct Ran {
     /// Input beats accepted, and the cycle of the last of them.
     pub beats: u64,
     pub last_accept: u64,
+    pub fault: Option<PortFault>,
+}
+
+/// Something wrong on a port that the back end itself noticed, in a cycle of the batch.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct PortFault {
+    pub cycle: u64,
+    pub signal: &'static str,
+    pub expected: u64,
+    pub actual: u64,
+    pub why: &'static str,
 }
 
 /// A register by its signal, or a word of a RAM.
@@ -131,6 +153,11 @@ pub(crate) trait Backend {
     /// What is stored somewhere, or `None` if there is no such place.
     fn stored(&self, location: &Location) -> Option<u64>;
 
+    /// Time spent on anything but the simulator that was asked for.
+    fn time_aside(&self) -> std::time::Duration {
+        std::time::Duration::ZERO
+    }
+
     /// Inverts a stored bit.
     fn flip(&mut self, _location: &Location, _bit: u32) -> Result<()> {
         Err(Error::usage("--inject needs `--backend compiled`: no other back end lets stored bits be changed"))
@@ -138,7 +165,11 @@ pub(crate) trait Backend {
 }
 
 pub(crate) fn start(kind: BackendKind, core: &CoreSpec, circuit: &Circuit, plan: &Plan) -> Result<Box<dyn Backend>> {
+    if let Some(dut) = &circuit.dut {
+        return dut.external.start(circuit, plan);
+    }
     Ok(match kind {
+        BackendKind::Verilator | BackendKind::Icarus => Box::new(external::Paired::new(kind, circuit, plan)?),
         BackendKind::Compiled => Box::new(compiled::Compiled::new(circuit, plan)?),
         BackendKind::RustHdl => {
             Box::new(stepped::Stepped::new(rust_hdl::RustHdl::new(core.block()?, circuit, plan), circuit, plan))

@@ -1,6 +1,6 @@
 //! rust-hdl's own `simulate()` in a plain loop: the reference that the kernel is tested against.
 
-use super::stepped::Stepper;
+use super::stepped::{Sampled, Stepper};
 use super::{Location, Plan};
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
@@ -63,7 +63,7 @@ impl Stepper for RustHdl {
         self.core.configure(&self.paths[port], value);
     }
 
-    fn step(&mut self, pins: &Pins, values: &mut [u64]) -> Result<[u64; 6]> {
+    fn step(&mut self, pins: &Pins, values: &mut [u64]) -> Result<Sampled> {
         self.settle(pins)?;
         let outputs = self.core.outputs();
         peek(&*self.core, &self.wanted, values);
@@ -73,7 +73,7 @@ impl Stepper for RustHdl {
             }
         }
         self.settle(&Pins { clock: true, ..*pins })?;
-        Ok(outputs)
+        Ok(Sampled { outputs, unknown: None })
     }
 
     fn stored(&self, location: &Location) -> Option<u64> {

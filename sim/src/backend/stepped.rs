@@ -1,17 +1,24 @@
 //! The source, sink and taps as a plain loop, for simulators that are driven one cycle at a time.
 
-use super::{Backend, Batch, Counters, Location, Plan, Ran, SINK_BUSY, SOURCE_IDLE, Stamp};
+use super::{Backend, Batch, Counters, Location, Plan, PortFault, Ran, SINK_BUSY, SOURCE_IDLE, Stamp};
 use crate::circuit::{Circuit, Ports};
 use crate::error::Result;
 use lzwsim_kernel::SignalId;
 use lzwsim_rtl::Pins;
 
+/// A core's outputs just before a clock edge.
+pub(super) struct Sampled {
+    /// In the order of [`lzwsim_rtl::Core::outputs`].
+    pub outputs: [u64; 6],
+    /// A port that is `x` or `z` where that matters.
+    pub unknown: Option<&'static str>,
+}
+
 pub(super) trait Stepper {
     fn configure(&mut self, port: SignalId, value: u64);
 
-    /// Settles the logic on `pins` and then gives a clock edge. It returns the outputs from before
-    /// the edge, in the order of [`lzwsim_rtl::Core::outputs`], and puts any inner signals in `values`.
-    fn step(&mut self, pins: &Pins, values: &mut [u64]) -> Result<[u64; 6]>;
+    /// Settles the logic on `pins` and then gives a clock edge. Any inner signals go in `values`.
+    fn step(&mut self, pins: &Pins, values: &mut [u64]) -> Result<Sampled>;
 
     fn stored(&self, _location: &Location) -> Option<u64> {
         None
@@ -106,7 +113,8 @@ impl<S: Stepper> Backend for Stepped<S> {
         let mut ran = Ran::default();
         while ran.cycles < batch.cycles {
             let pins = self.pins(batch, &ran);
-            let outputs @ [_, _, m_last, m_valid, s_ready, _] = self.stepper.step(&pins, &mut self.values)?;
+            let Sampled { outputs: outputs @ [_, _, m_last, m_valid, s_ready, _], unknown } =
+                self.stepper.step(&pins, &mut self.values)?;
             self.show_ports(&pins, outputs);
             self.record(Stamp::new(ran.cycles, ran.beats), batch.tracing);
             let accepted = pins.s_axis_tvalid && s_ready == 1;
@@ -114,8 +122,19 @@ impl<S: Stepper> Backend for Stepped<S> {
             if accepted {
                 (ran.beats, ran.last_accept) = (ran.beats + 1, ran.cycles);
             }
+            let why = "a port is x or z in a handshake or a valid beat";
+            ran.fault = unknown.filter(|_| !batch.reset).map(|signal| PortFault {
+                cycle: ran.cycles,
+                signal,
+                expected: 0,
+                actual: 0,
+                why,
+            });
             ran.cycles += 1;
-            if (accepted && pins.s_axis_tlast) || (m_valid == 1 && m_last == 1 && pins.m_axis_tready) {
+            if ran.fault.is_some()
+                || (accepted && pins.s_axis_tlast)
+                || (m_valid == 1 && m_last == 1 && pins.m_axis_tready)
+            {
                 break;
             }
         }

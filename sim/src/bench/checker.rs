@@ -3,7 +3,8 @@
 use super::oracle::Oracle;
 use super::sink::{Beat, OutputRow};
 use super::source::Position;
-use crate::backend::Stamp;
+use crate::backend::{PortFault, Ran, Stamp};
+use crate::circuit::Circuit;
 use crate::coder::Channel;
 use crate::error::Result;
 
@@ -16,6 +17,15 @@ pub(super) struct Fault {
     pub expected: u64,
     pub actual: u64,
     pub why: String,
+    /// The first wrong byte of the packet's output: its offset, and the bits that differ.
+    pub wrong_byte: Option<(u64, u8)>,
+}
+
+impl Fault {
+    pub fn on_port(PortFault { cycle, signal, expected, actual, why }: PortFault, ran: Ran) -> Self {
+        let (stamp, stage) = (Stamp::new(cycle, ran.beats.min(cycle)), "ports".to_owned());
+        Self { stamp, stage, signal: signal.to_owned(), expected, actual, why: why.to_owned(), wrong_byte: None }
+    }
 }
 
 /// A value of the model for the waves. Columns are the fields of all channels, then the output ports.
@@ -41,6 +51,10 @@ pub(super) struct Checker<'a> {
     pub oracle: Oracle<'a>,
     channels: Vec<Channel>,
     beat_bytes: usize,
+    /// Someone else's core may cut its output into beats as it likes, and may write before it reads.
+    is_foreign: bool,
+    /// Bytes of the present packet that have been matched.
+    bytes_out: u64,
     /// The beat that the sink did not take in the last cycle.
     stalled: Option<Beat>,
     packets_closed: usize,
@@ -51,13 +65,23 @@ pub(super) struct Checker<'a> {
 const DIFFERS: &str = "the core and the model differ";
 
 impl<'a> Checker<'a> {
-    pub fn new(oracle: Oracle<'a>, channels: Vec<Channel>, beat_bytes: usize) -> Self {
-        Self { oracle, channels, beat_bytes, stalled: None, packets_closed: 0, expectations: vec![] }
+    pub fn new(oracle: Oracle<'a>, channels: Vec<Channel>, circuit: &Circuit) -> Self {
+        let (beat_bytes, is_foreign) = (circuit.output_bytes(), circuit.dut.is_some());
+        Self {
+            oracle,
+            channels,
+            beat_bytes,
+            is_foreign,
+            bytes_out: 0,
+            stalled: None,
+            packets_closed: 0,
+            expectations: vec![],
+        }
     }
 
     /// The first fault of a batch. Within one cycle, the first channel listed wins.
     pub fn check(&mut self, records: &Records) -> Result<Option<Fault>> {
-        self.oracle.accepted = records.after;
+        self.oracle.accepted = if self.is_foreign { self.oracle.end_of(records.before.packet) } else { records.after };
         self.expectations.clear();
         let (mut faults, mut column) = (vec![], 0);
         for (channel, rows) in self.channels.iter().zip(&records.channels) {
@@ -84,22 +108,30 @@ impl<'a> Checker<'a> {
                 expected,
                 actual,
                 why: why.to_owned(),
+                wrong_byte: None,
             })
         };
         let withdrawn = |stamp| fault(stamp, "m_axis_tvalid", 1, 0, "a beat was withdrawn before it was taken");
         // The cycle after the previous row.
         let mut next = Stamp(0);
         for row in records.output {
-            let (stamp, (beat, is_taken)) = (Stamp(row[0]), Beat::of(row));
+            let (stamp, (mut beat, is_taken)) = (Stamp(row[0]), Beat::of(row));
+            if self.is_foreign {
+                beat.data &= beat.kept_bits();
+            }
             let begun = records.before.packets_begun().max(records.before.packet + usize::from(stamp.beats() > 0));
             let (expected, why) = match self.stalled {
                 Some(_) if stamp.cycle() != next.cycle() => return Ok(withdrawn(next)),
                 Some(held) => (held, "a beat changed during a stall"),
-                None if begun == self.packets_closed => {
+                None if begun == self.packets_closed && !self.is_foreign => {
                     let why = if begun == 0 { "the output is not quiet after reset" } else { "a beat follows tlast" };
                     return Ok(fault(stamp, "m_axis_tvalid", 0, 1, why));
                 }
-                None => match self.oracle.beat(self.beat_bytes)? {
+                None => match if self.is_foreign {
+                    self.oracle.beat_like(beat)?
+                } else {
+                    self.oracle.beat(self.beat_bytes)?
+                } {
                     Some(expected) => (expected, DIFFERS),
                     None => return Ok(fault(stamp, "m_axis_tvalid", 0, 1, "the input so far makes no further beat")),
                 },
@@ -109,7 +141,14 @@ impl<'a> Checker<'a> {
             }
             if beat != expected {
                 let mut fields = Beat::PORTS.into_iter().zip(expected.fields()).zip(beat.fields());
-                return Ok(fields.find(|((_, e), a)| e != a).and_then(|((port, e), a)| fault(stamp, port, e, a, why)));
+                let same = beat.bytes().zip(expected.bytes()).take_while(|(a, b)| a == b).count();
+                let bits = beat.bytes().zip(expected.bytes()).nth(same).map_or(0, |(a, b)| a ^ b);
+                let wrong_byte = Some((self.bytes_out + same as u64, bits));
+                let fault = fields.find(|((_, e), a)| e != a).and_then(|((port, e), a)| fault(stamp, port, e, a, why));
+                return Ok(fault.map(|fault| Fault { wrong_byte, ..fault }));
+            }
+            if is_taken {
+                self.bytes_out = if beat.last == 1 { 0 } else { self.bytes_out + u64::from(beat.keep.count_ones()) };
             }
             self.stalled = (!is_taken).then_some(beat);
             self.packets_closed += usize::from(is_taken && beat.last == 1);
@@ -160,6 +199,7 @@ fn check_channel(
         expected,
         actual,
         why: why.to_owned(),
+        wrong_byte: None,
     }))
 }
 

@@ -19,6 +19,8 @@ pub(crate) struct Mismatch {
     pub expected: u64,
     pub actual: u64,
     pub why: String,
+    /// The code behind a wrong output byte.
+    pub code: Option<String>,
     /// The `--inject` argument that was in force, with `random` resolved.
     pub injected: Option<String>,
     /// The file that shows the fault, or why it could not be written.
@@ -42,8 +44,10 @@ impl fmt::Display for Mismatch {
         let lines = [
             ("input", Some(format!("{}, offset {}", self.stream, self.input_offset))),
             ("signal", Some(format!("{}.{} (stage: {})", self.core, self.signal, self.stage))),
-            ("expected", Some(number(self.expected))),
-            ("actual", Some(number(self.actual))),
+            // The two are equal only if the fault is no value, such as an `x`.
+            ("expected", (self.expected != self.actual).then(|| number(self.expected))),
+            ("actual", (self.expected != self.actual).then(|| number(self.actual))),
+            ("code", self.code.clone()),
             ("injected", self.injected.clone()),
             ("waves", waves),
             ("reproduce", self.reproduce.clone()),

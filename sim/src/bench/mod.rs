@@ -1,5 +1,6 @@
 //! Drives packets through a core, checks every cycle, and counts.
 
+mod blame;
 mod checker;
 mod inject;
 mod mismatch;
@@ -21,12 +22,14 @@ pub(crate) use stalls::Stalls;
 use crate::backend::BackendKind;
 use crate::circuit::Circuit;
 use crate::coder::{CoreSpec, Direction, Hardware};
+use crate::dut::Dut;
 use crate::error::{Error, Result};
 use crate::files::Output;
 use crate::waves::{Trigger, WaveOptions};
 use indicatif::ProgressBar;
 use run::Run;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// The cycles that the waves of a mismatch show before it and after it.
 const CYCLES_BEFORE_FAULT: u64 = 200;
@@ -70,6 +73,8 @@ impl Default for Options {
 #[derive(Debug, Clone)]
 pub(crate) struct Job {
     pub core: CoreSpec,
+    /// Someone else's core, to stand in for ours.
+    pub dut: Option<Arc<Dut>>,
     pub packets: Vec<Packet>,
     /// Whether to go on after a packet that the core reports as bad.
     pub survives_errors: bool,
@@ -81,7 +86,7 @@ impl Job {
     /// The packets, on the smallest core that takes them all.
     pub fn new(direction: Direction, hardware: Hardware, packets: Vec<Packet>) -> Self {
         let core = CoreSpec::fitting(direction, packets.iter().map(|packet| &packet.settings), hardware);
-        Self { core, packets, survives_errors: false, max_output: u64::MAX }
+        Self { core, dut: None, packets, survives_errors: false, max_output: u64::MAX }
     }
 }
 
@@ -94,7 +99,7 @@ pub(crate) struct Outputs<'a> {
 }
 
 pub(crate) fn run(job: &Job, options: &Options, outputs: Outputs) -> Result<Outcome> {
-    let circuit = Circuit::of(&job.core)?;
+    let circuit = job.dut.as_ref().map_or_else(|| Circuit::of(&job.core), Circuit::of_dut)?;
     let quiet = Options { waves: None, keeps_table: false, progress: None, ..options.clone() };
     let flip = match &options.inject {
         None => None,

@@ -3,20 +3,21 @@
 //! A *tick* counts from the end of reset. A *cycle* counts from the first beat accepted, which is
 //! what reports, waves and `--inject` use.
 
+use super::blame::wrong_code;
 use super::checker::{Checker, Fault, Records};
 use super::inject::Flip;
 use super::oracle::Oracle;
 use super::sink::{self, Beat, OutputRow};
 use super::source::{Position, Source};
 use super::stalls::StallPattern;
-use super::wiring::{OUTPUT_TAP, Wiring};
+use super::wiring::Wiring;
 use super::{Job, Mismatch, Options, Outcome, Outputs, PacketOutcome};
-use crate::backend::{self, Backend, Batch, Counters, Location, MAX_BATCH, Ran, Stamp};
+use crate::backend::{self, Backend, Batch, Counters, Location, MAX_BATCH, OUTPUT_TAP, Ran, Stamp};
 use crate::circuit::Circuit;
 use crate::coder::{Probes, Words, port_value};
 use crate::error::{Error, Result};
 use crate::waves::{Span, Tracer};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 const RESET_CYCLES: u64 = 2;
 /// After the last packet the core is watched in steps of this many cycles, until it has nothing left to do.
@@ -56,7 +57,10 @@ impl<'a> Run<'a> {
         flip: Option<Flip>,
         outputs: Outputs<'a>,
     ) -> Result<Self> {
-        let probes: Probes = job.core.probes();
+        let probes = match &job.dut {
+            Some(dut) => Probes { progress_bound: dut.progress_bound, ..Probes::default() },
+            None => job.core.probes(),
+        };
         let tracer = options
             .waves
             .as_ref()
@@ -65,7 +69,7 @@ impl<'a> Run<'a> {
         let wiring =
             Wiring::new(circuit, &probes, options, outputs.codes.is_some(), tracer.as_ref().map(Tracer::signals))?;
         let backend = backend::start(options.backend, &job.core, circuit, &wiring.plan)?;
-        let checker = || Checker::new(Oracle::new(&job.core, &job.packets), probes.channels, circuit.output_bytes());
+        let checker = || Checker::new(Oracle::new(&job.core, &job.packets), probes.channels, circuit);
         Ok(Self {
             job,
             options,
@@ -103,7 +107,7 @@ impl<'a> Run<'a> {
     fn clock(&mut self) -> Result<()> {
         self.configure()?;
         self.backend.run(&Batch { cycles: RESET_CYCLES, reset: true, ..Batch::default() })?;
-        let started = Instant::now();
+        let (started, aside) = (Instant::now(), self.backend.time_aside());
         while self.origin.is_none() {
             self.counters_at_origin = self.backend.counters();
             self.batch(1)?;
@@ -111,7 +115,9 @@ impl<'a> Run<'a> {
         while self.outcome.packets.len() < self.job.packets.len() && !self.is_cut_short() {
             self.batch(MAX_BATCH)?;
         }
-        self.outcome.sim_seconds = started.elapsed().as_secs_f64();
+        // In a checked run, the kernel beside a Verilog simulator is part of the check.
+        let aside = if self.options.check { Duration::ZERO } else { self.backend.time_aside() - aside };
+        self.outcome.sim_seconds = started.elapsed().saturating_sub(aside).as_secs_f64();
         self.count();
         if self.is_cut_short() { Ok(()) } else { self.watch_quiet() }
     }
@@ -168,7 +174,8 @@ impl<'a> Run<'a> {
             span.origin = Some(*self.origin.get_or_insert(self.tick));
         }
 
-        let fault = self.check(before, ran, tracing)?;
+        let faults = [ran.fault.map(|fault| Fault::on_port(fault, ran)), self.check(before, ran, tracing)?];
+        let fault = faults.into_iter().flatten().min_by_key(|fault| fault.stamp.cycle());
         if fault.is_none() {
             self.deliver()?;
         }
@@ -208,6 +215,7 @@ impl<'a> Run<'a> {
             expected: 1,
             actual: 0,
             why: format!("the core hangs: no beat has moved on either side for {} cycles", self.progress_bound),
+            wrong_byte: None,
         })
     }
 
@@ -217,7 +225,7 @@ impl<'a> Run<'a> {
         self.buffer.clear();
         if let Some(last_row) = sink::collect(rows, &mut self.buffer) {
             let tick_of = |row: &OutputRow| self.tick + Stamp(row[0]).cycle();
-            let origin = self.origin.unwrap_or(0);
+            let origin = self.origin.unwrap_or(self.tick);
             if self.last_delivery.replace(tick_of(last_row)).is_none() {
                 self.outcome.first_latency = tick_of(&rows[0]) - origin;
             }
@@ -276,7 +284,7 @@ impl<'a> Run<'a> {
             if self.tick + QUIET_CYCLES >= self.deadline() {
                 let why = "the run has ended without a step that the model took".to_owned();
                 let (stage, signal) = (channel.name, channel.when);
-                let fault = Fault { stamp: Stamp(0), stage, signal, expected: 1, actual: 0, why };
+                let fault = Fault { stamp: Stamp(0), stage, signal, expected: 1, actual: 0, why, wrong_byte: None };
                 return Err(self.mismatch(fault, self.source.position));
             }
         }
@@ -298,6 +306,10 @@ impl<'a> Run<'a> {
             expected: fault.expected,
             actual: fault.actual,
             why: fault.why,
+            // The inputs were read a moment ago; if they cannot be now, the report does without this line.
+            code: fault
+                .wrong_byte
+                .and_then(|(offset, bits)| wrong_code(&self.job.core, &packets[index], offset, bits).ok()?),
             injected: self.outcome.injected.clone(),
             waves: None,
             reproduce: None,

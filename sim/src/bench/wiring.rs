@@ -9,9 +9,6 @@ use lzwsim_golden::Event;
 use lzwsim_kernel::SignalId;
 use std::ops::Range;
 
-/// The tap that records the output stream.
-pub(super) const OUTPUT_TAP: usize = 0;
-
 pub(super) struct Wiring {
     pub plan: Plan,
     /// One tap for each channel, in a checked run.
@@ -60,20 +57,25 @@ impl Wiring {
                 sums.push(Sum { when: circuit.find(strobe)?, amount: None });
             }
         }
-        let activity = circuit.find(&probes.activity)?;
+        let activity = probes.activity.as_ref().map(|path| circuit.find(path)).transpose()?;
         Ok(Self {
             plan: Plan {
                 taps,
                 sums,
-                activity: Some(activity),
+                activity,
                 stalls: options.stalls.any(),
                 reads_state: options.keeps_table,
+                is_checked: options.check,
             },
             channel_taps,
             code_tap,
             wave_tap,
             sums: ranges,
-            activities: circuit.wires[activity].variants.iter().map(|name| snake_case(name)).collect(),
+            activities: activity
+                .iter()
+                .flat_map(|&signal| &circuit.wires[signal].variants)
+                .map(|name| snake_case(name))
+                .collect(),
         })
     }
 

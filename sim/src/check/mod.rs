@@ -6,14 +6,17 @@ mod runner;
 mod stimulus;
 
 pub(crate) use junit::junit_xml;
+pub(crate) use stimulus::testbench_packets;
 
 use crate::bench::Options;
 use crate::coder::{CoreSpec, Hardware};
 use crate::container::Encoding;
+use crate::dut::Dut;
 use crate::error::{Error, Result};
 use rayon::prelude::*;
 use runner::{Runner, for_core};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// What all the cases of a check have in common.
@@ -22,6 +25,8 @@ pub(crate) struct Suite {
     /// Whether the user chose the encoding. If not, the built-in stimulus tries many.
     pub is_encoding_chosen: bool,
     pub hardware: Hardware,
+    pub dut: Option<Arc<Dut>>,
+    /// Any waves show the first run of the first case.
     pub options: Options,
     /// Where the waves of a failed case go.
     pub fault_folder: PathBuf,
@@ -41,10 +46,25 @@ pub(crate) struct Verdict {
 }
 
 /// What a case that passed put through the cores.
-#[derive(Debug, Clone, Copy, Default, serde::Serialize)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Totals {
     pub runs: u64,
     pub cycles: u64,
+    pub encoder: Rate,
+    pub decoder: Rate,
+}
+
+/// Cycles and plain bytes of the runs without stalls.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Rate {
+    cycles: u64,
+    bytes: u64,
+}
+
+impl Rate {
+    pub fn cycles_per_byte(self) -> Option<f64> {
+        (self.bytes > 0).then(|| self.cycles as f64 / self.bytes as f64)
+    }
 }
 
 impl Suite {
@@ -65,7 +85,8 @@ impl Suite {
                 Case::BuiltIn(scenario) => (scenario.name.clone(), None),
             };
             let fault_waves = self.fault_folder.join(format!("{}-{}.fault.vcd", index + 1, file_stem(&name)));
-            let options = Options { fault_waves: Some(fault_waves), ..self.options.clone() };
+            let waves = self.options.waves.clone().filter(|_| index == 0);
+            let options = Options { fault_waves: Some(fault_waves), waves, ..self.options.clone() };
             let mut runner = Runner { suite: self, options, totals: Totals::default() };
             let result = match case {
                 Case::File(path) => files::check(&mut runner, path),

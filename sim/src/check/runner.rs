@@ -1,7 +1,7 @@
 //! Runs each step of a case twice, without stalls and with them.
 
 use super::{Suite, Totals};
-use crate::bench::{self, Job, Options, Outputs, Packet, Stalls};
+use crate::bench::{self, Job, Options, Outcome, Outputs, Packet, Stalls};
 use crate::circuit::Circuit;
 use crate::coder::{CoreSpec, Direction};
 use crate::container::Container;
@@ -48,41 +48,57 @@ pub(super) fn require_decoded(plain: &[Packet], decoded: impl IntoIterator<Item 
 }
 
 impl Runner<'_> {
-    /// `run` returns its cycles and the size of each packet that it wrote. Both passes must agree.
-    fn twice(
-        &mut self,
-        job: &Job,
-        run: impl Fn(&Options, &mut Output) -> Result<(u64, Vec<u64>)>,
-    ) -> Result<Vec<Data>> {
-        let options = for_core(&self.options, &job.core)?;
-        let mut pass = |stalls| -> Result<(Data, Vec<u64>)> {
-            let mut output = Output::scratch()?;
-            let (cycles, sizes) = run(&Options { stalls, ..options.clone() }, &mut output)?;
-            self.totals.runs += 1;
-            self.totals.cycles += cycles;
-            Ok((output.contents()?, sizes))
-        };
-        let (calm, sizes) = pass(Stalls::default())?;
-        let (stalled, _) = pass(if options.stalls.any() { options.stalls } else { DEFAULT_STALLS })?;
-        require_same(&job.packets[0].name, "stalls change the output", &calm, &stalled)?;
-        Ok(calm.split(sizes))
+    fn job(&self, direction: Direction, packets: Vec<Packet>) -> Job {
+        let dut = self.suite.dut.clone().filter(|dut| dut.direction == direction);
+        Job { dut, ..Job::new(direction, self.suite.hardware, packets) }
     }
 
-    /// What a core makes of each packet. A bad packet is no error here, if the model agrees on it.
+    /// What a core makes of each packet. Both passes must agree. With a `file`, a bad stream is an
+    /// error; without one it is stimulus, on which the core has only to agree with the model.
+    fn twice(&mut self, job: Job, file: Option<(&Input, &Container)>) -> Result<Vec<Data>> {
+        let mut options = for_core(&self.options, &job.core)?;
+        // Beside someone else's core, ours is only a means.
+        let is_subject = job.dut.is_some() || self.suite.dut.is_none();
+        let waves = self.options.waves.take_if(|_| is_subject);
+        let stalls = if options.stalls.any() { options.stalls } else { DEFAULT_STALLS };
+        let mut pass = |stalls, waves| -> Result<(Data, Outcome)> {
+            (options.stalls, options.waves) = (stalls, waves);
+            let output = &mut Output::scratch()?;
+            let outcome = match file {
+                Some((input, container)) => {
+                    Transcoder { hardware: job.core.hardware, options: &options, output, codes: None }
+                        .decode_job(&job, input, container)?
+                }
+                None => bench::run(&job, &options, Outputs { bytes: Some(output), codes: None })?,
+            };
+            Ok((output.contents()?, outcome))
+        };
+        let (calm, outcome) = pass(Stalls::default(), waves)?;
+        let (stalled, stalled_outcome) = pass(stalls, None)?;
+        require_same(&job.packets[0].name, "stalls change the output", &calm, &stalled)?;
+
+        self.totals.runs += 2;
+        self.totals.cycles += outcome.cycles + stalled_outcome.cycles;
+        let (rate, plain_bytes) = match job.core.direction {
+            Direction::Encode => (&mut self.totals.encoder, outcome.packets.iter().map(|packet| packet.bytes_in).sum()),
+            Direction::Decode => (&mut self.totals.decoder, calm.len()),
+        };
+        if is_subject {
+            (rate.cycles, rate.bytes) = (rate.cycles + outcome.cycles, rate.bytes + plain_bytes);
+        }
+        Ok(calm.split(outcome.packets.iter().map(|packet| packet.bytes_out)))
+    }
+
     pub fn transform(&mut self, direction: Direction, packets: Vec<Packet>) -> Result<Vec<Data>> {
-        let job = Job { survives_errors: true, ..Job::new(direction, self.suite.hardware, packets) };
-        self.twice(&job, |options, output| {
-            let outcome = bench::run(&job, options, Outputs { bytes: Some(output), codes: None })?;
-            Ok((outcome.cycles, outcome.packets.iter().map(|packet| packet.bytes_out).collect()))
-        })
+        self.twice(Job { survives_errors: true, ..self.job(direction, packets) }, None)
     }
 
     /// What each stream of a file decodes to.
     pub fn decode_file(&mut self, input: &Input, container: &Container) -> Result<Vec<Data>> {
-        let hardware = self.suite.hardware;
-        self.twice(&Job::new(Direction::Decode, hardware, container.packets.clone()), |options, output| {
-            let report = Transcoder { hardware, options, output, codes: None }.decode(input, container)?;
-            Ok((report.cycles, report.streams.iter().map(|stream| stream.bytes_out).collect()))
-        })
+        let job = Job {
+            max_output: container.declared_length().unwrap_or(u64::MAX),
+            ..self.job(Direction::Decode, container.packets.clone())
+        };
+        self.twice(job, Some((input, container)))
     }
 }

@@ -3,10 +3,10 @@
 use super::Suite;
 use super::runner::{Runner, require_decoded, with_data};
 use crate::bench::Packet;
-use crate::coder::Direction;
+use crate::coder::{CoreSpec, Direction};
 use crate::error::Result;
 use lzwsim_golden::Settings;
-use lzwsim_golden::lzw::{ClearRule, Dialect};
+use lzwsim_golden::lzw::Dialect;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -66,7 +66,7 @@ fn payloads(dialect: &Dialect, random: &mut Xoshiro256PlusPlus) -> Vec<(String, 
             (0..len).map(|_| random.random_range(0..alphabet) as u8).collect(),
         ));
     }
-    if matches!(dialect.clear_rule, ClearRule::Compress | ClearRule::Libtiff) {
+    if dialect.watches_ratio() {
         // The ratio rises and then falls. A check is due at byte 10,000, with or without more to come.
         let noise = |len| random.clone().random_iter().take(len).collect::<Vec<u8>>();
         payloads.push((
@@ -76,6 +76,28 @@ fn payloads(dialect: &Dialect, random: &mut Xoshiro256PlusPlus) -> Vec<(String, 
         payloads.extend((9999..10_003).map(|len| (format!("{len} random bytes"), noise(len))));
     }
     payloads
+}
+
+/// Plain packets for an exported test bench: few enough for Icarus, yet with a width step in each
+/// dialect that the core speaks, and a table reset.
+pub(crate) fn testbench_packets(core: &CoreSpec, settings: Settings, is_fixed: bool) -> Vec<Packet> {
+    let others = [Dialect::native(512, false, false), Dialect::compress(9, true), Dialect::gif(4), Dialect::tiff()];
+    let others =
+        others.into_iter().filter(|dialect| !is_fixed && dialect.code_bits() <= core.code_bits).map(Settings::from);
+    let example = b"ababcbababaaaaaaaaaaa";
+    let own = [vec![], vec![1], example.to_vec(), no_repeats(settings.dialect.table_size.min(4096) as usize)]
+        .map(|bytes| (settings, bytes));
+    let packet =
+        |(settings, bytes): (Settings, Vec<u8>)| Packet::new("", settings, as_literals(bytes, &settings).into());
+    own.into_iter()
+        .chain(others.map(|settings| (settings, [no_repeats(300), example.repeat(9)].concat())))
+        .map(packet)
+        .collect()
+}
+
+/// The bytes, cut to the dialect's literals.
+fn as_literals(bytes: Vec<u8>, settings: &Settings) -> Vec<u8> {
+    bytes.into_iter().map(|byte| byte & ((1 << settings.dialect.literal_bits) - 1) as u8).collect()
 }
 
 /// The first bytes of a stream with one of them changed, and perhaps a limit that it may not reach.
@@ -93,21 +115,31 @@ fn damaged(packet: &Packet, random: &mut Xoshiro256PlusPlus) -> Result<Packet> {
 impl Scenario {
     pub(super) fn check(&self, runner: &mut Runner) -> Result<()> {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(runner.options.seed);
+        // Someone else's core gets only what any LZW core must handle.
+        let dut = runner.suite.dut.clone();
+        let takes_empty = dut.as_ref().is_none_or(|dut| dut.takes_empty_packets());
         let mut plain = vec![];
         for settings in &self.settings {
-            let mask = ((1 << settings.dialect.literal_bits) - 1) as u8;
-            for (name, bytes) in payloads(&settings.dialect, &mut random) {
-                let bytes: Vec<u8> = bytes.into_iter().map(|byte| byte & mask).collect();
-                let packet = Packet::new(format!("{}, {name}", self.name), *settings, bytes.into());
-                plain.push(Packet { ends_with_null_beat: random.random_ratio(1, 4), ..packet });
+            for (name, bytes) in payloads(&settings.dialect, &mut random)
+                .into_iter()
+                .filter(|(_, bytes)| takes_empty || !bytes.is_empty())
+            {
+                let packet =
+                    Packet::new(format!("{}, {name}", self.name), *settings, as_literals(bytes, settings).into());
+                plain.push(Packet { ends_with_null_beat: random.random_ratio(1, 4) && dut.is_none(), ..packet });
             }
         }
         // Neighbours then differ in their settings.
         plain.shuffle(&mut random);
 
+        let encoded = with_data(&plain, runner.transform(Direction::Encode, plain.clone())?);
+        if dut.is_some() {
+            return require_decoded(&plain, runner.transform(Direction::Decode, encoded)?);
+        }
+
         // Each good stream follows a damaged one, from which the decoder has to recover.
         let mut streams = vec![];
-        for packet in with_data(&plain, runner.transform(Direction::Encode, plain.clone())?) {
+        for packet in encoded {
             streams.extend([damaged(&packet, &mut random)?, packet]);
         }
         require_decoded(&plain, runner.transform(Direction::Decode, streams)?.into_iter().skip(1).step_by(2))

@@ -1,15 +1,19 @@
 //! `lzwsim check`.
 
-use super::bench_flags::BenchFlags;
+use super::bench_flags::{BenchFlags, WaveFlags};
 use super::console::{self, Console, complete, json, prepare};
+use super::dut_flags::DutFlags;
 use super::format_flags::{FormatFlags, HardwareFlags};
-use crate::check::{Suite, Verdict, junit_xml};
+use crate::backend::BackendKind;
+use crate::bench::Options;
+use crate::check::{Rate, Suite, Verdict, junit_xml};
 use crate::coder::{CoreSpec, Direction};
 use crate::error::{Error, Result};
 use crate::files::refuse_clashes;
 use crate::report::{SCHEMA, grouped};
 use serde_json::json;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -27,6 +31,10 @@ pub(super) struct Args {
     hardware: HardwareFlags,
     #[command(flatten)]
     bench: BenchFlags,
+    #[command(flatten)]
+    dut: DutFlags,
+    #[command(flatten)]
+    waves: WaveFlags,
 }
 
 impl Args {
@@ -39,7 +47,14 @@ impl Args {
 
 fn line(verdict: &Verdict) -> String {
     match &verdict.result {
-        Ok(totals) => format!("PASS  {} ({} runs, {} cycles)", verdict.name, totals.runs, grouped(totals.cycles)),
+        Ok(totals) => {
+            let rate = |(name, rate): (&str, Rate)| {
+                rate.cycles_per_byte().map(|rate| format!("; {name} {rate:.3} cycles a byte"))
+            };
+            let rates: String =
+                [("encoder", totals.encoder), ("decoder", totals.decoder)].into_iter().filter_map(rate).collect();
+            format!("PASS  {} ({} runs, {} cycles{rates})", verdict.name, totals.runs, grouped(totals.cycles))
+        }
         Err(error) => format!("FAIL  {}\n  {}", verdict.name, error.to_string().replace('\n', "\n  ")),
     }
 }
@@ -47,25 +62,35 @@ fn line(verdict: &Verdict) -> String {
 fn case_json(verdict: &Verdict) -> serde_json::Value {
     let name = &verdict.name;
     match &verdict.result {
-        Ok(totals) => json!({ "name": name, "status": 0, "runs": totals.runs, "cycles": totals.cycles }),
+        Ok(totals) => json!({ "name": name, "status": 0, "runs": totals.runs, "cycles": totals.cycles,
+            "encoder_cycles_per_byte": totals.encoder.cycles_per_byte(),
+            "decoder_cycles_per_byte": totals.decoder.cycles_per_byte(),
+        }),
         Err(Error::Mismatch(mismatch)) => json!({ "name": name, "status": 1, "mismatch": mismatch }),
         Err(error) => json!({ "name": name, "status": error.status(), "error": error.to_string() }),
     }
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
+    let dut = args.dut.build(args.bench.backend)?.map(Arc::new);
+    let mut options = Options { waves: args.waves.options(), ..args.bench.options() };
+    if dut.is_some() {
+        // That back end has built the module. Our core for the other direction needs only the fastest.
+        options.backend = BackendKind::Compiled;
+    }
     let suite = Suite {
         encoding: args.format.encoding()?,
-        is_encoding_chosen: args.format != FormatFlags::default(),
+        is_encoding_chosen: args.format != FormatFlags::default() || dut.is_some(),
+        dut,
         hardware: args.hardware.hardware(),
-        options: args.bench.options(),
+        options,
         fault_folder: args.bench.fault_dir.clone().unwrap_or_default(),
     };
     suite.validate(
         [Direction::Encode, Direction::Decode]
             .map(|way| CoreSpec::fitting(way, [&suite.encoding.settings], suite.hardware)),
     )?;
-    refuse_clashes(&args.inputs, &[&args.junit, &args.json])?;
+    refuse_clashes(&args.inputs, &[&args.junit, &args.json, &args.waves.vcd, &args.waves.fst])?;
     let cases = suite.cases(&args.inputs)?;
     let (junit, json_file) = (prepare(&args.junit)?, prepare(&args.json)?);
     let console = Console::beside([&args.junit, &args.json]);

@@ -95,10 +95,13 @@ pub(super) struct HardwareFlags {
     /// How the encoder searches its string table
     #[arg(long, value_enum, default_value_t)]
     pub engine: Engine,
+    /// Build the encoder without the ratio monitor, which only .Z, TIFF and PDF use
+    #[arg(long)]
+    pub no_adaptive_clear: bool,
 }
 
 impl HardwareFlags {
     pub fn hardware(&self) -> Hardware {
-        Hardware { engine: self.engine }
+        Hardware { engine: self.engine, adaptive_clear: !self.no_adaptive_clear }
     }
 }

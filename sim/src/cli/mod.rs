@@ -3,8 +3,11 @@
 mod bench_flags;
 mod check;
 mod console;
+mod dut_flags;
 mod format_flags;
 mod run;
+mod synth;
+mod verilog;
 
 use crate::coder::Direction;
 use clap::Parser;
@@ -45,8 +48,21 @@ Examples:
     #[command(after_help = "\
 Examples:
   lzwsim check                                  the built-in stimulus
-  lzwsim check corpus/ --junit results.xml")]
+  lzwsim check corpus/ --junit results.xml
+  lzwsim check corpus/ --dut my_encoder.v --top my_encoder --format gif --port rst=!rst_n")]
     Check(check::Args),
+    /// Export the encoder and the decoder as Verilog-2005, with test benches and a FuseSoC core file
+    #[command(after_help = "\
+Examples:
+  lzwsim verilog -o cores
+  lzwsim verilog -o cores --name gif --format gif --fixed-dialect")]
+    Verilog(verilog::Args),
+    /// Report area, clock rate and MB/s on an FPGA part, through Yosys and nextpnr
+    #[command(after_help = "\
+Examples:
+  lzwsim synth book.txt --json ecp5.json
+  lzwsim synth --family ice40 --table-bits 11 --fixed-dialect")]
+    Synth(synth::Args),
 }
 
 /// Runs the `lzwsim` program.
@@ -55,6 +71,8 @@ pub fn command_line() -> ExitCode {
         Command::Encode(args) => run::run(Direction::Encode, &args),
         Command::Decode(args) => run::run(Direction::Decode, &args),
         Command::Check(args) => check::run(&args),
+        Command::Verilog(args) => verilog::run(&args),
+        Command::Synth(args) => synth::run(&args),
     };
     result.map_or_else(
         |error| {

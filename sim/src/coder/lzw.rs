@@ -16,7 +16,12 @@ impl Cores for Lzw {
 
     fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
         match core.direction {
-            Direction::Encode => Box::new(lzw::Encoder::new(core.hardware.engine.layout(), core.code_bits, log)),
+            Direction::Encode => Box::new(lzw::Encoder::new(
+                core.hardware.engine.layout(),
+                core.code_bits,
+                core.hardware.adaptive_clear,
+                log,
+            )),
             Direction::Decode => Box::new(lzw::Decoder::default()),
         }
     }
@@ -78,7 +83,7 @@ fn encoder_probes(core: &CoreSpec) -> Probes {
         .into_iter()
         .chain(search.channels)
         .collect(),
-        activity: "sequencer.activity".to_owned(),
+        activity: Some("sequencer.activity".to_owned()),
         view: [vec![sequencer], search.view, vec![ViewGroup::new("Codes", "sequencer", &codes)]].concat(),
         ..search
     }
@@ -105,7 +110,7 @@ fn decoder_probes() -> Probes {
             Channel::writes(Event::WritePrefix, "write_prefix", "walker.prefixes"),
             Channel::writes(Event::WriteSymbol, "write_symbol", "walker.symbols"),
         ],
-        activity: "parser.activity".to_owned(),
+        activity: Some("parser.activity".to_owned()),
         reads: vec!["walker.walks".to_owned()],
         writes: vec!["walker.symbols.write_enable".to_owned()],
         view: vec![

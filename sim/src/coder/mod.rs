@@ -38,7 +38,7 @@ pub(crate) enum Engine {
     Tree,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Direction {
     Encode,
@@ -46,9 +46,11 @@ pub(crate) enum Direction {
 }
 
 /// The choices of hardware that no file depends on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Hardware {
     pub engine: Engine,
+    /// Whether the encoder has the ratio monitor.
+    pub adaptive_clear: bool,
 }
 
 /// Everything that is fixed when a core is built.
@@ -84,6 +86,15 @@ impl CoreSpec {
             Direction::Encode => "encoder",
             Direction::Decode => "decoder",
         }
+    }
+
+    pub fn description(&self) -> String {
+        let engine = if self.direction == Direction::Encode {
+            format!(", {} engine", flag_name(&self.hardware.engine))
+        } else {
+            String::new()
+        };
+        format!("{} {}{engine}, up to {} entries", flag_name(&self.coder), self.name(), 1 << self.code_bits)
     }
 
     pub fn block(&self) -> Result<Box<dyn Core>> {

@@ -67,7 +67,7 @@ pub(crate) struct Probes {
     /// The `Event::Code` channel gives `--codes`, and its second field sums to `payload_bits`.
     pub channels: Vec<Channel>,
     /// An enum that says what each cycle is spent on.
-    pub activity: String,
+    pub activity: Option<String>,
     /// Strobes that count as reads and as writes of the table.
     pub reads: Vec<String>,
     pub writes: Vec<String>,

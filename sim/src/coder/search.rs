@@ -48,6 +48,7 @@ impl TableRow {
 impl CoreSpec {
     pub(super) fn encoder_build(&self) -> EncoderBuild {
         let mut build = EncoderBuild::new(self.code_bits);
+        build.adaptive_clear = self.hardware.adaptive_clear;
         build.engine = match self.hardware.engine {
             Engine::Tree => lzwsim_rtl::Engine::Tree,
         };

@@ -58,7 +58,11 @@ impl Tracer {
     pub fn new(options: &WaveOptions, run: &Options, top: &str, circuit: &Circuit, probes: &Probes) -> Result<Self> {
         let catalogue = Catalogue::new(top, circuit, probes, run.check, &options.signals)?;
         let watch = match &options.start {
-            Trigger::TableReset => Some(watched(circuit, top, &probes.activity, "TableReset")?),
+            Trigger::TableReset => {
+                let resets =
+                    probes.activity.as_ref().and_then(|activity| watched(circuit, top, activity, "TableReset").ok());
+                Some(resets.ok_or_else(|| Error::usage("--trace-start: this core shows no table resets"))?)
+            }
             Trigger::Equals { signal, value } => Some(watched(circuit, top, signal, value)?),
             _ => None,
         };

@@ -75,7 +75,7 @@ impl Decoder {
 
     /// Obeys one code, and returns the outcome if it ends the stream.
     fn decode(&mut self, code: u32, log: &mut Log) -> Option<Result<(), Invalid>> {
-        log.note(Event::Code, [code, self.width]);
+        log.note_code(code, self.width, 8 * self.written);
         let dialect = self.dialect;
         let (entry, bit) = (self.next_code(), self.reader.position() - u64::from(self.width));
         if dialect.has_end && code == dialect.clear_code() + 1 {

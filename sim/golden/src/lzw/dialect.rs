@@ -96,6 +96,11 @@ impl Dialect {
         self.table_size.next_power_of_two().ilog2().max(self.max_width - 1)
     }
 
+    /// Whether the encoder needs the ratio monitor.
+    pub fn watches_ratio(&self) -> bool {
+        matches!(self.clear_rule, ClearRule::Compress | ClearRule::Libtiff)
+    }
+
     pub(super) fn clear_code(&self) -> u32 {
         1 << self.literal_bits
     }

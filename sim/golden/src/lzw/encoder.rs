@@ -20,11 +20,13 @@ pub struct Encoder {
     codes_at_width: u32,
     /// `compress` makes its ratio test only once it sees that another byte follows.
     test_is_pending: bool,
+    has_ratio_monitor: bool,
 }
 
 impl Encoder {
-    /// An encoder just after reset, with room for 2^`code_bits` entries.
-    pub fn new(layout: Layout, code_bits: u32, log: &mut Log) -> Self {
+    /// An encoder just after reset, with room for 2^`code_bits` entries. Without the ratio monitor
+    /// its streams are valid, but it never clears for a falling ratio.
+    pub fn new(layout: Layout, code_bits: u32, has_ratio_monitor: bool, log: &mut Log) -> Self {
         let dialect = Dialect::native(1 << code_bits, false, false);
         Self {
             table: layout.build(code_bits, log),
@@ -36,6 +38,7 @@ impl Encoder {
             width: 0,
             codes_at_width: 0,
             test_is_pending: false,
+            has_ratio_monitor,
         }
     }
 
@@ -46,7 +49,7 @@ impl Encoder {
     }
 
     fn emit(&mut self, code: u32, log: &mut Log) {
-        log.note(Event::Code, [code, self.width]);
+        log.note_code(code, self.width, self.writer.position());
         self.write(code);
     }
 
@@ -98,11 +101,12 @@ impl Encoder {
             self.set_width(self.width + 1);
         }
         let is_full = self.next_code == self.dialect.table_size;
+        let is_due = self.has_ratio_monitor && self.ratio.is_due();
         match self.dialect.clear_rule {
             ClearRule::WhenFull if is_full => self.clear(log),
-            ClearRule::Compress => self.test_is_pending = is_full && self.ratio.is_due(),
+            ClearRule::Compress => self.test_is_pending = is_full && is_due,
             ClearRule::Libtiff => {
-                if self.is_libtiffs_last_entry(entry) || (!widens && self.ratio.is_due() && self.ratio.is_worse()) {
+                if self.is_libtiffs_last_entry(entry) || (!widens && is_due && self.ratio.is_worse()) {
                     self.clear(log);
                 }
             }

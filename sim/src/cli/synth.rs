@@ -1,0 +1,48 @@
+//! `lzwsim synth`.
+
+use super::console::{Console, complete, json, prepare};
+use super::verilog::BuildFlags;
+use crate::coder::Direction;
+use crate::error::{Error, Result};
+use crate::files::refuse_clashes;
+use crate::synth::{self, Family, Part, Synthesis};
+use crate::transcode::Input;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// A file on which to measure cycles a byte, for MB/s
+    input: Option<PathBuf>,
+    /// The FPGA family
+    #[arg(long, value_enum, default_value_t)]
+    family: Family,
+    /// ECP5: 12k, 25k, 45k (the default) or 85k. iCE40: up5k (the default) or hx8k
+    #[arg(long)]
+    device: Option<String>,
+    /// ECP5's speed grade [default: 8]
+    #[arg(long, value_parser = clap::value_parser!(u8).range(6..=8))]
+    speed: Option<u8>,
+    /// Only the core that works in this direction
+    #[arg(long)]
+    direction: Option<Direction>,
+    /// Seeds the placer
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u32,
+    /// Write the report as one JSON object
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    #[command(flatten)]
+    build: BuildFlags,
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    refuse_clashes(args.input.as_slice(), &[&args.json])?;
+    let part = Part::new(args.family, args.device.as_deref(), args.speed)?;
+    let (exports, encoding) = (args.build.exports("core")?, args.build.format.encoding()?);
+    let json_file = prepare(&args.json)?;
+    let input = args.input.as_deref().map(Input::open).transpose()?;
+    let report: Synthesis = synth::run(&exports, args.direction, &part, args.seed, &encoding, input.as_ref())?;
+    complete(json_file, || json(&report))?;
+    Console::beside([&args.json]).say(&report.to_string())?;
+    report.misfit().map_or(Ok(()), |message| Err(Error::usage(message)))
+}

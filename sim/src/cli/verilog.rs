@@ -1,0 +1,67 @@
+//! `lzwsim verilog`.
+
+use super::console::Console;
+use super::format_flags::{FormatFlags, HardwareFlags};
+use crate::check::testbench_packets;
+use crate::coder::{CoreSpec, Direction};
+use crate::error::{During, Result};
+use crate::files::write_whole;
+use crate::verilog::{self, Export};
+use lzwsim_golden::Settings;
+use std::path::PathBuf;
+
+/// What `verilog` and `synth` both need to know to build the cores.
+#[derive(clap::Args)]
+pub(super) struct BuildFlags {
+    /// Build in the format's settings, in place of the cfg_* inputs; it saves area
+    #[arg(long)]
+    pub fixed_dialect: bool,
+    #[command(flatten)]
+    pub format: FormatFlags,
+    #[command(flatten)]
+    pub hardware: HardwareFlags,
+}
+
+impl BuildFlags {
+    /// The encoder, then the decoder.
+    pub fn exports(&self, prefix: &str) -> Result<[Export; 2]> {
+        let settings: Settings = self.format.encoding()?.settings;
+        let mut hardware = self.hardware.hardware();
+        hardware.adaptive_clear &= !self.fixed_dialect || settings.dialect.watches_ratio();
+        let export = |way| {
+            Export::new(CoreSpec::fitting(way, [&settings], hardware), prefix, self.fixed_dialect.then_some(settings))
+        };
+        Ok([export(Direction::Encode)?, export(Direction::Decode)?])
+    }
+}
+
+fn module_name(text: &str) -> std::result::Result<String, String> {
+    let is_valid = lzwsim_kernel::is_identifier(&format!("{text}_encoder"));
+    if is_valid { Ok(text.to_owned()) } else { Err("use letters, digits and `_`, and no digit first".to_owned()) }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The folder to write into
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// The modules are NAME_encoder and NAME_decoder [default: the coder's name]
+    #[arg(long, value_parser = module_name)]
+    name: Option<String>,
+    #[command(flatten)]
+    build: BuildFlags,
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    let prefix =
+        args.name.clone().unwrap_or_else(|| crate::coder::flag_name(&args.build.format.coder.unwrap_or_default()));
+    let exports = args.build.exports(&prefix)?;
+    let vectors = testbench_packets(&exports[0].core, args.build.format.encoding()?.settings, args.build.fixed_dialect);
+    let files = verilog::files(&prefix, &exports, vectors)?;
+    std::fs::create_dir_all(args.output.join("tb")).on("make", &args.output)?;
+    for (name, text) in files {
+        write_whole(&args.output.join(&name), text)?;
+        Console::beside([]).say(&args.output.join(name).display().to_string())?;
+    }
+    Ok(())
+}

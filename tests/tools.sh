@@ -1,6 +1,8 @@
 # shellcheck shell=bash
-# Source this from the project's root. It installs the Debian packages that are missing.
+# Source this from the project's root. It installs the Debian packages that are missing, and the
+# Python ones into target/venv, which it puts on PATH.
 
+[ -v also_needed ] || also_needed=()
 missing=()
 need() { command -v "$1" > /dev/null || missing+=("$2"); }
 need vcd2fst gtkwave
@@ -10,6 +12,17 @@ need tiffcp libtiff-tools
 need giftool giflib-tools
 need qpdf qpdf
 need python3 python3
+need verilator verilator
+need g++ g++
+need make make
+need iverilog iverilog
+need yosys yosys
+need nextpnr-ice40 nextpnr-ice40
+python3 -c 'import ensurepip' 2> /dev/null || missing+=(python3-venv)
+# cocotb embeds Python, so it needs the shared library.
+python3 -c 'import os, sysconfig as s; assert os.path.exists(os.path.join(s.get_config_var("LIBDIR"), s.get_config_var("INSTSONAME")))' \
+    2> /dev/null || missing+=(libpython3-dev)
+for tool in "${also_needed[@]}"; do need "$tool" "$tool"; done
 
 if [ ${#missing[@]} -gt 0 ]; then
     if ! command -v apt-get > /dev/null; then
@@ -21,3 +34,10 @@ if [ ${#missing[@]} -gt 0 ]; then
     "${as_root[@]}" apt-get update -qq
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 fi
+
+if ! cmp -s tests/requirements.txt target/venv/requirements.txt; then
+    python3 -m venv --clear target/venv
+    target/venv/bin/pip install --quiet --disable-pip-version-check -r tests/requirements.txt
+    cp tests/requirements.txt target/venv/
+fi
+export PATH="$PWD/target/venv/bin:$PATH"

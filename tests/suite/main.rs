@@ -1,9 +1,13 @@
 //! The program and the cores from outside, real tools included.
 
+mod backends;
 mod bad_input;
 mod check;
 mod containers;
+mod dut;
+mod export;
 mod faults;
+mod formal;
 mod native;
 mod real_tools;
 mod support;

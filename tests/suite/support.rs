@@ -101,6 +101,14 @@ impl Folder {
         String::from_utf8(self.read(name)).unwrap()
     }
 
+    /// Plants a fault: replaces text, which must be there, throughout a file.
+    #[track_caller]
+    pub fn edit(&self, name: &str, from: &str, to: &str) {
+        let text = self.read_text(name);
+        assert!(text.contains(from), "`{from}` is not in {name}");
+        self.write(name, text.replace(from, to));
+    }
+
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env("LZWSIM", LZWSIM).env("LZWSIM_CACHE", env!("CARGO_TARGET_TMPDIR"));

@@ -140,6 +140,6 @@ fn the_example_waves_are_current() {
     let folder = Folder::new();
     let waves = project_file("waves");
     let mut copy = folder.command("bash");
-    copy.args(["-c", r#"cp "$0"/{update.sh,example.txt} . && bash update.sh && diff -r . "$0""#]).arg(waves);
+    copy.args(["-c", r#"cp "$0"/{update.sh,example.txt} . && bash update.sh && diff -rq . "$0""#]).arg(waves);
     Folder::execute(&mut copy).exits(0);
 }

@@ -25,6 +25,7 @@ pub struct Outlet {
     is_spent: Signal<Local, Bit>,
     held: DFF<Bits<8>>,
     holding: DFF<Bit>,
+    /// Nothing may leave until the next packet opens, whatever comes in.
     sent_last: DFF<Bit>,
     limited: DFF<Bit>,
     remaining: DFF<Bits<32>>,
@@ -49,7 +50,7 @@ impl Logic for Outlet {
             if self.close.val() {
                 self.slice.up.tvalid.next = !self.sent_last.q.val();
                 self.sent_last.d.next = true;
-            } else if self.up.tvalid.val() && !self.is_spent.val() {
+            } else if self.up.tvalid.val() && !self.is_spent.val() && !self.sent_last.q.val() {
                 self.slice.up.tvalid.next = self.holding.q.val();
                 self.held.d.next = self.up.tdata.val();
                 self.holding.d.next = true;
@@ -70,6 +71,9 @@ impl Logic for Outlet {
             self.sent_last.d.next = false;
             self.limited.d.next = self.has_limit.val();
             self.remaining.d.next = self.limit.val();
+        }
+        if self.reset.val() {
+            self.sent_last.d.next = true;
         }
     }
 }

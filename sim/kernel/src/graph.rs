@@ -1,6 +1,6 @@
 //! Combinational logic as a graph in which equal expressions are one net and constants are folded.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap as HashMap;
 
 /// One value of 1 to 64 bits in a [`Graph`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -76,6 +76,10 @@ pub struct Graph {
 impl Graph {
     pub(crate) fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    pub(crate) fn nets(&self) -> impl Iterator<Item = Net> {
+        (0..self.nodes.len() as u32).map(Net)
     }
 
     pub(crate) fn op(&self, net: Net) -> Op {
@@ -178,6 +182,7 @@ impl Graph {
                     clear
                 }
             }
+            (_, Op::Const(1), Op::Const(0)) if self.width(set) == 1 => condition,
             (Op::Not(inner), ..) => self.mux(inner, clear, set),
             (_, Op::Mux(same, inner, _), _) if same == condition => self.mux(condition, inner, clear),
             (_, _, Op::Mux(same, _, inner)) if same == condition => self.mux(condition, set, inner),
@@ -199,7 +204,7 @@ impl Graph {
     }
 }
 
-fn fold(op: BinaryOp, x: u64, y: u64) -> u64 {
+pub(crate) fn fold(op: BinaryOp, x: u64, y: u64) -> u64 {
     let distance = y.min(64) as u32;
     match op {
         BinaryOp::Add => x.wrapping_add(y),

@@ -20,6 +20,8 @@ use lzwsim_kernel::SignalId;
 /// The most cycles in a batch, as a power of two. A batch's records fit the second-level cache.
 const BATCH_BITS: u32 = 11;
 pub(crate) const MAX_BATCH: u64 = 1 << BATCH_BITS;
+/// A traced cycle records hundreds of signals, so fewer of them fit.
+pub(crate) const MAX_TRACED_BATCH: u64 = 128;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]

@@ -114,7 +114,19 @@ impl<'a> Checker<'a> {
         let withdrawn = |stamp| fault(stamp, "m_axis_tvalid", 1, 0, "a beat was withdrawn before it was taken");
         // The cycle after the previous row.
         let mut next = Stamp(0);
-        for row in records.output {
+        let mut rows = records.output;
+        // A decoder gives a byte in nearly every cycle. Those that are plainly right take a short cut.
+        if self.beat_bytes == 1
+            && !self.is_foreign
+            && column.is_none()
+            && self.stalled.is_none()
+            && records.before.packets_begun() > self.packets_closed
+        {
+            let same = self.oracle.match_bytes(rows.iter().map(Beat::plain_byte))?;
+            self.bytes_out += same as u64;
+            rows = &rows[same..];
+        }
+        for row in rows {
             let (stamp, (mut beat, is_taken)) = (Stamp(row[0]), Beat::of(row));
             if self.is_foreign {
                 beat.data &= beat.kept_bits();
@@ -181,6 +193,7 @@ fn check_channel(
     let agreed = match fields {
         1 => agreeing_rows::<2, 1>(rows, expected),
         2 => agreeing_rows::<3, 2>(rows, expected),
+        5 => agreeing_rows::<6, 5>(rows, expected),
         _ => (rows.chunks_exact(fields + 1).zip(expected.chunks_exact(fields)))
             .take_while(|(row, values)| row[1..].iter().zip(*values).all(|(a, b)| a == b))
             .count(),

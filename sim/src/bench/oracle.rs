@@ -77,6 +77,18 @@ impl<'a> Oracle<'a> {
         Ok(self.log.events(event))
     }
 
+    /// Matches as many of `bytes` as are certain to be the model's next, none of them a packet's last.
+    pub fn match_bytes(&mut self, bytes: impl ExactSizeIterator<Item = Option<u8>>) -> Result<usize> {
+        while self.ends.is_empty() && self.log.output.len() - self.matched <= bytes.len() && self.advance()? {}
+        let end = self.ends.front().map_or(self.log.output.len(), |&(end, _)| end).saturating_sub(1).max(self.matched);
+        let same = bytes
+            .zip(&self.log.output[self.matched..end])
+            .take_while(|(actual, expected)| *actual == Some(**expected))
+            .count();
+        self.matched += same;
+        Ok(same)
+    }
+
     /// The next output beat of `width` bytes, or `None` if the input so far makes none.
     #[inline]
     pub fn beat(&mut self, width: usize) -> Result<Option<Beat>> {

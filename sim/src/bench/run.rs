@@ -12,7 +12,7 @@ use super::source::{Position, Source};
 use super::stalls::StallPattern;
 use super::wiring::Wiring;
 use super::{Job, Mismatch, Options, Outcome, Outputs, PacketOutcome};
-use crate::backend::{self, Backend, Batch, Counters, Location, MAX_BATCH, OUTPUT_TAP, Ran, Stamp};
+use crate::backend::{self, Backend, Batch, Counters, Location, MAX_BATCH, MAX_TRACED_BATCH, OUTPUT_TAP, Ran, Stamp};
 use crate::circuit::Circuit;
 use crate::coder::{Probes, Words, port_value};
 use crate::error::{Error, Result};
@@ -161,6 +161,7 @@ impl<'a> Run<'a> {
         };
         let (tracing, until_trace_changes) =
             self.tracer.as_ref().map_or((false, u64::MAX), |tracer| tracer.wants(&span));
+        let most = if tracing { most.min(MAX_TRACED_BATCH) } else { most };
         let cycles = most.min(self.inject()?).min(until_trace_changes).min(self.deadline() - self.tick);
         let before = self.source.position;
         let (input, last_keep) = self.source.offer(cycles)?;

@@ -21,6 +21,11 @@ impl Beat {
         (Self { data, keep, last, error }, ready == 1)
     }
 
+    /// The byte of a row whose beat is taken at once, and holds one byte and nothing else.
+    pub fn plain_byte(&[_, data, keep, last, error, ready]: &OutputRow) -> Option<u8> {
+        ((keep ^ 1) | last | error | (ready ^ 1) == 0).then_some(data as u8)
+    }
+
     pub fn fields(self) -> [u64; 4] {
         [self.data, self.keep, self.last, self.error]
     }

@@ -41,6 +41,12 @@ pub(crate) struct Tracer {
     notes: Vec<String>,
 }
 
+/// One bit for each of eight pairs that differ.
+#[inline]
+fn differing(a: &[u64; 8], b: &[u64; 8]) -> u64 {
+    (0..8).rfold(0, |bits, i| 2 * bits + u64::from(a[i] != b[i]))
+}
+
 fn watched(circuit: &Circuit, top: &str, signal: &str, value: &str) -> Result<(SignalId, u64)> {
     let path = signal.strip_prefix(&format!("{top}.")).unwrap_or(signal);
     let id =
@@ -189,8 +195,8 @@ impl Tracer {
         self.changes.clear();
         // Most signals stay as they were, so they are compared many at a time, with no branches.
         for (block, (now, before)) in row.chunks(64).zip(self.previous_row.chunks(64)).enumerate() {
-            let mut differ =
-                now.iter().zip(before).enumerate().fold(0_u64, |bits, (i, (a, b))| bits | u64::from(a != b) << i);
+            let (now_eights, before_eights) = (now.as_chunks::<8>().0, before.as_chunks::<8>().0);
+            let mut differ = now_eights.iter().zip(before_eights).rfold(0, |bits, (a, b)| bits << 8 | differing(a, b));
             while differ != 0 {
                 let index = differ.trailing_zeros() as usize;
                 self.changes.push((FIRST_SIGNAL + 64 * block + index, Some(now[index])));

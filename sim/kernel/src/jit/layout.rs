@@ -21,10 +21,15 @@ impl Region {
 #[derive(Debug)]
 pub(super) struct Layout {
     pub memories: Vec<Region>,
-    pub size: usize,
+    size: usize,
 }
 
 impl Layout {
+    /// The length of the buffer.
+    pub fn words(&self) -> usize {
+        self.size.div_ceil(8)
+    }
+
     pub fn of(netlist: &Netlist) -> Result<Self, Error> {
         const CACHE_LINE: usize = 64;
         let mut size = 8 * netlist.registers.len();

@@ -1,83 +1,112 @@
-//! A netlist compiled to one native function that clocks it in a loop.
+//! A netlist compiled to native code that clocks it in a loop.
+//!
+//! There are two functions. The general one can run any cycle. While it runs, its cycles are
+//! sampled; once it has run long enough to pay for it, a second function is compiled that is
+//! several times faster on cycles like the samples, and hands the rest back.
 
+mod code;
 mod layout;
+mod plan;
+mod profile;
 mod schedule;
+mod specialise;
 mod values;
 
-use crate::graph::mask;
+use crate::graph::{Graph, mask};
 use crate::{Error, MemoryId, Net, Netlist, RegisterId};
-use cranelift_codegen::ir::{AbiParam, types};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Module, default_libcall_names};
+use code::Code;
 use layout::Layout;
+use plan::{Edge, Plan};
+use profile::{Profile, ROUND};
 
-/// Takes the state and a cycle count above 0; returns how many of those cycles are left.
-type Entry = unsafe extern "C" fn(*mut u64, u64) -> u64;
+/// General cycles from one sample to the next, at first. It is odd, so as not to keep step with a
+/// counter, and grows with each compilation, so that compiling stays a small part of any run.
+const FIRST_STRIDE: u64 = 37;
+
+/// While the specialised code runs this many cycles for each general one, no samples are taken.
+const GOOD_ENOUGH: u64 = 24;
 
 /// Native code for a netlist, with the state that it clocks.
 pub struct Machine {
-    /// Owns the pages behind `entry`; taken only on drop.
-    module: Option<JITModule>,
-    entry: Entry,
-    state: Vec<u64>,
+    graph: Graph,
+    edge: Edge,
     layout: Layout,
+    general: Code,
+    specialised: Option<Code>,
+    profile: Profile,
+    stride: u64,
+    until_sample: u64,
+    /// Cycles that the specialised code has run since then.
+    fast_cycles: u64,
+    state: Vec<u64>,
     register_masks: Vec<u64>,
     word_masks: Vec<u64>,
-}
-
-fn codegen_error(error: impl std::fmt::Display) -> Error {
-    Error::Codegen(error.to_string())
 }
 
 impl Machine {
     /// Compiles a netlist. A run ends early after any cycle in which the one-bit net `stop` is set.
     pub fn compile(netlist: &Netlist, stop: Net) -> Result<Self, Error> {
-        let layout = Layout::of(netlist)?;
-        let verify = if cfg!(debug_assertions) { "true" } else { "false" };
-        let flags = [("opt_level", "speed"), ("enable_verifier", verify)];
-        let mut module =
-            JITModule::new(JITBuilder::with_flags(&flags, default_libcall_names()).map_err(codegen_error)?);
-        let mut context = module.make_context();
-        context.func.signature.params = vec![AbiParam::new(types::I64); 2];
-        context.func.signature.returns = vec![AbiParam::new(types::I64)];
-
-        let mut scratch = FunctionBuilderContext::new();
-        let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        schedule::emit_loop(builder, netlist, &layout, stop).finalize(module.target_config());
-
-        let function = module.declare_anonymous_function(&context.func.signature).map_err(codegen_error)?;
-        module.define_function(function, &mut context).map_err(codegen_error)?;
-        module.finalize_definitions().map_err(codegen_error)?;
-        #[allow(unsafe_code)]
-        // SAFETY: the function was just defined with this signature, in the platform's C convention.
-        let entry = unsafe { std::mem::transmute::<*const u8, Entry>(module.get_finalized_function(function)) };
-
-        let mut state = vec![0; layout.size.div_ceil(8)];
+        let (mut netlist, layout) = (netlist.clone(), Layout::of(netlist)?);
+        let edge = Edge::of(&mut netlist, stop);
+        let mut state = vec![0; layout.words()];
         for (slot, register) in state.iter_mut().zip(&netlist.registers) {
             *slot = register.initial;
         }
         Ok(Self {
-            module: Some(module),
-            entry,
-            state,
-            layout,
+            general: Code::compile(&netlist.graph, &layout, Plan::Clock(edge.clone()))?,
+            specialised: None,
+            profile: Profile::new(&netlist.graph),
+            stride: FIRST_STRIDE,
+            until_sample: FIRST_STRIDE,
+            fast_cycles: 0,
             register_masks: netlist.registers.iter().map(|r| mask(netlist.graph.width(r.value))).collect(),
             word_masks: netlist.memories.iter().map(|memory| mask(memory.width)).collect(),
+            graph: netlist.graph,
+            edge,
+            layout,
+            state,
         })
     }
 
     /// Clocks up to `cycles` cycles, and returns how many ran.
     pub fn run(&mut self, cycles: u64) -> u64 {
-        if cycles == 0 {
-            return 0;
+        let (mut done, mut stopped) = (0, false);
+        while done < cycles && !stopped {
+            let mut most = self.until_sample;
+            if let Some(code) = &self.specialised {
+                let (ran, has_stopped) = code.run(&mut self.state, cycles - done);
+                (done, self.fast_cycles) = (done + ran, self.fast_cycles + ran);
+                if has_stopped || done == cycles {
+                    break;
+                }
+                most = most.min(1);
+            }
+            if most == 0 {
+                self.sample();
+                continue;
+            }
+            let ran;
+            (ran, stopped) = self.general.run(&mut self.state, most.min(cycles - done));
+            (done, self.until_sample) = (done + ran, self.until_sample - ran);
         }
-        #[allow(unsafe_code)]
-        // SAFETY: the code touches only `state`, at the offsets of `layout`. Every address is a net
-        // no wider than its memory's address, and no net exceeds its width, because the host
-        // can store nothing wider in a register or a memory.
-        let left = unsafe { (self.entry)(self.state.as_mut_ptr(), cycles) };
-        cycles - left
+        done
+    }
+
+    fn sample(&mut self) {
+        self.until_sample = self.stride;
+        if std::mem::take(&mut self.fast_cycles) > GOOD_ENOUGH * self.stride {
+            return;
+        }
+        let mut profile = std::mem::take(&mut self.profile);
+        profile.sample(&self.graph, &self.state, |memory, address| self.word(MemoryId(memory), address));
+        if profile.taken().is_multiple_of(ROUND) {
+            let mut graph = self.graph.clone();
+            let plan = specialise::plan(&mut graph, &self.edge, &profile);
+            // Should that fail, the general code still gives the same results.
+            self.specialised = Code::compile(&graph, &self.layout, plan).ok();
+            self.stride = 3 * self.stride + 2;
+        }
+        self.profile = profile;
     }
 
     /// The value of a register.
@@ -125,17 +154,5 @@ impl Machine {
         let range = self.word_bytes(memory, address);
         let bytes = (value & self.word_masks[memory.0]).to_le_bytes();
         bytemuck::cast_slice_mut(&mut self.state)[range.clone()].copy_from_slice(&bytes[..range.len()]);
-    }
-}
-
-impl Drop for Machine {
-    fn drop(&mut self) {
-        if let Some(module) = self.module.take() {
-            #[allow(unsafe_code)]
-            // SAFETY: `entry` is the only pointer into the module, and it goes with `self`.
-            unsafe {
-                module.free_memory();
-            }
-        }
     }
 }

@@ -1,23 +1,17 @@
 //! Emits the code for a net when it is first needed, so that untaken branches cost nothing.
 
 use super::layout::Layout;
-use crate::Netlist;
-use crate::graph::{BinaryOp, Net, Op, mask};
+use crate::graph::{BinaryOp, Graph, Net, Op, mask};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value, types};
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Type, Value, types};
 use cranelift_frontend::FunctionBuilder;
 
 /// A mux whose arms need more operations than this becomes a branch; a cheaper one, a conditional move.
-fn select_limit() -> usize {
-    tune("SEL", 8)
-}
-pub(super) fn tune(n: &str, d: usize) -> usize {
-    std::env::var(n).ok().and_then(|v| v.parse().ok()).unwrap_or(d)
-}
+const SELECT_LIMIT: usize = 8;
 
 pub(super) struct Emitter<'a, 'f> {
     pub builder: FunctionBuilder<'f>,
-    pub netlist: &'a Netlist,
+    pub graph: &'a Graph,
     layout: &'a Layout,
     state: Value,
     /// What has been computed on every path to this point.
@@ -32,20 +26,20 @@ pub(super) struct Emitter<'a, 'f> {
 }
 
 impl<'a, 'f> Emitter<'a, 'f> {
-    pub fn new(builder: FunctionBuilder<'f>, netlist: &'a Netlist, layout: &'a Layout, state: Value) -> Self {
-        let nets = netlist.graph.len();
+    pub fn new(builder: FunctionBuilder<'f>, graph: &'a Graph, layout: &'a Layout, state: Value) -> Self {
+        let nets = graph.len();
         let (values, facts, marks) = (vec![None; nets], vec![None; nets], vec![0; nets]);
-        Self { builder, netlist, layout, state, values, facts, undo: vec![], marks, walk: 0 }
+        Self { builder, graph, layout, state, values, facts, undo: vec![], marks, walk: 0 }
     }
 
     /// One-bit nets are bytes, as compares give them; all others are zero-extended to 64 bits.
     fn type_of(&self, net: Net) -> Type {
-        if self.netlist.graph.width(net) == 1 { types::I8 } else { types::I64 }
+        if self.graph.width(net) == 1 { types::I8 } else { types::I64 }
     }
 
     /// The value of a one-bit net, if it is a constant or the enclosing branches decide it.
     pub fn fact(&self, net: Net) -> Option<bool> {
-        self.facts[net.index()].or_else(|| match self.netlist.graph.op(net) {
+        self.facts[net.index()].or_else(|| match self.graph.op(net) {
             Op::Const(value) => Some(value == 1),
             Op::Not(a) => self.fact(a).map(|a| !a),
             Op::Binary(op @ (BinaryOp::And | BinaryOp::Or), a, b) => {
@@ -65,7 +59,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         }
         self.facts[net.index()] = Some(value);
         self.undo.push((net, true));
-        match (self.netlist.graph.op(net), value) {
+        match (self.graph.op(net), value) {
             (Op::Not(a), _) => self.assume(a, !value),
             (Op::Binary(BinaryOp::And, a, b), true) | (Op::Binary(BinaryOp::Or, a, b), false) => {
                 self.assume(a, value);
@@ -78,13 +72,13 @@ impl<'a, 'f> Emitter<'a, 'f> {
     /// Looks through muxes and gates that the enclosing branches have decided. A computed net stays
     /// as it is, because the state behind it may have been overwritten since.
     pub fn resolve(&self, net: Net) -> Net {
-        match self.netlist.graph.op(net) {
+        match self.graph.op(net) {
             _ if self.is_computed(net) => net,
             Op::Mux(condition, set, clear) => match self.fact(condition) {
                 Some(is_set) => self.resolve(if is_set { set } else { clear }),
                 None => net,
             },
-            Op::Binary(op @ (BinaryOp::And | BinaryOp::Or), a, b) if self.netlist.graph.width(net) == 1 => {
+            Op::Binary(op @ (BinaryOp::And | BinaryOp::Or), a, b) if self.graph.width(net) == 1 => {
                 let neutral = Some(op == BinaryOp::And);
                 if self.fact(a) == neutral {
                     self.resolve(b)
@@ -107,7 +101,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         self.walk += 1;
         let (mut pending, mut found): (Vec<Net>, _) = (roots.into_iter().collect(), vec![]);
         while let Some(net) = pending.pop() {
-            let op = self.netlist.graph.op(net);
+            let op = self.graph.op(net);
             let seen = std::mem::replace(&mut self.marks[net.index()], self.walk) == self.walk;
             if seen || self.is_computed(net) || matches!(op, Op::Const(_)) || self.decided(net).is_some() {
                 continue;
@@ -124,27 +118,44 @@ impl<'a, 'f> Emitter<'a, 'f> {
     }
 
     fn decided(&self, net: Net) -> Option<bool> {
-        if self.netlist.graph.width(net) == 1 { self.fact(net) } else { None }
+        if self.graph.width(net) == 1 { self.fact(net) } else { None }
+    }
+
+    /// Forgets afterwards what `emit` computes and assumes, because other paths will not have it.
+    pub fn scoped<T>(&mut self, emit: impl FnOnce(&mut Self) -> T) -> T {
+        let depth = self.undo.len();
+        let result = emit(self);
+        for (net, is_fact) in self.undo.drain(depth..) {
+            if is_fact {
+                self.facts[net.index()] = None;
+            } else {
+                self.values[net.index()] = None;
+            }
+        }
+        result
+    }
+
+    pub fn jump_on(&mut self, condition: Net, [if_set, if_clear]: [Block; 2]) {
+        match self.graph.op(condition) {
+            Op::Not(inner) if !self.is_computed(condition) => self.jump_on(inner, [if_clear, if_set]),
+            _ => {
+                let test = self.value(condition);
+                self.builder.ins().brif(test, if_set, &[], if_clear, &[]);
+            }
+        }
     }
 
     /// Emits both sides of a branch; `side` may give a value, which is then merged.
     pub fn branch(&mut self, condition: Net, mut side: impl FnMut(&mut Self, bool) -> Option<Value>) -> Option<Value> {
-        let test = self.value(condition);
         let [if_set, if_clear, merge] = [(); 3].map(|()| self.builder.create_block());
-        self.builder.ins().brif(test, if_set, &[], if_clear, &[]);
+        self.jump_on(condition, [if_set, if_clear]);
         let mut merged = None;
         for (block, is_set) in [(if_set, true), (if_clear, false)] {
             self.builder.switch_to_block(block);
-            let depth = self.undo.len();
-            self.assume(condition, is_set);
-            let result = side(self, is_set);
-            for (net, is_fact) in self.undo.drain(depth..) {
-                if is_fact {
-                    self.facts[net.index()] = None;
-                } else {
-                    self.values[net.index()] = None;
-                }
-            }
+            let result = self.scoped(|this| {
+                this.assume(condition, is_set);
+                side(this, is_set)
+            });
             if let (Some(value), None) = (result, merged) {
                 let kind = self.builder.func.dfg.value_type(value);
                 merged = Some(self.builder.append_block_param(merge, kind));
@@ -162,6 +173,10 @@ impl<'a, 'f> Emitter<'a, 'f> {
         if let Some(value) = self.values[net.index()] {
             return value;
         }
+        // A constant is cheaper to make again than to keep in a register.
+        if self.graph.as_constant(net).is_some() {
+            return self.compute(net);
+        }
         let value = match self.resolve(net) {
             same if same == net => self.compute(net),
             other => self.value(other),
@@ -178,14 +193,21 @@ impl<'a, 'f> Emitter<'a, 'f> {
 
     /// Cuts a 64-bit result down to the width and type of `net`.
     fn narrow(&mut self, value: Value, net: Net) -> Value {
-        let width = self.netlist.graph.width(net);
+        let width = self.graph.width(net);
         let ones = self.builder.ins().iconst(types::I64, mask(width) as i64);
-        let value = if width == 64 { value } else { self.builder.ins().band(value, ones) };
+        let value = match width {
+            64 => value,
+            32 => {
+                let low = self.builder.ins().ireduce(types::I32, value);
+                self.builder.ins().uextend(types::I64, low)
+            }
+            _ => self.builder.ins().band(value, ones),
+        };
         if width == 1 { self.builder.ins().ireduce(types::I8, value) } else { value }
     }
 
     fn compute(&mut self, net: Net) -> Value {
-        let (graph, kind) = (&self.netlist.graph, self.type_of(net));
+        let (graph, kind) = (self.graph, self.type_of(net));
         match graph.op(net) {
             Op::Const(value) => self.builder.ins().iconst(kind, value as i64),
             Op::Leaf(register) => {
@@ -212,7 +234,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
             Op::Binary(op, a, b) => self.binary(net, op, a, b),
             Op::Mux(condition, set, clear) => {
                 let test = self.value(condition);
-                if self.missing([set, clear]).len() > select_limit() {
+                if self.missing([set, clear]).len() > SELECT_LIMIT {
                     let merged =
                         self.branch(condition, |this, is_set| Some(this.value(if is_set { set } else { clear })));
                     return merged.expect("both sides give a value");
@@ -224,7 +246,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
     }
 
     fn binary(&mut self, net: Net, op: BinaryOp, a: Net, b: Net) -> Value {
-        let graph = &self.netlist.graph;
+        let graph = self.graph;
         let is_exact = matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::Xor | BinaryOp::Eq | BinaryOp::Lt);
         let (x, y) = if is_exact { (self.value(a), self.value(b)) } else { (self.wide(a), self.wide(b)) };
         let ins = self.builder.ins();
@@ -253,8 +275,13 @@ impl<'a, 'f> Emitter<'a, 'f> {
     fn row(&mut self, memory: usize, address: Net) -> (Value, i32, Type) {
         let region = self.layout.memories[memory];
         let address = self.wide(address);
-        let stride = self.builder.ins().iconst(types::I64, region.row_bytes as i64);
-        let distance = self.builder.ins().imul(address, stride);
+        let distance = if region.row_bytes.is_power_of_two() {
+            let shift = self.builder.ins().iconst(types::I64, region.row_bytes.ilog2() as i64);
+            self.builder.ins().ishl(address, shift)
+        } else {
+            let stride = self.builder.ins().iconst(types::I64, region.row_bytes as i64);
+            self.builder.ins().imul(address, stride)
+        };
         let word = Type::int_with_byte_size(region.word_bytes as u16).expect("a word has 1, 2, 4 or 8 bytes");
         (self.builder.ins().iadd(self.state, distance), region.offset as i32, word)
     }

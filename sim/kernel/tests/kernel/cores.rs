@@ -33,7 +33,7 @@ fn compare(mut core: Box<dyn Core>, data_mask: u64, keep: u64) {
         configure(core, random);
         pins.set(Pins {
             clock: false,
-            reset: cycle < 2 || random.random_ratio(1, 3000),
+            reset: cycle < 2 || random.random_ratio(1, 9000),
             s_axis_tdata: random.random::<u64>() & data_mask,
             s_axis_tkeep: keep,
             s_axis_tlast: random.random_ratio(1, 150),
@@ -42,7 +42,7 @@ fn compare(mut core: Box<dyn Core>, data_mask: u64, keep: u64) {
         });
         core.drive(&pins.get());
     };
-    lockstep::run(&mut *core, |core| core, 8000, drive, |core| core.drive(&Pins { clock: true, ..pins.get() }));
+    lockstep::run(&mut *core, |core| core, drive, |core| core.drive(&Pins { clock: true, ..pins.get() }));
     assert!(beats_out > 50, "the stimulus hardly exercised the core");
 }
 

@@ -7,6 +7,9 @@ use rust_hdl::prelude::Block;
 
 pub type Random = Xoshiro256PlusPlus;
 
+/// The kernel moves to its specialised code after some 38,000 cycles, and both must be tested.
+const CYCLES: usize = 50_000;
+
 fn settle(block: &mut dyn Block) {
     let settled = (0..200).any(|_| {
         block.update_all();
@@ -19,7 +22,6 @@ fn settle(block: &mut dyn Block) {
 pub fn run<B: Block + ?Sized>(
     block: &mut B,
     as_block: fn(&mut B) -> &mut dyn Block,
-    cycles: usize,
     mut drive: impl FnMut(&mut B, &mut Random, usize),
     rise: impl Fn(&mut B),
 ) {
@@ -39,7 +41,7 @@ pub fn run<B: Block + ?Sized>(
     let mut full = Machine::compile(&netlist, never).unwrap();
 
     let (mut random, mut expected) = (Random::seed_from_u64(7), vec![0; signals.len()]);
-    for cycle in 0..cycles {
+    for cycle in 0..CYCLES {
         drive(block, &mut random, cycle);
         settle(as_block(block));
         peek(as_block(block), &vec![true; signals.len()], &mut expected);

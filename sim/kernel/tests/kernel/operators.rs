@@ -79,7 +79,7 @@ fn operators_at<const N: usize>() {
         block.distance.next = [edgy(random), (N as u64).into(), (N as u64 - 1).into()][random.random_range(0..3)];
         block.index.next = random.random_range(0..N as u64).into();
     };
-    lockstep::run(&mut Operators::<N>::default(), |block| block, 1500, drive, |block| block.clock.next = true.into());
+    lockstep::run(&mut Operators::<N>::default(), |block| block, drive, |block| block.clock.next = true.into());
 }
 
 #[test]
@@ -213,5 +213,5 @@ fn statements_hierarchy_and_ram() {
         block.clock.next = false.into();
         (block.a.next, block.b.next) = (edgy(random), edgy(random));
     };
-    lockstep::run(&mut block, |block| block, 3000, drive, |block| block.clock.next = true.into());
+    lockstep::run(&mut block, |block| block, drive, |block| block.clock.next = true.into());
 }

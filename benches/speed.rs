@@ -112,7 +112,12 @@ fn main() {
         std::fs::write(folder.join(format!("{name}.encode")), &bytes[..len.min(bytes.len())]).expect("room for a file");
         run(folder, LZWSIM, &format!("encode {name}.encode -o {name}.decode"));
     }
-    let subjects = [("tree encoder", "encode", "tree"), ("decoder", "decode", "tree")];
+    let subjects = [
+        ("tree encoder", "encode", "tree"),
+        ("decoder", "decode", "tree"),
+        ("wide encoder", "encode", "wide"),
+        ("hash encoder", "encode", "hash"),
+    ];
     let columns = subjects.map(|(_, command, engine)| Subject { folder, command, engine }.measure());
 
     println!(

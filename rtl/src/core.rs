@@ -10,6 +10,10 @@ pub enum Engine {
     /// A binary tree, one node a clock.
     #[default]
     Tree,
+    /// A tree with four children to a word.
+    Wide,
+    /// Two hash tables, one byte a clock.
+    Hash,
 }
 
 /// The build parameters of an LZW encoder.
@@ -22,12 +26,14 @@ pub struct EncoderBuild {
     pub engine: Engine,
     /// Whether to build the ratio monitor, which the clear rules of `compress` and libtiff need.
     pub adaptive_clear: bool,
+    /// Beats in the output FIFO, up to 65,536; 0 leaves it out.
+    pub fifo_depth: usize,
 }
 
 impl EncoderBuild {
     /// A tree encoder that speaks every dialect.
     pub fn new(code_bits: u32) -> Self {
-        Self { code_bits, engine: Engine::Tree, adaptive_clear: true }
+        Self { code_bits, engine: Engine::Tree, adaptive_clear: true, fifo_depth: 0 }
     }
 }
 

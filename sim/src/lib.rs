@@ -17,6 +17,7 @@ mod dut;
 mod error;
 mod files;
 mod report;
+mod sweep;
 mod synth;
 mod tools;
 mod transcode;

@@ -48,10 +48,10 @@ fn data_that_changes_during_a_stall_fails() {
     let folder = exported();
     folder.edit(
         "lzw_encoder.v",
-        "assign m_axis_tdata = slice_down_tdata;",
+        "assign m_axis_tdata = egress_down_tdata;",
         "reg stalled;
         always @(posedge clk) stalled <= m_axis_tvalid && !m_axis_tready;
-        assign m_axis_tdata = slice_down_tdata ^ {31'd0, stalled};",
+        assign m_axis_tdata = egress_down_tdata ^ {31'd0, stalled};",
     );
     folder.run(&format!("check in {ENCODER}")).exits(1).says("a beat changed during a stall").says("m_axis_tdata");
 }

@@ -33,7 +33,7 @@ pub struct Decoder<const W: usize, const N: usize> {
 
 impl<const W: usize, const N: usize> Decoder<W, N> {
     pub fn new() -> Self {
-        Self::default()
+        Self { reverser: Reverser::new(), ..Self::default() }
     }
 }
 

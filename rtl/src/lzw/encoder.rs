@@ -1,7 +1,7 @@
 //! The LZW encoder: bytes in, packed codes out. It is only wiring.
 //!
 //! ```text
-//! s_axis -> intake -> sequencer -> packer -> slice -> m_axis
+//! s_axis -> intake -> sequencer -> egress (packer, FIFO, slice) -> m_axis
 //!                      |     |
 //!                  search   ratio
 //! ```
@@ -9,12 +9,12 @@
 use super::dialect::{Dialect, HeldDialect, Settings, lzw_ports};
 use super::ratio::{Ratio, RatioClient};
 use super::sequencer::Sequencer;
-use crate::parts::{Cause, CodeSource, Intake, Optional, Packer, Sink, Skid, Source};
+use crate::parts::{Cause, CodeSource, Egress, Intake, Optional, Sink, Source};
 use crate::search::{Asker, Search};
 use crate::{Core, EncoderBuild};
 use rust_hdl::prelude::*;
 
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Default)]
 pub struct Encoder<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
@@ -27,26 +27,16 @@ pub struct Encoder<const W: usize, const N: usize> {
     sequencer: Sequencer<W, N>,
     search: Search<W, N>,
     ratio: Optional<Ratio>,
-    packer: Packer,
-    slice: Skid<32, 4>,
+    egress: Egress,
 }
 
 impl<const W: usize, const N: usize> Encoder<W, N> {
     pub fn new(build: &EncoderBuild) -> Self {
         Self {
-            clock: Default::default(),
-            reset: Default::default(),
-            cfg: Default::default(),
-            s_axis: Default::default(),
-            m_axis: Default::default(),
-            error: Default::default(),
-            settings: Default::default(),
-            intake: Default::default(),
-            sequencer: Default::default(),
             search: Search::new(build.engine),
             ratio: Optional::new(build.adaptive_clear, Ratio::default),
-            packer: Default::default(),
-            slice: Default::default(),
+            egress: Egress::new(build.fifo_depth),
+            ..Self::default()
         }
     }
 }
@@ -54,16 +44,15 @@ impl<const W: usize, const N: usize> Encoder<W, N> {
 impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, settings, intake, sequencer, search, packer, slice);
+        clock!(self, clock, settings, intake, sequencer, search, egress);
         self.intake.reset.next = self.reset.val();
         self.sequencer.reset.next = self.reset.val();
         self.search.reset.next = self.reset.val();
-        self.packer.reset.next = self.reset.val();
-        self.slice.reset.next = self.reset.val();
+        self.egress.reset.next = self.reset.val();
 
         Dialect::link(&mut self.cfg, &mut self.settings.cfg);
         HeldDialect::join(&mut self.settings.held, &mut self.sequencer.dialect);
-        self.packer.msb_first.next = self.settings.held.msb_first.val();
+        self.egress.msb_first.next = self.settings.held.msb_first.val();
         self.intake.idle.next = self.sequencer.idle.val();
         self.settings.opens.next = self.intake.opens.val();
         self.sequencer.opens.next = self.intake.opens.val();
@@ -71,10 +60,9 @@ impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
         Sink::<8, 1>::link(&mut self.s_axis, &mut self.intake.up);
         Source::<8, 1>::join(&mut self.intake.down, &mut self.sequencer.up);
         Asker::<W>::join(&mut self.sequencer.table, &mut self.search.port);
-        CodeSource::join(&mut self.sequencer.code, &mut self.packer.code);
-        Source::<32, 4>::join(&mut self.packer.down, &mut self.slice.up);
-        Source::<32, 4>::link(&mut self.m_axis, &mut self.slice.down);
-        self.sequencer.closed.next = self.m_axis.tvalid.val() && self.m_axis.tready.val() && self.m_axis.tlast.val();
+        CodeSource::join(&mut self.sequencer.code, &mut self.egress.code);
+        Source::<32, 4>::link(&mut self.m_axis, &mut self.egress.down);
+        self.sequencer.closed.next = self.egress.closed.val();
         self.error.next = Cause::None;
 
         // Without the monitor no check is ever due.

@@ -63,6 +63,7 @@ pub struct Parser<const W: usize, const N: usize> {
     consumes: Signal<Local, Bit>,
     fetches: Signal<Local, Bit>,
     skips: Signal<Local, Bit>,
+    resets_table: Signal<Local, Bit>,
     activity: Signal<Local, DecoderActivity>,
 }
 
@@ -197,6 +198,8 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
         if self.fetches.val() {
             self.code.d.next = self.reader.value.val().get_bits::<N>(0);
         }
+        self.resets_table.next =
+            self.state.q.val() == Stage::Restart && self.numbering.restart.val() && self.started.q.val();
         self.numbering.count.next = self.consumes.val() || self.skips.val();
         self.reader.width.next = bit_cast::<6, 5>(self.numbering.width.val());
         self.reader.take.next = self.fetches.val() || self.skips.val();

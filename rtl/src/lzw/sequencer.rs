@@ -91,6 +91,8 @@ pub struct Sequencer<const W: usize, const N: usize> {
     pads: Signal<Local, Bit>,
     /// A code other than padding is emitted.
     emits_code: Signal<Local, Bit>,
+    /// The table is emptied in mid-packet.
+    resets_table: Signal<Local, Bit>,
     activity: Signal<Local, EncoderActivity>,
 }
 
@@ -311,6 +313,7 @@ impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
             self.symbol.d.next = self.head.val();
             self.input_ended.d.next = self.up.tlast.val();
         }
+        self.resets_table.next = self.table.clear.val() && !self.finished.q.val();
         self.emits_code.next = self.emits.val();
         if self.pads.val() {
             self.emits.next = true;

@@ -7,7 +7,7 @@ use super::Ram;
 use rust_hdl::prelude::*;
 
 /// Holds up to 2^`address_bits` words in RAM, and one more at its head. `A` is above `address_bits`.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Default)]
 pub struct Fifo<const D: usize, const A: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
@@ -28,26 +28,7 @@ pub struct Fifo<const D: usize, const A: usize> {
 impl<const D: usize, const A: usize> Fifo<D, A> {
     pub fn new(address_bits: usize) -> Self {
         assert!(address_bits < A);
-        Self {
-            clock: Default::default(),
-            reset: Default::default(),
-            push: Default::default(),
-            word: Default::default(),
-            stored: Default::default(),
-            head: Default::default(),
-            has_head: Default::default(),
-            pop: Default::default(),
-            words: Ram::new(address_bits),
-            written: Default::default(),
-            fetched: Default::default(),
-            head_valid: Default::default(),
-        }
-    }
-}
-
-impl<const D: usize, const A: usize> Default for Fifo<D, A> {
-    fn default() -> Self {
-        Self::new(A - 1)
+        Self { words: Ram::new(address_bits), ..Self::default() }
     }
 }
 

@@ -1,10 +1,12 @@
 //! Blocks that belong to no one coder.
 
+mod egress;
 mod fifo;
 mod intake;
 mod optional;
 mod outlet;
 mod packer;
+mod parameter;
 mod ram;
 mod reverser;
 mod skid;
@@ -12,11 +14,13 @@ mod status;
 mod stream;
 mod unpacker;
 
+pub(crate) use egress::Egress;
 pub(crate) use fifo::Fifo;
 pub(crate) use intake::Intake;
 pub(crate) use optional::Optional;
 pub(crate) use outlet::Outlet;
 pub(crate) use packer::{CodeSource, Packer};
+pub(crate) use parameter::Parameter;
 pub use ram::Ram;
 pub(crate) use reverser::Reverser;
 pub(crate) use skid::Skid;

@@ -5,6 +5,12 @@ use rust_hdl::prelude::*;
 /// Wire it inside `for i in 0..self.block.count() { self.block[i]... }`, which runs once or never.
 pub struct Optional<B>(Vec<B>);
 
+impl<B> Default for Optional<B> {
+    fn default() -> Self {
+        Self(vec![])
+    }
+}
+
 impl<B> Optional<B> {
     pub fn new(present: bool, build: impl FnOnce() -> B) -> Self {
         Self(present.then(build).into_iter().collect())

@@ -15,7 +15,7 @@ pub struct Outlet {
     pub has_limit: Signal<In, Bit>,
     pub limit: Signal<In, Bits<32>>,
     pub up: Sink<8, 1>,
-    /// All bytes have come in. Hold it, and `cause`, until `closed`.
+    /// All bytes have come in. Hold it until `closed`.
     pub close: Signal<In, Bit>,
     pub cause: Signal<In, Cause>,
     /// The packet's last beat is accepted in this cycle.
@@ -27,6 +27,7 @@ pub struct Outlet {
     holding: DFF<Bit>,
     /// Nothing may leave until the next packet opens, whatever comes in.
     sent_last: DFF<Bit>,
+    verdict: DFF<Cause>,
     limited: DFF<Bit>,
     remaining: DFF<Bits<32>>,
     slice: Skid<8, 1>,
@@ -35,7 +36,7 @@ pub struct Outlet {
 impl Logic for Outlet {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, held, holding, sent_last, limited, remaining);
+        dff_setup!(self, clock, held, holding, sent_last, verdict, limited, remaining);
         clock!(self, clock, slice);
         self.slice.reset.next = self.reset.val();
         Source::<8, 1>::link(&mut self.down, &mut self.slice.down);
@@ -50,6 +51,9 @@ impl Logic for Outlet {
             if self.close.val() {
                 self.slice.up.tvalid.next = !self.sent_last.q.val();
                 self.sent_last.d.next = true;
+                if !self.sent_last.q.val() {
+                    self.verdict.d.next = self.cause.val();
+                }
             } else if self.up.tvalid.val() && !self.is_spent.val() && !self.sent_last.q.val() {
                 self.slice.up.tvalid.next = self.holding.q.val();
                 self.held.d.next = self.up.tdata.val();
@@ -61,7 +65,7 @@ impl Logic for Outlet {
         self.error.next = Cause::None;
         self.closed.next = false;
         if self.slice.down.tvalid.val() && self.slice.down.tlast.val() {
-            self.error.next = self.cause.val();
+            self.error.next = self.verdict.q.val();
             self.closed.next = self.down.tready.val();
         }
 

@@ -36,6 +36,12 @@ pub struct Reverser<const N: usize> {
     moves: Signal<Local, Bit>,
 }
 
+impl<const N: usize> Reverser<N> {
+    pub fn new() -> Self {
+        Self { ends: Fifo::new(9), ..Self::default() }
+    }
+}
+
 impl<const N: usize> Logic for Reverser<N> {
     #[hdl_gen]
     fn update(&mut self) {

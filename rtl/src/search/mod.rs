@@ -1,32 +1,39 @@
 //! The encoder's string table: answers "is (prefix, symbol) an entry, and which?", and adds entries.
 
+mod buckets;
+mod hash;
 mod port;
 mod sweeper;
 mod tree;
+mod wide;
 
 pub(crate) use port::{Asker, Table};
 
 use crate::Engine;
 use crate::parts::Optional;
+use hash::Hash;
 use rust_hdl::prelude::*;
 use tree::Tree;
+use wide::Wide;
 
 /// Holds the one engine that the build asks for.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Default)]
 pub struct Search<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub port: Table<W>,
     tree: Optional<Tree<W>>,
+    wide: Optional<Wide<W, N>>,
+    hash: Optional<Hash<W>>,
 }
 
 impl<const W: usize, const N: usize> Search<W, N> {
     pub fn new(engine: Engine) -> Self {
         Self {
-            clock: Default::default(),
-            reset: Default::default(),
-            port: Default::default(),
             tree: Optional::new(engine == Engine::Tree, Tree::default),
+            wide: Optional::new(engine == Engine::Wide, Wide::default),
+            hash: Optional::new(engine == Engine::Hash, Hash::new),
+            ..Self::default()
         }
     }
 }
@@ -38,6 +45,16 @@ impl<const W: usize, const N: usize> Logic for Search<W, N> {
             self.tree[i].clock.next = self.clock.val();
             self.tree[i].reset.next = self.reset.val();
             Table::<W>::link(&mut self.port, &mut self.tree[i].port);
+        }
+        for i in 0..self.wide.count() {
+            self.wide[i].clock.next = self.clock.val();
+            self.wide[i].reset.next = self.reset.val();
+            Table::<W>::link(&mut self.port, &mut self.wide[i].port);
+        }
+        for i in 0..self.hash.count() {
+            self.hash[i].clock.next = self.clock.val();
+            self.hash[i].reset.next = self.reset.val();
+            Table::<W>::link(&mut self.port, &mut self.hash[i].port);
         }
     }
 }

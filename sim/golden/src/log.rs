@@ -20,9 +20,34 @@ pub enum Event {
     WriteLeft,
     /// A right link is written: entry, link.
     WriteRight,
+    /// The hash engine visits a bucket of its second table: its row.
+    VisitSecond,
+    /// One of two RAMs of counts is written: address, word.
+    WriteCount(u8),
+    /// One of up to eight RAMs of slots is written: address, word.
+    WriteSlot(u8),
 }
 
-const KINDS: usize = Event::WriteRight as usize + 1;
+const KINDS: usize = 19;
+
+impl Event {
+    #[inline]
+    fn index(self) -> usize {
+        match self {
+            Self::Retire => 0,
+            Self::Code => 1,
+            Self::Expand => 2,
+            Self::Visit => 3,
+            Self::WritePrefix => 4,
+            Self::WriteSymbol => 5,
+            Self::WriteLeft => 6,
+            Self::WriteRight => 7,
+            Self::VisitSecond => 8,
+            Self::WriteCount(ram) => 9 + usize::from(ram % 2),
+            Self::WriteSlot(ram) => 11 + usize::from(ram % 8),
+        }
+    }
+}
 
 /// A code, and the first bit of the packet's output that comes of it.
 #[derive(Debug, Clone, Copy)]
@@ -47,8 +72,8 @@ pub struct Log {
 
 impl Log {
     #[inline]
-    pub(crate) fn note<const FIELDS: usize>(&mut self, event: Event, fields: [u32; FIELDS]) {
-        self.events[event as usize].extend_from_slice(&fields.map(u64::from));
+    pub(crate) fn note<T: Into<u64>, const FIELDS: usize>(&mut self, event: Event, fields: [T; FIELDS]) {
+        self.events[event.index()].extend_from_slice(&fields.map(T::into));
     }
 
     pub(crate) fn note_code(&mut self, code: u32, width: u32, output_bit: u64) {
@@ -67,7 +92,7 @@ impl Log {
 
     /// The numbers of all steps of one kind, end to end. A reader may remove what it has used.
     pub fn events(&mut self, event: Event) -> &mut Vec<u64> {
-        &mut self.events[event as usize]
+        &mut self.events[event.index()]
     }
 
     /// Drops the steps and keeps the output.

@@ -15,7 +15,7 @@ mod wiring;
 pub(crate) use checker::Expectation;
 pub(crate) use inject::Injection;
 pub(crate) use mismatch::Mismatch;
-pub(crate) use outcome::{Outcome, PacketOutcome};
+pub(crate) use outcome::{Outcome, PacketOutcome, Progress};
 pub(crate) use source::Packet;
 pub(crate) use stalls::Stalls;
 

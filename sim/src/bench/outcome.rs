@@ -12,6 +12,39 @@ pub(crate) struct PacketOutcome {
     pub error: u64,
 }
 
+/// The totals at one moment of a run.
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Progress {
+    pub cycles: u64,
+    pub bytes_in: u64,
+    pub bytes_out: u64,
+    pub table_resets: u64,
+}
+
+/// Moments evenly spread over a run of any length: whenever there are too many, every other one goes.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Timeline {
+    pub moments: Vec<Progress>,
+    /// Cycles from one to the next.
+    gap: u64,
+}
+
+impl Timeline {
+    const MOST: usize = 128;
+
+    pub(super) fn is_due(&self, cycles: u64) -> bool {
+        self.moments.last().is_none_or(|last| cycles >= last.cycles + self.gap.max(1024))
+    }
+
+    pub(super) fn push(&mut self, moment: Progress) {
+        self.moments.push(moment);
+        if self.moments.len() > Self::MOST {
+            self.moments = self.moments.iter().copied().step_by(2).collect();
+            self.gap = moment.cycles / self.moments.len() as u64;
+        }
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Outcome {
     /// From the first beat accepted to the last beat out, both included.
@@ -29,6 +62,8 @@ pub(crate) struct Outcome {
     pub payload_bits: u64,
     pub ram_reads: u64,
     pub ram_writes: u64,
+    pub table_resets: u64,
+    pub timeline: Timeline,
     /// Searches by their number of table reads. The model counts them, so only a checked run has any.
     pub search_depths: Vec<u64>,
     pub sim_seconds: f64,

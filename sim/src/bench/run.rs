@@ -11,7 +11,7 @@ use super::sink::{self, Beat, OutputRow};
 use super::source::{Position, Source};
 use super::stalls::StallPattern;
 use super::wiring::Wiring;
-use super::{Job, Mismatch, Options, Outcome, Outputs, PacketOutcome};
+use super::{Job, Mismatch, Options, Outcome, Outputs, PacketOutcome, Progress};
 use crate::backend::{self, Backend, Batch, Counters, Location, MAX_BATCH, MAX_TRACED_BATCH, OUTPUT_TAP, Ran, Stamp};
 use crate::circuit::Circuit;
 use crate::coder::{Probes, Words, port_value};
@@ -113,6 +113,9 @@ impl<'a> Run<'a> {
             self.batch(1)?;
         }
         while self.outcome.packets.len() < self.job.packets.len() && !self.is_cut_short() {
+            if self.outcome.timeline.is_due(self.cycle()) {
+                self.note_progress();
+            }
             self.batch(MAX_BATCH)?;
         }
         // In a checked run, the kernel beside a Verilog simulator is part of the check.
@@ -120,6 +123,16 @@ impl<'a> Run<'a> {
         self.outcome.sim_seconds = started.elapsed().saturating_sub(aside).as_secs_f64();
         self.count();
         if self.is_cut_short() { Ok(()) } else { self.watch_quiet() }
+    }
+
+    fn cycle(&self) -> u64 {
+        self.tick - self.origin.unwrap_or(self.tick)
+    }
+
+    fn note_progress(&mut self) {
+        self.wiring.read(&self.counters_at_origin, &self.backend.counters(), &mut self.outcome);
+        let (bytes_in, bytes_out, table_resets) = (self.source.total, self.bytes_out, self.outcome.table_resets);
+        self.outcome.timeline.push(Progress { cycles: self.cycle(), bytes_in, bytes_out, table_resets });
     }
 
     fn is_cut_short(&self) -> bool {
@@ -253,8 +266,8 @@ impl<'a> Run<'a> {
 
     /// Reads the counters and the table, before the core starts to clear it.
     fn count(&mut self) {
+        self.note_progress();
         let Self { outcome, backend, circuit, job, .. } = self;
-        self.wiring.read(&self.counters_at_origin, &backend.counters(), outcome);
         outcome.power_on_cycles = self.origin.unwrap_or(0);
         outcome.last_latency = self.last_delivery.unwrap_or(0).saturating_sub(self.last_accept);
         if let Some(checker) = &self.checker {

@@ -15,8 +15,8 @@ pub(super) struct Wiring {
     pub channel_taps: Range<usize>,
     pub code_tap: Option<usize>,
     pub wave_tap: Option<usize>,
-    /// The sums for payload bits, RAM reads and RAM writes.
-    sums: [Range<usize>; 3],
+    /// The sums for payload bits, RAM reads, RAM writes and table resets.
+    sums: [Range<usize>; 4],
     activities: Vec<String>,
 }
 
@@ -50,8 +50,8 @@ impl Wiring {
 
         let mut sums: Vec<Sum> =
             code_channels().map(|(_, when, fields)| Sum { when: *when, amount: Some(fields[1]) }).collect();
-        let mut ranges = [0..sums.len(), 0..0, 0..0];
-        for (range, strobes) in ranges[1..].iter_mut().zip([&probes.reads, &probes.writes]) {
+        let mut ranges = [0..sums.len(), 0..0, 0..0, 0..0];
+        for (range, strobes) in ranges[1..].iter_mut().zip([&probes.reads, &probes.writes, &probes.resets]) {
             *range = sums.len()..sums.len() + strobes.len();
             for strobe in strobes {
                 sums.push(Sum { when: circuit.find(strobe)?, amount: None });
@@ -81,7 +81,7 @@ impl Wiring {
 
     /// Fills in what was counted between two readings.
     pub fn read(&self, start: &Counters, end: &Counters, outcome: &mut Outcome) {
-        [outcome.payload_bits, outcome.ram_reads, outcome.ram_writes] =
+        [outcome.payload_bits, outcome.ram_reads, outcome.ram_writes, outcome.table_resets] =
             self.sums.clone().map(|range| range.map(|sum| end.sums[sum] - start.sums[sum]).sum());
         let cycles = end.activity.iter().zip(&start.activity).map(|(end, start)| end - start);
         outcome.breakdown = self.activities.iter().cloned().zip(cycles).collect();

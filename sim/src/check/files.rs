@@ -4,29 +4,9 @@ use super::runner::{Runner, require_decoded, with_data};
 use crate::bench::Packet;
 use crate::coder::Direction;
 use crate::container::Container;
-use crate::error::{During, Error, Result};
+use crate::error::Result;
 use crate::transcode::Input;
-use std::path::{Path, PathBuf};
-use walkdir::WalkDir;
-
-/// The paths themselves, with each folder replaced by the files in it and below it.
-pub(super) fn find(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
-    let mut files = vec![];
-    for input in inputs {
-        if !input.is_dir() {
-            files.push(input.clone());
-            continue;
-        }
-        let before = files.len();
-        for entry in WalkDir::new(input).sort_by_file_name() {
-            files.extend(Some(entry.on("list", input)?.into_path()).filter(|path| path.is_file()));
-        }
-        if files.len() == before {
-            return Err(Error::usage(format!("{}: the folder holds no files", input.display())));
-        }
-    }
-    Ok(files)
-}
+use std::path::Path;
 
 /// A plain file is encoded and decoded again. A compressed one is decoded first, and then each of
 /// its streams is treated so.

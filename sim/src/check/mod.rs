@@ -73,7 +73,7 @@ impl Suite {
         if inputs.is_empty() {
             return Ok(stimulus::scenarios(self).into_iter().map(Case::BuiltIn).collect());
         }
-        Ok(files::find(inputs)?.into_iter().map(Case::File).collect())
+        Ok(crate::files::files_under(inputs)?.into_iter().map(Case::File).collect())
     }
 
     /// Runs the cases on all CPU cores, and calls `done` as each ends.

@@ -44,6 +44,23 @@ pub(super) struct FormatFlags {
 }
 
 impl FormatFlags {
+    pub fn entries(&self) -> u32 {
+        let usual = if self.format == Some(Format::Z) { 1 << 16 } else { 4096 };
+        self.table_size.or(self.table_bits.map(|bits| 1 << bits)).unwrap_or(usual)
+    }
+
+    /// The flags without those that belong to another format.
+    pub fn without_what_does_not_apply(&self) -> Self {
+        let format = self.format.unwrap_or_default();
+        Self {
+            when_full: self.when_full.filter(|_| format == Format::Native),
+            fixed_width: self.fixed_width && format == Format::Native,
+            literal_bits: self.literal_bits.filter(|_| format == Format::Gif),
+            early_change: self.early_change.filter(|_| format == Format::Pdf),
+            ..self.clone()
+        }
+    }
+
     pub fn encoding(&self) -> Result<Encoding> {
         let format = self.format.unwrap_or_default();
         let restricted = [
@@ -57,8 +74,7 @@ impl FormatFlags {
             return Err(Error::usage(format!("{flag} goes only with `--format {}`", flag_name(&owner))));
         }
 
-        let table_size = self.table_size.or(self.table_bits.map(|bits| 1 << bits));
-        let table_size = table_size.unwrap_or(if format == Format::Z { 1 << 16 } else { 4096 });
+        let table_size = self.entries();
         let mut dialect = match format {
             Format::Native => Dialect::native(table_size, self.when_full == Some(WhenFull::Freeze), self.fixed_width),
             Format::Z if table_size.is_power_of_two() && table_size <= 1 << 16 => {
@@ -89,7 +105,7 @@ impl FormatFlags {
     }
 }
 
-#[derive(Debug, Clone, clap::Args)]
+#[derive(Debug, Clone, Default, clap::Args)]
 #[command(next_help_heading = "Hardware")]
 pub(super) struct HardwareFlags {
     /// How the encoder searches its string table
@@ -98,10 +114,13 @@ pub(super) struct HardwareFlags {
     /// Build the encoder without the ratio monitor, which only .Z, TIFF and PDF use
     #[arg(long)]
     pub no_adaptive_clear: bool,
+    /// Give the encoder an output FIFO of this many four-byte beats, up to 65536
+    #[arg(long, value_name = "BEATS", default_value_t = 0, value_parser = value_parser!(u32).range(0..=65_536))]
+    pub fifo_depth: u32,
 }
 
 impl HardwareFlags {
     pub fn hardware(&self) -> Hardware {
-        Hardware { engine: self.engine, adaptive_clear: !self.no_adaptive_clear }
+        Hardware { engine: self.engine, adaptive_clear: !self.no_adaptive_clear, fifo_depth: self.fifo_depth }
     }
 }

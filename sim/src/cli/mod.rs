@@ -5,7 +5,9 @@ mod check;
 mod console;
 mod dut_flags;
 mod format_flags;
+mod grid_flags;
 mod run;
+mod sweep;
 mod synth;
 mod verilog;
 
@@ -51,6 +53,14 @@ Examples:
   lzwsim check corpus/ --junit results.xml
   lzwsim check corpus/ --dut my_encoder.v --top my_encoder --format gif --port rst=!rst_n")]
     Check(check::Args),
+    /// Run files against a grid of settings; a comma list in a flag makes an axis
+    #[command(after_help = "\
+Examples:
+  lzwsim sweep corpus/ --engine tree,wide,hash --table-bits 10,12,14,16 --html report.html
+  lzwsim sweep corpus/ --table-bits 10,12,14,16 --shard 2/4 --json 2.jsonl
+  lzwsim sweep --merge 1.jsonl 2.jsonl 3.jsonl 4.jsonl --csv all.csv
+  lzwsim sweep corpus/ --baseline last.jsonl --tolerance 0.5")]
+    Sweep(sweep::Args),
     /// Export the encoder and the decoder as Verilog-2005, with test benches and a FuseSoC core file
     #[command(after_help = "\
 Examples:
@@ -71,6 +81,7 @@ pub fn command_line() -> ExitCode {
         Command::Encode(args) => run::run(Direction::Encode, &args),
         Command::Decode(args) => run::run(Direction::Decode, &args),
         Command::Check(args) => check::run(&args),
+        Command::Sweep(args) => sweep::run(&args),
         Command::Verilog(args) => verilog::run(&args),
         Command::Synth(args) => synth::run(&args),
     };

@@ -39,7 +39,7 @@ impl Cores for Lzw {
         let dialect = &settings.dialect;
         let roots = 1 << dialect.literal_bits.min(8);
         if core.direction == Direction::Encode {
-            return core.hardware.engine.table(roots, words);
+            return core.hardware.engine.table(roots, core.code_bits, words);
         }
         // The newest entry still lacks its symbol.
         let end = words.register("parser.numbering.free") - words.register("walker.has_newest");
@@ -74,7 +74,7 @@ fn encoder_probes(core: &CoreSpec) -> Probes {
             ".numbering.next_code",
         ],
     );
-    let codes = [".emits_code", ".emitted", "model.code.value", ".numbering.width", "packer.fill"];
+    let codes = [".emits_code", ".emitted", "model.code.value", ".numbering.width", "egress.packer.fill"];
     Probes {
         channels: [
             Channel::new(Event::Retire, "retire", "sequencer", "retires", &retired),
@@ -84,6 +84,7 @@ fn encoder_probes(core: &CoreSpec) -> Probes {
         .chain(search.channels)
         .collect(),
         activity: Some("sequencer.activity".to_owned()),
+        resets: vec!["sequencer.resets_table".to_owned()],
         view: [vec![sequencer], search.view, vec![ViewGroup::new("Codes", "sequencer", &codes)]].concat(),
         ..search
     }
@@ -111,6 +112,7 @@ fn decoder_probes() -> Probes {
             Channel::writes(Event::WriteSymbol, "write_symbol", "walker.symbols"),
         ],
         activity: Some("parser.activity".to_owned()),
+        resets: vec!["parser.resets_table".to_owned()],
         reads: vec!["walker.walks".to_owned()],
         writes: vec!["walker.symbols.write_enable".to_owned()],
         view: vec![

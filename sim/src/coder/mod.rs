@@ -36,6 +36,10 @@ pub(crate) enum Engine {
     /// A binary tree, one node a clock
     #[default]
     Tree,
+    /// A tree with four children to a word
+    Wide,
+    /// Two hash tables, one byte a clock
+    Hash,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
@@ -51,6 +55,8 @@ pub(crate) struct Hardware {
     pub engine: Engine,
     /// Whether the encoder has the ratio monitor.
     pub adaptive_clear: bool,
+    /// Beats in the encoder's output FIFO.
+    pub fifo_depth: u32,
 }
 
 /// Everything that is fixed when a core is built.

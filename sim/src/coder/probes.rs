@@ -71,6 +71,8 @@ pub(crate) struct Probes {
     /// Strobes that count as reads and as writes of the table.
     pub reads: Vec<String>,
     pub writes: Vec<String>,
+    /// Strobes that count as table resets.
+    pub resets: Vec<String>,
     /// The data path between the two streams.
     pub view: Vec<ViewGroup>,
     /// The most cycles that may pass with no beat on either side, when neither side stalls.

@@ -49,8 +49,11 @@ impl CoreSpec {
     pub(super) fn encoder_build(&self) -> EncoderBuild {
         let mut build = EncoderBuild::new(self.code_bits);
         build.adaptive_clear = self.hardware.adaptive_clear;
+        build.fifo_depth = self.hardware.fifo_depth as usize;
         build.engine = match self.hardware.engine {
             Engine::Tree => lzwsim_rtl::Engine::Tree,
+            Engine::Wide => lzwsim_rtl::Engine::Wide,
+            Engine::Hash => lzwsim_rtl::Engine::Hash,
         };
         build
     }
@@ -60,19 +63,25 @@ impl Engine {
     pub(super) fn layout(self) -> Layout {
         match self {
             Self::Tree => Layout::Tree,
+            Self::Wide => Layout::Wide,
+            Self::Hash => Layout::Hash,
         }
     }
 
     pub(super) fn probes(self) -> Probes {
         match self {
             Self::Tree => tree_probes(),
+            Self::Wide => wide_probes(),
+            Self::Hash => hash_probes(),
         }
     }
 
     /// The roots and every entry that a search could reach, by code.
-    pub(super) fn table(self, roots: u64, words: &Words) -> Vec<TableRow> {
+    pub(super) fn table(self, roots: u64, code_bits: u32, words: &Words) -> Vec<TableRow> {
         let mut rows = match self {
             Self::Tree => tree_table(roots, words),
+            Self::Wide => (0..roots).map(TableRow::root).chain(wide_entries(roots, words)).collect(),
+            Self::Hash => (0..roots).map(TableRow::root).chain(hash_entries(code_bits, words)).collect(),
         };
         rows.sort();
         rows
@@ -112,6 +121,95 @@ fn tree_table(roots: u64, words: &Words) -> Vec<TableRow> {
         };
         rows.push(TableRow { left, right, ..row });
         pending.extend([left, right].into_iter().flatten().filter(|&link| seen.insert(link)));
+    }
+    rows
+}
+
+/// The write ports of the four RAMs of slots in `scope`, numbered from `first`.
+fn slot_writes(scope: &str, first: u8) -> impl Iterator<Item = Channel> {
+    (0..4).map(move |way| {
+        Channel::writes(
+            Event::WriteSlot(first + way),
+            &format!("write_slot_{}", first + way),
+            &format!("{scope}.ways_{way}"),
+        )
+    })
+}
+
+fn wide_probes() -> Probes {
+    let wide = "search.wide";
+    let channels = [
+        Channel::new(Event::Visit, "visit", wide, "reads", &[("address", "address")]),
+        Channel::writes(Event::WriteCount(0), "write_children", "search.wide.children"),
+        Channel::writes(Event::WriteCount(1), "write_siblings", "search.wide.siblings"),
+    ];
+    let view = [".reads", ".address", "model.visit.address", ".owner", ".count", ".descends", ".inserts"];
+    Probes {
+        channels: channels.into_iter().chain(slot_writes(wide, 0)).collect(),
+        reads: vec![format!("{wide}.reads")],
+        writes: vec![format!("{wide}.inserts"), format!("{wide}.sweeper.blanks")],
+        view: vec![ViewGroup::new("Wide search", wide, &view)],
+        ..Probes::default()
+    }
+}
+
+fn wide_entries(roots: u64, words: &Words) -> Vec<TableRow> {
+    // (the prefix that a word's slots share, the word)
+    let mut pending: Vec<(u64, u64)> = (0..roots).map(|root| (root, 2 * root)).collect();
+    let (mut seen, mut rows) = (std::collections::HashSet::new(), vec![]);
+    while let Some((prefix, word)) = pending.pop() {
+        let counts = if word % 2 == 0 { "search.wide.children" } else { "search.wide.siblings" };
+        for way in 0..words.ram(counts, word / 2).min(4) {
+            let slot = words.ram(&format!("search.wide.ways_{way}"), word);
+            let code = slot >> 8;
+            if seen.insert(code) {
+                rows.push(TableRow::entry(code, prefix, slot & 0xff));
+                pending.extend([(code, 2 * code), (prefix, 2 * code + 1)]);
+            }
+        }
+    }
+    rows
+}
+
+fn hash_probes() -> Probes {
+    let mut channels = vec![];
+    for (side, visit, name) in [(0, Event::Visit, "visit"), (1, Event::VisitSecond, "visit_second")] {
+        let table = format!("search.hash.tables_{side}");
+        channels.push(Channel::new(visit, name, &table, "reads", &[("address", "address")]));
+        channels.push(Channel::writes(Event::WriteCount(side), &format!("write_tag_{side}"), &format!("{table}.tags")));
+        channels.extend(slot_writes(&table, 4 * side));
+    }
+    let view = [
+        ".reads",
+        ".tables_0.address",
+        "model.visit.address",
+        ".tables_0.count",
+        ".tables_1.count",
+        ".overflows",
+        ".inserts",
+        ".epoch",
+    ];
+    Probes {
+        channels,
+        reads: vec!["search.hash.reads".to_owned()],
+        writes: vec!["search.hash.inserts".to_owned(), "search.hash.sweeping".to_owned()],
+        view: vec![ViewGroup::new("Hash search", "search.hash", &view)],
+        ..Probes::default()
+    }
+}
+
+fn hash_entries(code_bits: u32, words: &Words) -> Vec<TableRow> {
+    // The edge that took the last beat also began the next epoch.
+    let (epoch, mut rows) = (words.register("search.hash.epoch").wrapping_sub(1) % (1 << code_bits), vec![]);
+    for table in ["search.hash.tables_0", "search.hash.tables_1"] {
+        for row in 0..1 << (code_bits - 2) {
+            let tag = words.ram(&format!("{table}.tags"), row);
+            let ways = 0..if tag >> 3 == epoch { (tag & 7).min(4) } else { 0 };
+            let slots = ways.map(|way| words.ram(&format!("{table}.ways_{way}"), row));
+            rows.extend(
+                slots.map(|slot| TableRow::entry(slot >> (8 + code_bits), (slot >> 8) % (1 << code_bits), slot & 0xff)),
+            );
+        }
     }
     rows
 }

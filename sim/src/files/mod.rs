@@ -1,9 +1,11 @@
 //! Reading inputs and writing outputs.
 
 mod data;
+mod find;
 mod output;
 
 pub(crate) use data::Data;
+pub(crate) use find::files_under;
 pub(crate) use output::{Output, is_standard_stream, refuse_clashes, write_whole};
 
 /// Text that a person may have typed and saved: UTF-8 or UTF-16, with or without a byte-order mark.

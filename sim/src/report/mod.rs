@@ -5,7 +5,7 @@ mod text;
 pub(crate) use text::grouped;
 
 use crate::backend::BackendKind;
-use crate::bench::{Job, Options, Outcome, PacketOutcome};
+use crate::bench::{Job, Options, Outcome, PacketOutcome, Progress};
 use crate::coder::{Coder, Direction, Engine, TableRow};
 use crate::container::Format;
 use serde::Serialize;
@@ -43,6 +43,7 @@ pub(crate) struct Report {
     pub cycle_breakdown: Vec<(String, u64)>,
     pub ram_reads: u64,
     pub ram_writes: u64,
+    pub table_resets: u64,
     pub search_depth_histogram: Option<Vec<u64>>,
     pub sim_seconds: f64,
     pub sim_cycles_per_second: f64,
@@ -53,6 +54,8 @@ pub(crate) struct Report {
     pub notes: Vec<String>,
     #[serde(skip)]
     pub table: Vec<TableRow>,
+    #[serde(skip)]
+    pub timeline: Vec<Progress>,
 }
 
 /// One packet of a run. Its sizes leave out the container.
@@ -116,6 +119,8 @@ impl Report {
             injected: outcome.injected,
             notes: outcome.notes,
             table: outcome.table,
+            table_resets: outcome.table_resets,
+            timeline: outcome.timeline.moments,
         }
     }
 }

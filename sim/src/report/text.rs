@@ -58,7 +58,15 @@ impl fmt::Display for Report {
             "latency",
             format!("{first} cycles to the first beat out, {last} after the last beat in, {power_on} at power-on"),
         )?;
-        line("table RAM", format!("{} reads, {} writes", grouped(self.ram_reads), grouped(self.ram_writes)))?;
+        line(
+            "table RAM",
+            format!(
+                "{} reads, {} writes, {} resets",
+                grouped(self.ram_reads),
+                grouped(self.ram_writes),
+                grouped(self.table_resets)
+            ),
+        )?;
         if let Some(histogram) = &self.search_depth_histogram {
             line("depth", depths(histogram))?;
         }

@@ -1,9 +1,16 @@
 //! String tables, laid out as the search engines lay them out, so that each access can be checked.
 
+mod hash;
 mod tree;
+mod wide;
 
 use crate::{Event, Log};
+use hash::Hash;
 use tree::Tree;
+use wide::Wide;
+
+/// The entries that the trees blank when they are emptied.
+const ROOTS: u32 = 256;
 
 /// How a string table is stored. All layouts give the same codes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -11,6 +18,10 @@ use tree::Tree;
 pub enum Layout {
     /// One binary tree.
     Tree,
+    /// A tree with four children to a word.
+    Wide,
+    /// Two hash tables of four-way buckets.
+    Hash,
 }
 
 /// The strings that an encoder knows, each as (prefix, symbol) -> code.
@@ -36,6 +47,8 @@ impl Layout {
     pub(crate) fn build(self, code_bits: u32, log: &mut Log) -> Box<dyn StringTable> {
         let mut table: Box<dyn StringTable> = match self {
             Self::Tree => Box::new(Tree::new(code_bits)),
+            Self::Wide => Box::new(Wide::new(code_bits)),
+            Self::Hash => Box::new(Hash::new(code_bits)),
         };
         table.clear(log);
         table

@@ -1,9 +1,8 @@
 //! The binary tree of Ruiz and García: children and siblings share one tree, ordered by symbol.
 
-use super::StringTable;
+use super::{ROOTS, StringTable};
 use crate::{Event, Log};
 
-const ROOTS: u32 = 256;
 /// No link can point at code 0, which is always a root.
 const EMPTY: u32 = 0;
 

@@ -1,7 +1,7 @@
 //! The real cores, under random beats, stalls, settings and resets.
 
 use crate::lockstep::{self, Random};
-use lzwsim_rtl::{Core, EncoderBuild, Pins, lzw_decoder, lzw_encoder};
+use lzwsim_rtl::{Core, EncoderBuild, Engine, Pins, lzw_decoder, lzw_encoder};
 use rand::Rng;
 use std::cell::Cell;
 
@@ -48,7 +48,11 @@ fn compare(mut core: Box<dyn Core>, data_mask: u64, keep: u64) {
 
 #[test]
 fn lzw_encoder_matches() {
-    compare(lzw_encoder(&EncoderBuild::new(9)).unwrap(), 0x83, 1);
+    for (engine, fifo_depth) in [(Engine::Tree, 0), (Engine::Wide, 3), (Engine::Hash, 0)] {
+        let mut build = EncoderBuild::new(9);
+        (build.engine, build.fifo_depth) = (engine, fifo_depth);
+        compare(lzw_encoder(&build).unwrap(), 0x87, 1);
+    }
 }
 
 #[test]

@@ -1,0 +1,64 @@
+//! The back half of every encoder: the packer, a FIFO if the build has one, and a register slice.
+
+use super::packer::CodeSink;
+use super::{Fifo, Optional, Packer, Parameter, Skid, Source};
+use rust_hdl::prelude::*;
+
+/// Enough address bits, and one more, for the deepest FIFO.
+const COUNT_BITS: usize = 17;
+
+#[derive(LogicBlock, Default)]
+pub struct Egress {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub msb_first: Signal<In, Bit>,
+    pub code: CodeSink,
+    pub down: Source<32, 4>,
+    /// The packet's last beat is accepted in this cycle.
+    pub closed: Signal<Out, Bit>,
+    depth: Parameter<Bits<COUNT_BITS>>,
+    packer: Packer,
+    /// A word is a beat: data, then keep, then last.
+    fifo: Optional<Fifo<37, COUNT_BITS>>,
+    slice: Skid<32, 4>,
+}
+
+impl Egress {
+    /// The FIFO holds `fifo_depth` beats, up to 65,536; with 0 there is none.
+    pub fn new(fifo_depth: usize) -> Self {
+        Self {
+            depth: Parameter::of(fifo_depth),
+            fifo: Optional::new(fifo_depth > 0, || Fifo::new(clog2(fifo_depth).max(1))),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Egress {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, packer, slice);
+        self.packer.reset.next = self.reset.val();
+        self.slice.reset.next = self.reset.val();
+        self.packer.msb_first.next = self.msb_first.val();
+        CodeSink::link(&mut self.code, &mut self.packer.code);
+        Source::<32, 4>::join(&mut self.packer.down, &mut self.slice.up);
+        Source::<32, 4>::link(&mut self.down, &mut self.slice.down);
+        self.closed.next = self.down.tvalid.val() && self.down.tready.val() && self.down.tlast.val();
+
+        for i in 0..self.fifo.count() {
+            self.fifo[i].clock.next = self.clock.val();
+            self.fifo[i].reset.next = self.reset.val();
+            self.packer.down.tready.next = self.fifo[i].stored.val() < self.depth.val();
+            self.fifo[i].push.next = self.packer.down.tvalid.val();
+            self.fifo[i].word.next = (bit_cast::<37, 1>(self.packer.down.tlast.val().into()) << 36)
+                | (bit_cast::<37, 4>(self.packer.down.tkeep.val()) << 32)
+                | bit_cast::<37, 32>(self.packer.down.tdata.val());
+            self.fifo[i].pop.next = self.slice.up.tready.val();
+            self.slice.up.tvalid.next = self.fifo[i].has_head.val();
+            self.slice.up.tdata.next = self.fifo[i].head.val().get_bits::<32>(0);
+            self.slice.up.tkeep.next = self.fifo[i].head.val().get_bits::<4>(32);
+            self.slice.up.tlast.next = self.fifo[i].head.val().get_bit(36);
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! One of the hash engine's two tables: 2^(`W` - 2) buckets of four slots, read a bucket at a time.
+//!
+//! A bucket's tag holds its count and the epoch that the count belongs to, so a new epoch empties
+//! every bucket at once. An insert and the next look-up's read fall in the same cycle; if they meet
+//! in one bucket, the new count and the new slot come from registers instead of the RAMs.
+
+use crate::parts::{Parameter, Ram};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Buckets<const W: usize> {
+    pub clock: Signal<In, Clock>,
+    pub epoch: Signal<In, Bits<W>>,
+    /// The key that is being looked up.
+    pub prefix: Signal<In, Bits<W>>,
+    pub symbol: Signal<In, Bits<8>>,
+    pub reads: Signal<In, Bit>,
+    pub address: Signal<In, Bits<W>>,
+    /// The bucket on the RAM outputs, and what it says of the key. `code` is 0 with no match.
+    pub row: Signal<Out, Bits<W>>,
+    pub count: Signal<Out, Bits<3>>,
+    pub is_match: Signal<Out, Bit>,
+    pub code: Signal<Out, Bits<W>>,
+    /// Adds the key to that bucket as `next_code`.
+    pub inserts: Signal<In, Bit>,
+    pub next_code: Signal<In, Bits<W>>,
+    /// What `address` is in a cycle with an insert, known early; and whether the key is then the same again.
+    pub address_after_miss: Signal<In, Bits<W>>,
+    pub repeats_key: Signal<In, Bit>,
+    pub blanks: Signal<In, Bit>,
+    pub blank_row: Signal<In, Bits<W>>,
+    /// A slot is the symbol, the prefix above it, and then the code. Synthesis drops the unused top bits.
+    ways: [Ram<Bits<48>, W>; 4],
+    code_at: Parameter<Bits<5>>,
+    /// The count, with the epoch above it.
+    tags: Ram<Bits<23>, W>,
+    shown: DFF<Bits<W>>,
+    /// The bucket was written as it was read.
+    forwards: DFF<Bit>,
+    forwarded_way: DFF<Bits<2>>,
+    forwarded_code: DFF<Bits<W>>,
+    forwarded_match: DFF<Bit>,
+    /// The slots on the RAM outputs that count.
+    stored: Signal<Local, Bits<3>>,
+}
+
+impl<const W: usize> Buckets<W> {
+    pub fn new() -> Self {
+        let (ways, tags) = (std::array::from_fn(|_| Ram::new(W - 2)), Ram::new(W - 2));
+        Self { ways, tags, code_at: Parameter::of(8 + W), ..Self::default() }
+    }
+}
+
+impl<const W: usize> Logic for Buckets<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, shown, forwards, forwarded_way, forwarded_code, forwarded_match);
+        clock!(self, clock, tags);
+        self.row.next = self.shown.q.val();
+        self.is_match.next = false;
+        self.code.next = 0.into();
+        if self.forwards.q.val() {
+            self.stored.next = bit_cast::<3, 2>(self.forwarded_way.q.val());
+            self.count.next = self.stored.val() + 1;
+            if self.forwarded_match.q.val() {
+                self.is_match.next = true;
+                self.code.next = self.forwarded_code.q.val();
+            }
+        } else {
+            self.stored.next = 0.into();
+            if self.tags.read_data.val().get_bits::<W>(3) == self.epoch.val() {
+                self.stored.next = self.tags.read_data.val().get_bits::<3>(0);
+            }
+            self.count.next = self.stored.val();
+        }
+
+        for i in 0..4_usize {
+            if self.stored.val() > i.to_bits::<3>()
+                && self.ways[i].read_data.val().get_bits::<8>(0) == self.symbol.val()
+                && self.ways[i].read_data.val().get_bits::<W>(8) == self.prefix.val()
+            {
+                // At most one slot matches, so an OR serves as the mux.
+                self.is_match.next = true;
+                self.code.next =
+                    self.code.val() | self.ways[i].read_data.val().get_bits::<W>(self.code_at.val().index());
+            }
+            self.ways[i].clock.next = self.clock.val();
+            self.ways[i].read_enable.next = self.reads.val();
+            self.ways[i].read_address.next = self.address.val();
+            self.ways[i].write_enable.next = self.inserts.val() && self.count.val() == i.to_bits::<3>();
+            self.ways[i].write_address.next = self.shown.q.val();
+            self.ways[i].write_data.next = (bit_cast::<48, W>(self.next_code.val()) << self.code_at.val())
+                | (bit_cast::<48, W>(self.prefix.val()) << 8)
+                | bit_cast::<48, 8>(self.symbol.val());
+        }
+
+        self.tags.read_enable.next = self.reads.val();
+        self.tags.read_address.next = self.address.val();
+        self.tags.write_enable.next = self.inserts.val() || self.blanks.val();
+        if self.blanks.val() {
+            self.tags.write_address.next = self.blank_row.val();
+            self.tags.write_data.next = 0.into();
+        } else {
+            self.tags.write_address.next = self.shown.q.val();
+            self.tags.write_data.next =
+                (bit_cast::<23, W>(self.epoch.val()) << 3) | bit_cast::<23, 3>(self.count.val() + 1);
+        }
+
+        if self.reads.val() {
+            self.shown.d.next = self.address.val();
+            self.forwards.d.next = self.inserts.val() && self.address_after_miss.val() == self.shown.q.val();
+            self.forwarded_way.d.next = self.count.val().get_bits::<2>(0);
+            self.forwarded_code.d.next = self.next_code.val();
+            self.forwarded_match.d.next = self.repeats_key.val();
+        }
+    }
+}

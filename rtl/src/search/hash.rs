@@ -1,0 +1,105 @@
+//! The string table as two hash tables that are read together: one look-up a clock.
+//!
+//! A key may be in one bucket of each table, and a new one goes to the emptier of the two. There
+//! are twice as many slots as entries, so both are rarely full. If they are, the search moves on
+//! to the next bucket of each, a clock at a time, so no entry is ever dropped. Nothing is deleted,
+//! so a pair with a free slot ends every search.
+//!
+//! A hash is the prefix, or its upper bits, XOR a spread of the symbol. The symbol is known early,
+//! which leaves one gate between a hit's code and the next address. The shifts are chosen so that, at
+//! every width, the 65,536 strings of two bytes fall evenly on the buckets.
+
+use super::Table;
+use super::buckets::Buckets;
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Hash<const W: usize> {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub port: Table<W>,
+    tables: [Buckets<W>; 2],
+    /// Emptying the table is a new epoch. Only at power-on, and when this wraps, are the tags swept.
+    epoch: DFF<Bits<W>>,
+    sweeping: DFF<Bit>,
+    swept: DFF<Bits<W>>,
+    row_mask: Signal<Local, Bits<W>>,
+    symbol: Signal<Local, Bits<W>>,
+    spreads: [Signal<Local, Bits<W>>; 2],
+    is_match: Signal<Local, Bit>,
+    overflows: Signal<Local, Bit>,
+    inserts: Signal<Local, Bit>,
+    reads: Signal<Local, Bit>,
+}
+
+impl<const W: usize> Hash<W> {
+    pub fn new() -> Self {
+        Self { tables: [Buckets::new(), Buckets::new()], ..Self::default() }
+    }
+}
+
+impl<const W: usize> Logic for Hash<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, epoch, sweeping, swept);
+        self.row_mask.next = !bits::<W>(0) >> 2;
+        self.symbol.next = bit_cast::<W, 8>(self.port.start_symbol.val());
+        self.spreads[0].next =
+            (self.symbol.val() >> 2) ^ (self.symbol.val() << 2) ^ (self.symbol.val() << 7) ^ (self.symbol.val() << 10);
+        self.spreads[1].next =
+            self.symbol.val() ^ (self.symbol.val() << 3) ^ (self.symbol.val() << 6) ^ (self.symbol.val() << 11);
+
+        self.is_match.next = self.tables[0].is_match.val() || self.tables[1].is_match.val();
+        self.port.code.next = self.tables[0].code.val() | self.tables[1].code.val();
+        self.port.hit.next = self.port.busy.val() && self.is_match.val();
+        self.overflows.next = self.port.busy.val()
+            && !self.is_match.val()
+            && self.tables[0].count.val().get_bit(2)
+            && self.tables[1].count.val().get_bit(2);
+        self.port.absent.next = self.port.busy.val() && !self.is_match.val() && !self.overflows.val();
+        self.port.miss.next = self.port.absent.val() && self.port.may_miss.val();
+        self.port.defers.next = false;
+        self.port.clearing.next = self.sweeping.q.val();
+
+        self.reads.next = self.port.start.val() || self.overflows.val();
+        self.inserts.next = self.port.miss.val() && self.port.grows.val();
+        self.tables[0].inserts.next = self.inserts.val() && self.tables[0].count.val() <= self.tables[1].count.val();
+        self.tables[1].inserts.next = self.inserts.val() && self.tables[0].count.val() > self.tables[1].count.val();
+        for i in 0..2_usize {
+            self.tables[i].address_after_miss.next = ((self.port.start_prefix.val() >> (2 * i).to_bits::<2>())
+                ^ self.spreads[i].val())
+                & self.row_mask.val();
+            if self.port.hit.val() {
+                self.tables[i].address.next =
+                    ((self.port.code.val() >> (2 * i).to_bits::<2>()) ^ self.spreads[i].val()) & self.row_mask.val();
+            } else if self.overflows.val() {
+                self.tables[i].address.next = (self.tables[i].row.val() + 1) & self.row_mask.val();
+            } else {
+                self.tables[i].address.next = self.tables[i].address_after_miss.val();
+            }
+            self.tables[i].clock.next = self.clock.val();
+            self.tables[i].epoch.next = self.epoch.q.val();
+            self.tables[i].prefix.next = self.port.prefix.val();
+            self.tables[i].symbol.next = self.port.symbol.val();
+            self.tables[i].reads.next = self.reads.val();
+            self.tables[i].next_code.next = self.port.next_code.val();
+            self.tables[i].repeats_key.next = self.port.start_prefix.val() == self.port.prefix.val()
+                && self.port.start_symbol.val() == self.port.symbol.val();
+            self.tables[i].blanks.next = self.sweeping.q.val();
+            self.tables[i].blank_row.next = self.swept.q.val();
+        }
+
+        if self.sweeping.q.val() {
+            self.swept.d.next = (self.swept.q.val() + 1) & self.row_mask.val();
+            self.sweeping.d.next = self.swept.q.val() != self.row_mask.val();
+        } else if self.port.clear.val() {
+            self.epoch.d.next = self.epoch.q.val() + 1;
+            self.sweeping.d.next = self.epoch.q.val().all();
+        }
+        if self.reset.val() {
+            self.epoch.d.next = 0.into();
+            self.sweeping.d.next = true;
+            self.swept.d.next = 0.into();
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Two tables of four-way buckets. A key goes to the emptier of its two; if both are full, to the next pair.
+
+use super::StringTable;
+use crate::{Event, Log};
+
+#[derive(Clone, Copy, Default)]
+struct Bucket {
+    /// The count holds only in this epoch; in any other the bucket is empty.
+    epoch: u32,
+    count: u32,
+    /// (prefix * 256 + symbol, code)
+    slots: [(u32, u32); 4],
+}
+
+pub(super) struct Hash {
+    tables: [Vec<Bucket>; 2],
+    epoch: u32,
+    epochs: u32,
+}
+
+impl Hash {
+    pub fn new(code_bits: u32) -> Self {
+        let (epochs, table) = (1 << code_bits, vec![Bucket::default(); 1 << (code_bits - 2)]);
+        // The first clear then wraps the epoch, and sweeps as the hardware does at power-on.
+        Self { tables: [table.clone(), table], epoch: epochs - 1, epochs }
+    }
+}
+
+impl StringTable for Hash {
+    fn clear(&mut self, log: &mut Log) {
+        self.epoch = (self.epoch + 1) % self.epochs;
+        for (side, table) in (0..).zip(&mut self.tables).filter(|_| self.epoch == 0) {
+            for (row, bucket) in (0_u32..).zip(table) {
+                (bucket.epoch, bucket.count) = (0, 0);
+                log.note(Event::WriteCount(side), [row, 0]);
+            }
+        }
+    }
+
+    fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
+        let (s, row_mask) = (u32::from(symbol), self.tables[0].len() as u32 - 1);
+        let key = prefix << 8 | s;
+        let mut rows = [prefix ^ s >> 2 ^ s << 2 ^ s << 7 ^ s << 10, prefix >> 2 ^ s ^ s << 3 ^ s << 6 ^ s << 11];
+        loop {
+            rows = rows.map(|row| row & row_mask);
+            log.note(Event::Visit, [rows[0]]);
+            log.note(Event::VisitSecond, [rows[1]]);
+            let buckets = [0, 1].map(|side| &self.tables[side][rows[side] as usize]);
+            let counts = buckets.map(|bucket| if bucket.epoch == self.epoch { bucket.count } else { 0 });
+            for (bucket, count) in buckets.iter().zip(counts) {
+                if let Some(&(_, code)) = bucket.slots[..count as usize].iter().find(|(other, _)| *other == key) {
+                    return Some(code);
+                }
+            }
+            let side = usize::from(counts[1] < counts[0]);
+            let (row, way) = (rows[side], counts[side]);
+            if way < 4 {
+                let code = new_code?;
+                let bucket = &mut self.tables[side][row as usize];
+                (bucket.epoch, bucket.count, bucket.slots[way as usize]) = (self.epoch, way + 1, (key, code));
+                log.note(
+                    Event::WriteSlot(4 * side as u8 + way as u8),
+                    [row.into(), u64::from(code) << (8 + self.epochs.ilog2()) | u64::from(key)],
+                );
+                log.note(Event::WriteCount(side as u8), [row, self.epoch << 3 | (way + 1)]);
+                return None;
+            }
+            rows = rows.map(|row| row + 1);
+        }
+    }
+}

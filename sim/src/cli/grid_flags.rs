@@ -1,0 +1,119 @@
+//! The flags of a sweep's grid: those of `encode`, in which a comma list makes an axis.
+
+use super::bench_flags::chance;
+use super::format_flags::{FormatFlags, HardwareFlags, WhenFull};
+use crate::bench::Stalls;
+use crate::coder::{Coder, Engine, flag_name};
+use crate::container::Format;
+use crate::sweep::Setup;
+use clap::value_parser;
+use serde_json::{Map, json};
+
+#[derive(Debug, Clone, Default, PartialEq, clap::Args)]
+#[command(next_help_heading = "Grid (each takes a comma list; `encode --help` explains them)")]
+pub(super) struct GridFlags {
+    /// Coders
+    #[arg(long, value_delimiter = ',')]
+    coder: Vec<Coder>,
+    /// Search engines
+    #[arg(long, value_delimiter = ',')]
+    engine: Vec<Engine>,
+    /// Dialects
+    #[arg(long, value_delimiter = ',')]
+    format: Vec<Format>,
+    /// Tables of 2^N entries
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = value_parser!(u32).range(9..=20))]
+    table_bits: Vec<u32>,
+    /// Tables of N entries
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = value_parser!(u32).range(512..=1 << 20))]
+    table_size: Vec<u32>,
+    /// Full-table policies, for the native format
+    #[arg(long, value_name = "POLICY", value_delimiter = ',')]
+    when_full: Vec<WhenFull>,
+    /// Codes of fixed width, for the native format
+    #[arg(long)]
+    fixed_width: bool,
+    /// Code sizes, for GIF
+    #[arg(long, value_name = "M", value_delimiter = ',', value_parser = value_parser!(u32).range(1..=11))]
+    literal_bits: Vec<u32>,
+    /// EarlyChange values, for PDF
+    #[arg(long, value_name = "1|0", value_delimiter = ',', value_parser = value_parser!(u8).range(0..=1))]
+    early_change: Vec<u8>,
+    /// Depths of the encoder's output FIFO
+    #[arg(long, value_name = "BEATS", value_delimiter = ',', value_parser = value_parser!(u32).range(0..=65_536))]
+    fifo_depth: Vec<u32>,
+    /// Chances of an idle source
+    #[arg(long, value_name = "P", value_delimiter = ',', value_parser = chance)]
+    stall_in: Vec<f64>,
+    /// Chances of a busy sink
+    #[arg(long, value_name = "P", value_delimiter = ',', value_parser = chance)]
+    stall_out: Vec<f64>,
+}
+
+#[derive(Clone, Default)]
+struct Choices {
+    format: FormatFlags,
+    hardware: HardwareFlags,
+    stalls: Stalls,
+}
+
+/// Each point with each value; with no values, the points as they are.
+fn expand<T: Copy>(points: &mut Vec<Choices>, values: &[T], set: impl Fn(&mut Choices, T)) {
+    let with = |point: &Choices, value: T| {
+        let mut point = point.clone();
+        set(&mut point, value);
+        point
+    };
+    if !values.is_empty() {
+        *points = points.iter().flat_map(|point| values.iter().map(|&value| with(point, value))).collect();
+    }
+}
+
+impl GridFlags {
+    /// The grid. A choice that does not apply to a coder or a format makes no further points for it.
+    pub fn setups(&self) -> Vec<Setup> {
+        let sizes: Vec<u32> =
+            self.table_bits.iter().map(|bits| 1 << bits).chain(self.table_size.iter().copied()).collect();
+        let mut points = vec![Choices::default()];
+        expand(&mut points, &self.coder, |point, coder| point.format.coder = Some(coder));
+        expand(&mut points, &self.engine, |point, engine| point.hardware.engine = engine);
+        expand(&mut points, &self.format, |point, format| point.format.format = Some(format));
+        expand(&mut points, &sizes, |point, size| point.format.table_size = Some(size));
+        expand(&mut points, &self.when_full, |point, policy| point.format.when_full = Some(policy));
+        expand(&mut points, &[self.fixed_width], |point, is_fixed| point.format.fixed_width = is_fixed);
+        expand(&mut points, &self.literal_bits, |point, bits| point.format.literal_bits = Some(bits));
+        expand(&mut points, &self.early_change, |point, early| point.format.early_change = Some(early));
+        expand(&mut points, &self.fifo_depth, |point, depth| point.hardware.fifo_depth = depth);
+        expand(&mut points, &self.stall_in, |point, chance| point.stalls.input = chance);
+        expand(&mut points, &self.stall_out, |point, chance| point.stalls.output = chance);
+        let mut setups: Vec<Setup> = vec![];
+        for setup in points.into_iter().map(Choices::into_setup) {
+            if setups.iter().all(|other| other.axes != setup.axes) {
+                setups.push(setup);
+            }
+        }
+        setups
+    }
+}
+
+impl Choices {
+    fn into_setup(self) -> Setup {
+        let (flags, hardware) = (self.format.without_what_does_not_apply(), self.hardware.hardware());
+        let format = flags.format.unwrap_or_default();
+        let axes = json!({
+            "coder": flags.coder.unwrap_or_default(),
+            "engine": hardware.engine,
+            "format": format,
+            "table_size": flags.entries(),
+            "when_full": (format == Format::Native).then(|| flag_name(&flags.when_full.unwrap_or(WhenFull::Reset))),
+            "fixed_width": (format == Format::Native).then_some(flags.fixed_width),
+            "literal_bits": (format == Format::Gif).then_some(flags.literal_bits.unwrap_or(8)),
+            "early_change": (format == Format::Pdf).then_some(flags.early_change.unwrap_or(1)),
+            "fifo_depth": hardware.fifo_depth,
+            "stall_in": self.stalls.input,
+            "stall_out": self.stalls.output,
+        });
+        let axes: Map<_, _> = axes.as_object().cloned().unwrap_or_default();
+        Setup { axes, encoding: flags.encoding().map_err(|error| error.to_string()), hardware, stalls: self.stalls }
+    }
+}

@@ -1,0 +1,112 @@
+//! `lzwsim sweep`.
+
+use crate::support::*;
+use serde_json::Value;
+
+const GRID: &str = "sweep data --engine tree,hash --table-bits 9,12 --format native,gif --when-full reset,freeze";
+
+fn folder() -> Folder {
+    let folder = Folder::new();
+    folder.write("data/a", text(9000, 1));
+    folder.write("data/b", "");
+    folder
+}
+
+/// The rows, without the fields that depend on the clock on the wall.
+fn rows(folder: &Folder, name: &str) -> Vec<Value> {
+    let untimed = |line: &str| {
+        let mut row: Value = serde_json::from_str(line).unwrap();
+        for field in ["sim_seconds", "sim_cycles_per_second"] {
+            (row[field], row["decoder"][field]) = (Value::Null, Value::Null);
+        }
+        row
+    };
+    folder.read_text(name).lines().map(untimed).collect()
+}
+
+#[test]
+fn a_point_gives_the_figures_of_a_single_run() {
+    let folder = folder();
+    folder.run(&format!("{GRID} --json all --csv csv")).exits(0);
+    let rows = rows(&folder, "all");
+    // The policy is no axis for GIF.
+    assert_eq!((rows.len(), folder.read_text("csv").lines().count()), (2 * 2 * 2 * 3, 25));
+    let row = rows
+        .iter()
+        .find(|row| row["engine"] == "hash" && row["table_size"] == 512 && row["when_full"] == "freeze")
+        .unwrap();
+    folder.write("in", folder.read("data/a"));
+    let [encoded, decoded] = folder.round_trip("--engine hash --table-bits 9 --when-full freeze", "");
+    assert_eq!(
+        [&row["cycles"], &row["bytes_out"], &row["decoder"]["cycles"]],
+        [&encoded["cycles"], &encoded["bytes_out"], &decoded["cycles"]]
+    );
+}
+
+#[test]
+fn shards_merge_into_the_whole() {
+    let folder = folder();
+    folder.run(&format!("{GRID} --json all")).exits(0);
+    (1..=5).for_each(|shard| drop(folder.run(&format!("{GRID} --shard {shard}/5 --json {shard}")).exits(0)));
+    folder.run("sweep --merge 5 3 1 2 4 --json merged --html page").exits(0);
+    assert_eq!(rows(&folder, "merged"), rows(&folder, "all"));
+    folder.run("sweep --merge 1 2 3 4").exits(2).says("a shard is missing");
+    folder.run("sweep --merge data/a").exits(2).says("not the --json file");
+}
+
+#[test]
+fn it_goes_on_past_a_failed_point() {
+    let folder = folder();
+    folder
+        .run("sweep data/a missing --format gif --table-bits 12,13 --json all --html page")
+        .exits(2)
+        .says("3 of 4 points failed");
+    let rows = rows(&folder, "all");
+    assert_eq!(rows.iter().map(|row| count(row, "status")).collect::<Vec<_>>(), [0, 2, 2, 2]);
+    assert!(
+        rows[1]["error"].as_str().unwrap().contains("at most 4096")
+            && folder.read_text("page").contains("cannot read missing")
+    );
+}
+
+#[test]
+fn a_baseline_catches_what_got_worse() {
+    let folder = folder();
+    folder.run("sweep data/a --json old").exits(0);
+    folder.write("windows", format!("\u{feff}{}\r\n", folder.read_text("old").replace('\n', "\r\n")));
+    folder.run("sweep data/a --baseline windows").exits(0).says("1 of 1 points");
+    folder.run("sweep data/a --baseline old --engine hash").exits(2).says("none of these points");
+    folder.write("data/a", text(9300, 1));
+    folder.run("sweep data/a --baseline old --tolerance 1").exits(1).says("encoder cycles rose").says("bytes out rose");
+    folder.run("sweep data/a --baseline old --tolerance 5").exits(0);
+}
+
+#[test]
+fn the_page_has_every_chart_and_names_stay_text() {
+    let folder = Folder::new();
+    folder.write("=1+1<script>alert(1)&.txt", text(40_000, 1));
+    let core = r#"{"luts": 900, "flip_flops": 1, "block_rams": 2, "fmax_mhz": 70, "ran_out_of": []}"#;
+    let synthesis = r#"{"schema": 1, "part": "p", "tools": [], "coder": "lzw", "engine": "tree", "table_size": 512, "fixed_dialect": false, "block_ram_kbits": 18"#;
+    folder.write("synth", format!("{synthesis}, \"encoder\": {core}}}"));
+    folder.shell("$LZWSIM sweep =* --table-bits 9,10 --engine tree,wide --html page --csv csv --synth synth").exits(0);
+    let page = folder.read_text("page");
+    for words in [
+        "Ratio against table size",
+        "gzip -9",
+        "Search depth",
+        "Cycles against input length",
+        "table resets",
+        "against block RAMs",
+        "against LUTs",
+        "Link speed",
+    ] {
+        assert!(page.contains(words), "{words}");
+    }
+    assert!(
+        page.contains("&lt;script&gt;")
+            && !page.contains("<script")
+            && !page.contains(" src=")
+            && !page.contains("NaN")
+    );
+    assert!(folder.read_text("csv").contains("\n./=1+1<script>"));
+}

@@ -1,41 +1,6 @@
-//! Builds a core from run-time choices, and gives every core the same handle.
+//! The handle that every core has.
 
-use crate::lzw;
 use rust_hdl::prelude::*;
-
-/// How an encoder searches its string table.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Engine {
-    /// A binary tree, one node a clock.
-    #[default]
-    Tree,
-    /// A tree with four children to a word.
-    Wide,
-    /// Two hash tables, one byte a clock.
-    Hash,
-}
-
-/// The build parameters of an LZW encoder.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct EncoderBuild {
-    /// The table holds up to 2^`code_bits` entries; 9 to 20.
-    pub code_bits: u32,
-    /// The search block.
-    pub engine: Engine,
-    /// Whether to build the ratio monitor, which the clear rules of `compress` and libtiff need.
-    pub adaptive_clear: bool,
-    /// Beats in the output FIFO, up to 65,536; 0 leaves it out.
-    pub fifo_depth: usize,
-}
-
-impl EncoderBuild {
-    /// A tree encoder that speaks every dialect.
-    pub fn new(code_bits: u32) -> Self {
-        Self { code_bits, engine: Engine::Tree, adaptive_clear: true, fifo_depth: 0 }
-    }
-}
 
 /// The inputs that every core has, as plain values.
 #[derive(Debug, Clone, Copy, Default)]
@@ -112,27 +77,4 @@ impl<const BITS: usize> FromWord for Bits<BITS> {
     fn from_word(word: u64) -> Self {
         (word & (u64::MAX >> (64 - BITS))).into()
     }
-}
-
-/// Instantiates a block for a code width that is known only at run time.
-macro_rules! for_code_bits {
-    ($bits:expr, $coder:ident::$block:ident $arguments:tt) => {
-        for_code_bits!($bits, $coder::$block $arguments, 9 10 11 12 13 14 15 16 17 18 19 20)
-    };
-    ($bits:expr, $coder:ident::$block:ident $arguments:tt, $($width:literal)*) => {
-        match $bits {
-            $($width => Some(Box::new($coder::$block::<$width, { $width + 1 }>::new $arguments)),)*
-            _ => None,
-        }
-    };
-}
-
-/// An LZW encoder, or `None` if `code_bits` is out of range.
-pub fn lzw_encoder(build: &EncoderBuild) -> Option<Box<dyn Core>> {
-    for_code_bits!(build.code_bits, lzw::Encoder(build))
-}
-
-/// An LZW decoder for up to 2^`code_bits` entries, or `None` if `code_bits` is not 9 to 20.
-pub fn lzw_decoder(code_bits: u32) -> Option<Box<dyn Core>> {
-    for_code_bits!(code_bits, lzw::Decoder())
 }

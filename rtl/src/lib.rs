@@ -7,10 +7,17 @@
 // The macros of rust-hdl expand to code that these lints would have us rewrite.
 #![allow(clippy::vec_init_then_push, clippy::from_over_into, clippy::useless_conversion)]
 
+mod build;
 mod core;
+mod huffman;
+mod llrun;
+mod lz78;
 mod lzw;
 mod parts;
+mod prefix_code;
 mod search;
+mod slots;
 
-pub use crate::core::{Core, EncoderBuild, Engine, Pins, lzw_decoder, lzw_encoder};
+pub use crate::core::{Core, Pins};
+pub use build::{Build, Coder, Engine, SlotBuild};
 pub use parts::Ram;

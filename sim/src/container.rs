@@ -1,6 +1,7 @@
 //! Joins the bench's packets to the file formats: what is read before decoding, and written around encoding.
 
 use crate::bench::Packet;
+use crate::coder::{Coder, flag_name};
 use crate::error::{Error, Result};
 use crate::files::{Data, Output};
 use crate::transcode::Input;
@@ -35,8 +36,18 @@ pub(crate) struct Encoding {
 }
 
 impl Encoding {
-    /// Refuses a byte that the dialect has no literal for. The core would drop its high bits.
+    /// Refuses a byte that the dialect has no literal for, whose high bits the core would drop; and
+    /// more bytes than the coder can count.
     pub fn validate(&self, input: &Input) -> Result<()> {
+        let coder = Coder::of(&self.settings);
+        if input.data.len() > coder.longest_input() {
+            return Err(Error::usage(format!(
+                "{}: `--coder {}` takes at most {} bytes",
+                input.name,
+                flag_name(&coder),
+                coder.longest_input()
+            )));
+        }
         let bits = self.settings.dialect.literal_bits;
         let mut offset = 0;
         for piece in input.data.pieces().take_while(|_| bits < 8) {

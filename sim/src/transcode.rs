@@ -6,7 +6,7 @@ use crate::container::{Container, Encoding};
 use crate::error::{Error, Result};
 use crate::files::{Data, Output};
 use crate::report::Report;
-use lzwsim_golden::Log;
+use lzwsim_golden::{Invalid, Log};
 
 /// A named input.
 #[derive(Debug, Clone)]
@@ -36,8 +36,14 @@ pub(crate) struct Transcoder<'a> {
 
 impl Transcoder<'_> {
     fn run(&mut self, job: &Job) -> Result<Outcome> {
+        if self.options.keeps_table && (!job.core.coder.has_strings() || job.core.slots.is_some()) {
+            return Err(Error::usage("--table needs one string table: LZW without slots, or LZ78"));
+        } else if self.codes.is_some() && job.core.slots.is_some_and(|slots| slots.lanes > 1) {
+            return Err(Error::usage("--codes needs one lane; the codes do not depend on the number of lanes"));
+        }
         if let Some(progress) = &self.options.progress {
-            progress.set_length(job.packets.iter().map(|packet| packet.data.len()).sum());
+            progress
+                .set_length(job.packets.iter().map(|packet| packet.data.len()).sum::<u64>() * job.core.passes() as u64);
         }
         bench::run(job, self.options, Outputs { bytes: Some(self.output), codes: self.codes.as_deref_mut() })
     }
@@ -48,8 +54,8 @@ impl Transcoder<'_> {
             self.hardware,
             vec![Packet::new(&input.name, encoding.settings, input.data.clone())],
         );
-        // No code is wider than four bytes. Only a broken core, unchecked, could write more.
-        job.max_output = 4 * input.data.len() + (1 << 16);
+        // Slots of one byte take the most. Only a broken core, unchecked, could write more.
+        job.max_output = 32 * input.data.len() + (1 << 16);
         encoding.validate(input)?;
         encoding.begin(self.output)?;
         let outcome = self.run(&job)?;
@@ -96,6 +102,7 @@ fn explain(core: &CoreSpec, packet: &Packet) -> Result<Error> {
         }
     }
     Ok(match model.finish(&mut log) {
+        Err(invalid @ Invalid::InSlot { .. }) => Error::Invalid(format!("{}, {invalid}", packet.name)),
         Err(invalid) => Error::invalid(&packet.name, invalid),
         Ok(()) => {
             Error::Failed(format!("{}: the decoder raised `error` on a stream that the model accepts", packet.name))

@@ -11,7 +11,7 @@ use super::ratio::{Ratio, RatioClient};
 use super::sequencer::Sequencer;
 use crate::parts::{Cause, CodeSource, Egress, Intake, Optional, Sink, Source};
 use crate::search::{Asker, Search};
-use crate::{Core, EncoderBuild};
+use crate::{Build, Core};
 use rust_hdl::prelude::*;
 
 #[derive(LogicBlock, Default)]
@@ -31,7 +31,7 @@ pub struct Encoder<const W: usize, const N: usize> {
 }
 
 impl<const W: usize, const N: usize> Encoder<W, N> {
-    pub fn new(build: &EncoderBuild) -> Self {
+    pub fn new(build: &Build) -> Self {
         Self {
             search: Search::new(build.engine),
             ratio: Optional::new(build.adaptive_clear, Ratio::default),

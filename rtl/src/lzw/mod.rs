@@ -7,7 +7,11 @@ mod numbering;
 mod parser;
 mod ratio;
 mod sequencer;
+mod slotted;
 mod walker;
 
 pub(crate) use decoder::Decoder;
 pub(crate) use encoder::Encoder;
+pub(crate) use parser::DecoderActivity;
+pub(crate) use sequencer::EncoderActivity;
+pub(crate) use slotted::{SlotDecoder, SlotEncoder};

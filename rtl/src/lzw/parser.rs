@@ -19,10 +19,6 @@ enum Stage {
     Decode,
     Widen,
     Restart,
-    /// Throws away the rest of the input, while the last strings leave.
-    Drain,
-    /// Waits for the last beat to leave.
-    Close,
 }
 
 /// What a cycle is spent on. It drives no logic: the bench counts it and the waves show it.
@@ -40,15 +36,11 @@ pub struct Parser<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub dialect: Dialect,
-    pub idle: Signal<Out, Bit>,
+    pub running: Signal<Out, Bit>,
     pub opens: Signal<In, Bit>,
     pub reader: BitReader,
     pub order: Order<W>,
-    /// No byte is left in the walker or the reverser.
-    pub drained: Signal<In, Bit>,
-    pub close: Signal<Out, Bit>,
     pub cause: Signal<Out, Cause>,
-    pub closed: Signal<In, Bit>,
     numbering: Numbering<N>,
     state: DFF<Stage>,
     code: DFF<Bits<N>>,
@@ -76,9 +68,11 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
         // The decoder takes every entry, wherever the encoder chose to clear.
         self.numbering.dialect.clear_rule.next = ClearRule::Never;
 
-        self.idle.next = self.state.q.val() == Stage::Idle;
-        self.close.next = self.state.q.val() == Stage::Close;
+        self.running.next = self.state.q.val() != Stage::Idle;
         self.cause.next = self.verdict.q.val();
+        if self.order.owes.val() && self.verdict.q.val() == Cause::None {
+            self.cause.next = Cause::TooFewBytes;
+        }
         self.is_control.next = self.dialect.has_clear.val()
             && self.code.q.val() >> 1 == self.numbering.literals.val() >> 1
             && (self.dialect.has_end.val() || !self.code.q.val().get_bit(0));
@@ -105,23 +99,23 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
             Stage::Decode => {
                 if self.order.spent.val() {
                     self.holding.d.next = false;
-                    self.state.d.next = Stage::Drain;
+                    self.state.d.next = Stage::Idle;
                 } else if !self.holding.q.val() {
                     self.activity.next = DecoderActivity::WaitingOnInput;
                     self.fetches.next = self.reader.enough.val();
                     self.holding.d.next = self.reader.enough.val();
                     if self.reader.ended.val() && !self.reader.enough.val() {
-                        self.state.d.next = Stage::Drain;
+                        self.state.d.next = Stage::Idle;
                     }
                 } else if self.order.ready.val() {
                     self.holding.d.next = false;
                     if self.is_control.val() {
                         if self.code.q.val().get_bit(0) {
-                            self.state.d.next = Stage::Drain;
+                            self.state.d.next = Stage::Idle;
                         } else if self.dialect.groups.val() && !self.started.q.val() {
                             // A .Z stream must open with a literal.
                             self.verdict.d.next = Cause::UndefinedCode;
-                            self.state.d.next = Stage::Drain;
+                            self.state.d.next = Stage::Idle;
                         } else {
                             self.state.d.next = Stage::Restart;
                         }
@@ -138,13 +132,16 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
                         if !self.is_defined.val() {
                             self.holding.d.next = false;
                             self.verdict.d.next = Cause::UndefinedCode;
-                            self.state.d.next = Stage::Drain;
+                            self.state.d.next = Stage::Idle;
                         }
                     }
                 }
             }
             Stage::Idle => {
                 self.activity.next = DecoderActivity::WaitingOnInput;
+                if self.reader.ended.val() {
+                    self.activity.next = DecoderActivity::WaitingOnOutput;
+                }
                 if self.opens.val() {
                     self.state.d.next = Stage::Open;
                 }
@@ -169,30 +166,12 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
                     self.state.d.next = Stage::Decode;
                 }
             }
-            Stage::Drain => {
-                if !self.reader.ended.val() {
-                    self.activity.next = DecoderActivity::WaitingOnInput;
-                } else if !self.drained.val() {
-                    self.activity.next = DecoderActivity::WaitingOnOutput;
-                } else {
-                    if self.order.owes.val() && self.verdict.q.val() == Cause::None {
-                        self.verdict.d.next = Cause::TooFewBytes;
-                    }
-                    self.state.d.next = Stage::Close;
-                }
-            }
-            Stage::Close => {
-                self.activity.next = DecoderActivity::WaitingOnOutput;
-                if self.closed.val() {
-                    self.state.d.next = Stage::Idle;
-                }
-            }
         }
 
         if self.skips.val() && !self.reader.enough.val() {
             self.skips.next = false;
             if self.reader.ended.val() {
-                self.state.d.next = Stage::Drain;
+                self.state.d.next = Stage::Idle;
             }
         }
         if self.fetches.val() {
@@ -203,8 +182,7 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
         self.numbering.count.next = self.consumes.val() || self.skips.val();
         self.reader.width.next = bit_cast::<6, 5>(self.numbering.width.val());
         self.reader.take.next = self.fetches.val() || self.skips.val();
-        self.reader.discard.next = self.state.q.val() == Stage::Drain;
-        self.reader.restart.next = self.state.q.val() == Stage::Close;
+        self.reader.used.next = self.reader.width.val();
 
         if self.state.q.val() == Stage::Restart && self.started.q.val() {
             self.activity.next = DecoderActivity::TableReset;

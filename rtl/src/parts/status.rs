@@ -10,4 +10,6 @@ pub enum Cause {
     UndefinedCode,
     /// The stream ended before all the bytes that were promised.
     TooFewBytes,
+    /// A header that no encoder writes: a code table that is no prefix code, or a slot out of place or size.
+    BadHeader,
 }

@@ -13,27 +13,25 @@ pub struct BitReader {
     /// How many bits `value` should show.
     pub width: Signal<Out, Bits<6>>,
     pub value: Signal<In, Bits<32>>,
-    /// `width` bits are there.
+    /// `value` is ready. Past the end of the packet its bits mean nothing.
+    pub shown: Signal<In, Bit>,
+    /// How many of them to consume, and whether the packet has that many.
+    pub used: Signal<Out, Bits<6>>,
     pub enough: Signal<In, Bit>,
     /// The packet's last beat has come in.
     pub ended: Signal<In, Bit>,
-    /// Consumes `width` bits.
     pub take: Signal<Out, Bit>,
-    /// Throws away what is held, and input up to the end of the packet.
-    pub discard: Signal<Out, Bit>,
-    /// Makes ready for the next packet.
-    pub restart: Signal<Out, Bit>,
 }
 
 #[derive(LogicInterface, Default)]
 pub struct BitSupply {
     pub width: Signal<In, Bits<6>>,
     pub value: Signal<Out, Bits<32>>,
+    pub shown: Signal<Out, Bit>,
+    pub used: Signal<In, Bits<6>>,
     pub enough: Signal<Out, Bit>,
     pub ended: Signal<Out, Bit>,
     pub take: Signal<In, Bit>,
-    pub discard: Signal<In, Bit>,
-    pub restart: Signal<In, Bit>,
 }
 
 #[derive(LogicBlock, Default)]
@@ -41,16 +39,21 @@ pub struct Unpacker {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub msb_first: Signal<In, Bit>,
+    /// Throws away what is held, and input up to the end of the packet.
+    pub discard: Signal<In, Bit>,
+    /// Makes ready for the next packet.
+    pub restart: Signal<In, Bit>,
     pub up: Sink<32, 4>,
     pub supply: BitSupply,
     /// The newer beat is the low half if `msb_first`, else the high half.
     window: DFF<Bits<64>>,
-    /// Unread bits in `window`, counting the last beat as whole.
+    /// Unread bits in `window`, counting the last beat as whole, and any filler.
     unread: DFF<Bits<7>>,
     /// The same without the bytes that the last beat lacks.
     available: DFF<Bits<7>>,
     saw_last: DFF<Bit>,
     wanted: Signal<Local, Bits<7>>,
+    used: Signal<Local, Bits<7>>,
     distance: Signal<Local, Bits<7>>,
     beat_bits: Signal<Local, Bits<7>>,
     swapped: Signal<Local, Bits<32>>,
@@ -70,12 +73,14 @@ impl Logic for Unpacker {
         }
         self.supply.value.next = (self.window.q.val() >> self.distance.val().get_bits::<6>(0)).get_bits::<32>(0)
             & !(!bits::<32>(0) << self.supply.width.val());
-        self.supply.enough.next = self.available.q.val() >= self.wanted.val();
+        self.used.next = bit_cast::<7, 6>(self.supply.used.val());
+        self.supply.shown.next = self.unread.q.val() >= self.wanted.val();
+        self.supply.enough.next = self.available.q.val() >= self.used.val();
         self.supply.ended.next = self.saw_last.q.val();
 
         self.beat_bits.next = 0.into();
         for i in 0..4 {
-            if self.up.tkeep.val().get_bit(i) {
+            if self.up.tkeep.val().get_bit(i) && !self.saw_last.q.val() {
                 self.beat_bits.next = (8_usize * i + 8).to_bits();
             }
         }
@@ -87,29 +92,30 @@ impl Logic for Unpacker {
         self.up.tready.next = !self.saw_last.q.val() && self.unread.q.val() <= 32;
         self.unread_filled.next = self.unread.q.val();
         self.available_filled.next = self.available.q.val();
-        if self.up.tvalid.val() && self.up.tready.val() {
+        // After the last beat, filler comes in, so that a reader can look past the end.
+        if (self.up.tvalid.val() || self.saw_last.q.val()) && self.unread.q.val() <= 32 {
             if self.msb_first.val() {
                 self.window.d.next = (self.window.q.val() << 32) | bit_cast::<64, 32>(self.swapped.val());
             } else {
                 self.window.d.next = (self.window.q.val() >> 32) | (bit_cast::<64, 32>(self.up.tdata.val()) << 32);
             }
-            self.saw_last.d.next = self.up.tlast.val();
+            self.saw_last.d.next = self.saw_last.q.val() || self.up.tlast.val();
             self.unread_filled.next = self.unread.q.val() + 32;
             self.available_filled.next = self.available.q.val() + self.beat_bits.val();
         }
         if self.supply.take.val() {
-            self.unread.d.next = self.unread_filled.val() - self.wanted.val();
-            self.available.d.next = self.available_filled.val() - self.wanted.val();
+            self.unread.d.next = self.unread_filled.val() - self.used.val();
+            self.available.d.next = self.available_filled.val() - self.used.val();
         } else {
             self.unread.d.next = self.unread_filled.val();
             self.available.d.next = self.available_filled.val();
         }
 
-        if self.reset.val() || self.supply.discard.val() {
+        if self.reset.val() || self.discard.val() || self.restart.val() {
             self.unread.d.next = 0.into();
             self.available.d.next = 0.into();
         }
-        if self.reset.val() || self.supply.restart.val() {
+        if self.reset.val() || self.restart.val() {
             self.saw_last.d.next = false;
         }
     }

@@ -1,8 +1,8 @@
 //! lzwsim's own file: a header, then what the encoder core wrote. docs/formats.md has the layout.
 
 use crate::Malformed;
-use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::{ClearRule, Dialect};
+use lzwsim_golden::{Coder, Settings};
 
 /// The first bytes of every native file.
 pub const MAGIC: [u8; 4] = *b"\x89LZS";
@@ -14,6 +14,15 @@ pub const TABLE_SIZES: std::ops::RangeInclusive<u32> = 512..=1 << 20;
 const VERSION: u8 = 1;
 const FREEZE: u8 = 1;
 const FIXED_WIDTH: u8 = 2;
+const SHARED_TABLE: u8 = 4;
+const MAX_SLOT_SIZE: u32 = 1 << 20;
+/// By their number in the header: the coder, the flags that it may have, and whether it may have slots.
+const CODERS: [(Coder, u8, bool); 4] = [
+    (Coder::Lzw, FREEZE | FIXED_WIDTH, true),
+    (Coder::Lz78, 0, false),
+    (Coder::Huffman, SHARED_TABLE, true),
+    (Coder::Llrun, 0, false),
+];
 
 /// The length and CRC-32 of some bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -38,14 +47,17 @@ pub struct Header {
 impl Header {
     /// The header as it is stored.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let dialect = &self.settings.dialect;
+        let Settings { coder, dialect, slots, .. } = self.settings;
+        let coder = CODERS.iter().position(|&(known, ..)| known == coder).unwrap_or(0) as u8;
         let flag = |flag: u8, is_set: bool| if is_set { flag } else { 0 };
-        let flags = flag(FREEZE, dialect.clear_rule == ClearRule::Never) | flag(FIXED_WIDTH, dialect.first_width > 9);
+        let flags = flag(FREEZE, dialect.clear_rule == ClearRule::Never)
+            | flag(FIXED_WIDTH, dialect.first_width > 9)
+            | flag(SHARED_TABLE, slots.is_some_and(|slots| slots.share_table));
         let mut bytes = [
             &MAGIC[..],
-            &[VERSION, 0, flags, 0],
+            &[VERSION, coder, flags, 0],
             &dialect.table_size.to_le_bytes(),
-            &0_u32.to_le_bytes(),
+            &slots.map_or(0, |slots| slots.size).to_le_bytes(),
             &self.original.length.to_le_bytes(),
             &self.payload.length.to_le_bytes(),
             &self.original.crc.to_le_bytes(),
@@ -72,17 +84,24 @@ impl Header {
         if word(40) != crc32fast::hash(&bytes[..40]) {
             return Err(Malformed::new("the header is damaged: its CRC-32 does not match"));
         }
-        if coder != 0 || flags & !(FREEZE | FIXED_WIDTH) != 0 || reserved != 0 || word(12) != 0 {
+        let (table_size, slot_size) = (word(8), word(12));
+        let is_known = |&&(_, known, has_slots): &&(Coder, u8, bool)| {
+            flags & !known == 0 && reserved == 0 && (has_slots || slot_size == 0)
+        };
+        let Some(&(coder, ..)) = CODERS.get(usize::from(coder)).filter(is_known) else {
             return Err(Malformed::new("the header has settings that need a newer lzwsim"));
+        };
+        if slot_size > MAX_SLOT_SIZE {
+            return Err(Malformed::new(format!("the header asks for slots of {slot_size} bytes; the most is 2^20")));
         }
-        let table_size = word(8);
         if !TABLE_SIZES.contains(&table_size) {
             return Err(Malformed::new(format!(
                 "the header asks for a table of {table_size} entries, not 512 to 2^20"
             )));
         }
+        let settings = Settings::new(coder, Dialect::native(table_size, flags & FREEZE != 0, flags & FIXED_WIDTH != 0));
         let header = Self {
-            settings: Dialect::native(table_size, flags & FREEZE != 0, flags & FIXED_WIDTH != 0).into(),
+            settings: if slot_size == 0 { settings } else { settings.in_slots(slot_size, flags & SHARED_TABLE != 0) },
             original: Digest { length: number(16, 8), crc: word(32) },
             payload: Digest { length: number(24, 8), crc: word(36) },
         };

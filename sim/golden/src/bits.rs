@@ -81,15 +81,34 @@ impl BitReader {
         self.dropped + self.cursor as u64
     }
 
-    /// The next `width` bits, or `None`, with nothing consumed, if they have not all arrived.
-    pub fn read(&mut self, width: u32) -> Option<u32> {
+    /// Up to `most` of the next bits, and how many that is.
+    pub fn peek(&self, most: u32) -> (u32, u32) {
+        let width = most.min((8 * self.bytes.len() - self.cursor).min(32) as u32);
         let range = self.cursor..self.cursor + width as usize;
         let value = match (width, self.msb_first) {
             (0, _) => 0,
-            (_, true) => self.bytes.view_bits::<Msb0>().get(range.clone())?.load_be(),
-            (_, false) => self.bytes.view_bits::<Lsb0>().get(range.clone())?.load_le(),
+            (_, true) => self.bytes.view_bits::<Msb0>()[range].load_be(),
+            (_, false) => self.bytes.view_bits::<Lsb0>()[range].load_le(),
         };
-        self.cursor = range.end;
-        Some(value)
+        (value, width)
+    }
+
+    /// Consumes bits that `peek` has shown.
+    pub fn skip(&mut self, width: u32) {
+        self.cursor += width as usize;
+    }
+
+    /// Drops the unread bytes of a stream that is over.
+    pub fn discard(&mut self) {
+        self.bytes.truncate(self.cursor.div_ceil(8));
+    }
+
+    /// The next `width` bits, or `None`, with nothing consumed, if they have not all arrived.
+    pub fn read(&mut self, width: u32) -> Option<u32> {
+        let (value, available) = self.peek(width);
+        (available == width).then(|| {
+            self.skip(width);
+            value
+        })
     }
 }

@@ -11,14 +11,44 @@ pub enum Invalid {
     NoLiteralFirst { code: u32, bit: u64 },
     #[error("too few bytes: the stream ends at bit {bit}, after {found} of {expected} bytes")]
     TooFewBytes { found: u64, expected: u64, bit: u64 },
+    #[error("index {index} at bit {bit} is out of range (next free: {next_free})")]
+    IndexOutOfRange { index: u32, bit: u64, next_free: u32 },
+    #[error("the bits at bit {bit} are no code of the table")]
+    NoSuchCode { bit: u64 },
+    #[error("the index of octets disagrees with the values at bit {bit}")]
+    IndexDisagrees { bit: u64 },
+    #[error("cut short at bit {bit}, inside its header")]
+    HeaderCutShort { bit: u64 },
+    #[error("impossible code table: its lengths, up to bit {bit}, make no prefix code")]
+    ImpossibleTable { bit: u64 },
+    #[error("its header gives a length of {found} bytes, where {expected} are expected")]
+    WrongLength { found: u32, expected: u32 },
+    #[error("cut short: the input ends inside its record")]
+    SlotCutShort,
+    #[error("it claims to start at byte {found}, not {expected}, so it {}", if found < expected { "overlaps the one before" } else { "leaves a gap" })]
+    Misplaced { found: u64, expected: u64 },
+    #[error("it claims an impossible size: {plain} bytes from {payload}, in slots of {slot_size}")]
+    ImpossibleSize { plain: u32, payload: u32, slot_size: u32 },
+    /// `None` is the record of a shared table.
+    #[error("{}: {cause}", slot.map_or("the shared table".to_owned(), |slot| format!("slot {slot}")))]
+    InSlot { slot: Option<u64>, cause: Box<Self> },
 }
 
 impl Invalid {
     /// The value that a core must show on its `error` output.
     pub fn cause(&self) -> u64 {
         match self {
-            Self::UndefinedCode { .. } | Self::NoLiteralFirst { .. } => 1,
-            Self::TooFewBytes { .. } => 2,
+            Self::UndefinedCode { .. }
+            | Self::NoLiteralFirst { .. }
+            | Self::IndexOutOfRange { .. }
+            | Self::NoSuchCode { .. }
+            | Self::IndexDisagrees { .. } => 1,
+            Self::TooFewBytes { .. } | Self::HeaderCutShort { .. } | Self::SlotCutShort => 2,
+            Self::ImpossibleTable { .. }
+            | Self::WrongLength { .. }
+            | Self::Misplaced { .. }
+            | Self::ImpossibleSize { .. } => 3,
+            Self::InSlot { cause, .. } => cause.cause(),
         }
     }
 }

@@ -4,58 +4,54 @@
 //! [`Log`]. The checker then holds every step of the hardware against the next one noted.
 
 mod bits;
+pub mod huffman;
 mod invalid;
+pub mod llrun;
 mod log;
+pub mod lz78;
 pub mod lzw;
+mod prefix_code;
+mod settings;
+pub mod slots;
 mod table;
 
 pub use invalid::Invalid;
 pub use log::{Event, Log, Place};
+pub use settings::{Coder, Settings, Slots};
 pub use table::Layout;
-
-/// What a core is told about a packet, besides its bytes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Settings {
-    /// The form of LZW.
-    pub dialect: lzw::Dialect,
-    /// A decoder must give this many bytes, and ignores whatever follows them.
-    pub limit: Option<u32>,
-}
-
-impl Settings {
-    /// The same, for a stream that must give exactly `bytes`.
-    pub fn limited_to(self, bytes: u32) -> Self {
-        Self { limit: Some(bytes), ..self }
-    }
-}
-
-impl From<lzw::Dialect> for Settings {
-    fn from(dialect: lzw::Dialect) -> Self {
-        Self { dialect, limit: None }
-    }
-}
 
 /// An encoder or a decoder. It takes packets one after another, as a core does.
 pub trait Model {
+    /// How many times in a row it must be given each packet. Only the last time ends a packet of output.
+    fn passes(&self) -> usize {
+        1
+    }
+
     /// Begins a packet.
     fn open(&mut self, settings: &Settings, log: &mut Log);
 
     /// Takes the next bytes of the packet.
     fn feed(&mut self, bytes: &[u8], log: &mut Log);
 
+    /// Writes more of an output that was too long to write at once. Call it after `feed` until it returns false.
+    fn resume(&mut self, _log: &mut Log) -> bool {
+        false
+    }
+
     /// Ends the packet. A decoder says here why its stream was not valid.
     fn finish(&mut self, log: &mut Log) -> Result<(), Invalid>;
 }
 
-/// Runs a model over a whole packet, and returns its output.
-pub fn transform(model: &mut dyn Model, settings: &Settings, input: &[u8]) -> Result<Vec<u8>, Invalid> {
-    let mut log = Log::default();
-    model.open(settings, &mut log);
-    for piece in input.chunks(4096) {
-        model.feed(piece, &mut log);
-        log.forget_events();
+/// Runs a model over a whole packet, and returns its output. `log` is the one that it was made with.
+pub fn transform(model: &mut dyn Model, mut log: Log, settings: &Settings, input: &[u8]) -> Result<Vec<u8>, Invalid> {
+    for _ in 0..model.passes() {
+        model.open(settings, &mut log);
+        for piece in input.chunks(4096) {
+            model.feed(piece, &mut log);
+            while model.resume(&mut log) {}
+            log.forget_events();
+        }
+        model.finish(&mut log)?;
     }
-    model.finish(&mut log)?;
     Ok(log.output)
 }

@@ -26,9 +26,19 @@ pub enum Event {
     WriteCount(u8),
     /// One of up to eight RAMs of slots is written: address, word.
     WriteSlot(u8),
+    /// Huffman's algorithm merges two nodes: the new node's number, its weight.
+    Merge,
+    /// A symbol is given its code length: symbol, length.
+    WriteLength,
+    /// An encoder stores a symbol's code: symbol, the code with its length in the five bits below it.
+    WriteCode,
+    /// LLRUN lists a set bit, in either pass: its value.
+    Value,
+    /// LLRUN reads the code of a class: code, length.
+    Class,
 }
 
-const KINDS: usize = 19;
+const KINDS: usize = 24;
 
 impl Event {
     #[inline]
@@ -45,6 +55,11 @@ impl Event {
             Self::VisitSecond => 8,
             Self::WriteCount(ram) => 9 + usize::from(ram % 2),
             Self::WriteSlot(ram) => 11 + usize::from(ram % 8),
+            Self::Merge => 19,
+            Self::WriteLength => 20,
+            Self::WriteCode => 21,
+            Self::Value => 22,
+            Self::Class => 23,
         }
     }
 }
@@ -67,7 +82,11 @@ pub struct Log {
     pub search_depths: Vec<u64>,
     /// Each code's place, if this is set.
     pub places: Option<Vec<Place>>,
+    /// The log of each lane, if the model has lanes.
+    pub lanes: Vec<Log>,
     events: [Vec<u64>; KINDS],
+    /// How many numbers of each kind a reader has used.
+    used: [usize; KINDS],
 }
 
 impl Log {
@@ -90,13 +109,24 @@ impl Log {
         self.search_depths[reads] += 1;
     }
 
-    /// The numbers of all steps of one kind, end to end. A reader may remove what it has used.
-    pub fn events(&mut self, event: Event) -> &mut Vec<u64> {
-        &mut self.events[event.index()]
+    /// The numbers of the steps of one kind that have not been used, end to end.
+    pub fn events(&self, event: Event) -> &[u64] {
+        &self.events[event.index()][self.used[event.index()]..]
+    }
+
+    /// Marks the first `count` of those numbers as used.
+    pub fn use_up(&mut self, event: Event, count: usize) {
+        let (numbers, used) = (&mut self.events[event.index()], &mut self.used[event.index()]);
+        *used += count;
+        if 2 * *used >= numbers.len() {
+            numbers.drain(..std::mem::take(used));
+        }
     }
 
     /// Drops the steps and keeps the output.
     pub fn forget_events(&mut self) {
         self.events.iter_mut().for_each(Vec::clear);
+        self.used = [0; KINDS];
+        self.lanes.iter_mut().for_each(Self::forget_events);
     }
 }

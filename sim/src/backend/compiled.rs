@@ -16,7 +16,7 @@ pub(super) struct Compiled {
     last_accept: RegisterId,
     taps: Vec<Recorder>,
     sums: Vec<RegisterId>,
-    activity: Option<MemoryId>,
+    activities: Vec<MemoryId>,
     beat_bytes: usize,
 }
 
@@ -150,7 +150,7 @@ impl Compiled {
         let taps = plan.taps.iter().map(record).collect();
         let sums =
             plan.sums.iter().map(|&Sum { when, amount }| counter(netlist, net(when), amount.map(net)).0).collect();
-        let activity = plan.activity.map(|signal| histogram(netlist, net(signal)));
+        let activities = plan.activities.iter().map(|&signal| histogram(netlist, net(signal))).collect();
         Ok(Self {
             machine: Machine::compile(netlist, stop)?,
             reset: instance.registers[&ports.reset],
@@ -160,7 +160,7 @@ impl Compiled {
             last_accept,
             taps,
             sums,
-            activity,
+            activities,
             beat_bytes: circuit.input_bytes(),
         })
     }
@@ -198,7 +198,7 @@ impl Backend for Compiled {
     fn counters(&self) -> Counters {
         Counters {
             sums: self.sums.iter().map(|&sum| self.machine.get(sum)).collect(),
-            activity: self.activity.map(|counts| self.machine.words(counts).to_vec()).unwrap_or_default(),
+            activities: self.activities.iter().map(|&counts| self.machine.words(counts).to_vec()).collect(),
         }
     }
 

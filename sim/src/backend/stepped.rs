@@ -39,7 +39,7 @@ pub(super) struct Stepped<S> {
 
 impl<S: Stepper> Stepped<S> {
     pub fn new(stepper: S, circuit: &Circuit, plan: &Plan) -> Self {
-        let activities = plan.activity.map_or(0, |signal| 1 << circuit.wires[signal].width);
+        let activities = plan.activities.iter().map(|&signal| vec![0; 1 << circuit.wires[signal].width]).collect();
         Self {
             stepper,
             plan: plan.clone(),
@@ -47,7 +47,7 @@ impl<S: Stepper> Stepped<S> {
             beat_bytes: circuit.input_bytes(),
             values: vec![0; circuit.wires.len()],
             rows: vec![vec![]; plan.taps.len()],
-            counters: Counters { sums: vec![0; plan.sums.len()], activity: vec![0; activities] },
+            counters: Counters { sums: vec![0; plan.sums.len()], activities },
             waiting: false,
         }
     }
@@ -96,8 +96,8 @@ impl<S: Stepper> Stepped<S> {
         for (sum, total) in self.plan.sums.iter().zip(&mut self.counters.sums) {
             *total += values[sum.when] * sum.amount.map_or(1, |amount| values[amount]);
         }
-        if let Some(activity) = self.plan.activity {
-            self.counters.activity[values[activity] as usize] += 1;
+        for (&signal, counts) in self.plan.activities.iter().zip(&mut self.counters.activities) {
+            counts[values[signal] as usize] += 1;
         }
     }
 }

@@ -57,6 +57,7 @@ pub(super) struct Checker<'a> {
     bytes_out: u64,
     /// The beat that the sink did not take in the last cycle.
     stalled: Option<Beat>,
+    /// The input packets whose output has all left.
     packets_closed: usize,
     /// Filled in batches that are traced.
     pub expectations: Vec<Expectation>,
@@ -135,7 +136,7 @@ impl<'a> Checker<'a> {
             let (expected, why) = match self.stalled {
                 Some(_) if stamp.cycle() != next.cycle() => return Ok(withdrawn(next)),
                 Some(held) => (held, "a beat changed during a stall"),
-                None if begun == self.packets_closed && !self.is_foreign => {
+                None if begun <= self.packets_closed && !self.is_foreign => {
                     let why = if begun == 0 { "the output is not quiet after reset" } else { "a beat follows tlast" };
                     return Ok(fault(stamp, "m_axis_tvalid", 0, 1, why));
                 }
@@ -163,7 +164,7 @@ impl<'a> Checker<'a> {
                 self.bytes_out = if beat.last == 1 { 0 } else { self.bytes_out + u64::from(beat.keep.count_ones()) };
             }
             self.stalled = (!is_taken).then_some(beat);
-            self.packets_closed += usize::from(is_taken && beat.last == 1);
+            self.packets_closed += usize::from(is_taken && beat.last == 1) * self.oracle.inputs.passes;
             next = Stamp(stamp.0 + 1);
         }
         Ok(if self.stalled.is_some() && next.cycle() != records.cycles { withdrawn(next) } else { None })
@@ -172,7 +173,7 @@ impl<'a> Checker<'a> {
     /// A channel on which the model has taken a step that the core has not, with all input used.
     pub fn lagging_channel(&mut self) -> Result<Option<&Channel>> {
         while self.oracle.advance()? {}
-        Ok(self.channels.iter().find(|channel| !self.oracle.log.events(channel.event).is_empty()))
+        Ok(self.channels.iter().find(|channel| !self.oracle.log_of(channel).events(channel.event).is_empty()))
     }
 }
 
@@ -184,7 +185,8 @@ fn check_channel(
 ) -> Result<Option<Fault>> {
     let fields = channel.fields.len();
     let count = rows.len() / (fields + 1);
-    let expected = oracle.events(channel.event, count * fields)?;
+    let log = oracle.prepare(channel, count * fields)?;
+    let expected = log.events(channel.event);
     if let Some((column, traced)) = trace {
         for (row, values) in rows.chunks_exact(fields + 1).zip(expected.chunks_exact(fields)) {
             traced.extend(expectations(Stamp(row[0]), column, values));
@@ -198,7 +200,8 @@ fn check_channel(
             .take_while(|(row, values)| row[1..].iter().zip(*values).all(|(a, b)| a == b))
             .count(),
     };
-    expected.drain(..agreed * fields);
+    log.use_up(channel.event, agreed * fields);
+    let expected = log.events(channel.event);
     let Some(row) = rows.chunks_exact(fields + 1).nth(agreed) else { return Ok(None) };
     let (signal, expected, actual, why) = match (0..fields).find(|&i| expected.get(i).is_some_and(|&e| e != row[i + 1]))
     {

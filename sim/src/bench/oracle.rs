@@ -1,21 +1,22 @@
 //! Runs the golden model on the input that the core has accepted, as far as the checker needs.
 
 use super::sink::Beat;
-use super::source::{Packet, Position};
-use crate::coder::{CoreSpec, Direction};
+use super::source::{Inputs, Position};
+use crate::coder::{Channel, CoreSpec, Direction};
 use crate::error::Result;
-use lzwsim_golden::{Event, Log, Model};
+use lzwsim_golden::{Log, Model};
 use std::collections::VecDeque;
 
 const READ_AHEAD: u64 = 1 << 16;
 
 pub(super) struct Oracle<'a> {
     model: Box<dyn Model>,
-    pub log: Log,
-    packets: &'a [Packet],
+    log: Log,
+    pub inputs: Inputs<'a>,
     /// The model never gets ahead of this.
     pub accepted: Position,
     fed: Position,
+    is_open: bool,
     /// Bytes for each call of the model. A decoder gets few, because each may expand to thousands.
     piece: u64,
     buffer: Vec<u8>,
@@ -27,14 +28,15 @@ pub(super) struct Oracle<'a> {
 }
 
 impl<'a> Oracle<'a> {
-    pub fn new(core: &CoreSpec, packets: &'a [Packet]) -> Self {
+    pub fn new(core: &CoreSpec, inputs: Inputs<'a>) -> Self {
         let mut log = Log::default();
         Self {
             model: core.model(&mut log),
             log,
-            packets,
+            inputs,
             accepted: Position::default(),
             fed: Position::default(),
+            is_open: false,
             piece: if core.direction == Direction::Encode { 512 } else { 32 },
             buffer: vec![],
             buffer_used: 0,
@@ -45,11 +47,13 @@ impl<'a> Oracle<'a> {
 
     /// Takes the model one piece further; false if it has caught up with the core.
     pub fn advance(&mut self) -> Result<bool> {
-        if self.fed == self.accepted {
-            return Ok(false);
+        if self.model.resume(&mut self.log) {
+            return Ok(true);
         }
-        let packet = &self.packets[self.fed.packet];
-        if self.fed.offset == 0 {
+        let Some(packet) = self.inputs.get(self.fed.packet).filter(|_| self.fed != self.accepted) else {
+            return Ok(false);
+        };
+        if !std::mem::replace(&mut self.is_open, true) {
             self.model.open(&packet.settings, &mut self.log);
         }
         if self.buffer_used == self.buffer.len() {
@@ -63,18 +67,37 @@ impl<'a> Oracle<'a> {
         self.model.feed(&self.buffer[self.buffer_used..][..len], &mut self.log);
         self.buffer_used += len;
         self.fed.offset += len as u64;
-        if is_all_in && self.fed.offset == packet.data.len() {
+        // The end comes in a call of its own, after the model has had its chance to resume.
+        if is_all_in && len == 0 {
             let error = self.model.finish(&mut self.log).err().map_or(0, |invalid| invalid.cause());
-            self.ends.push_back((self.log.output.len(), error));
-            self.fed = Position { packet: self.fed.packet + 1, offset: 0 };
+            (self.fed, self.is_open) = (Position { packet: self.fed.packet + 1, offset: 0 }, false);
+            if self.fed.packet.is_multiple_of(self.inputs.passes) {
+                self.ends.push_back((self.log.output.len(), error));
+            }
         }
         Ok(true)
     }
 
-    /// The model's unmatched events of one kind: at least `words` numbers, if it has that many.
-    pub fn events(&mut self, event: Event, words: usize) -> Result<&mut Vec<u64>> {
-        while self.log.events(event).len() < words && self.advance()? {}
-        Ok(self.log.events(event))
+    /// The log in which the model notes a channel's steps.
+    pub fn log_of(&mut self, channel: &Channel) -> &mut Log {
+        match channel.lane {
+            Some(lane) => &mut self.log.lanes[lane],
+            None => &mut self.log,
+        }
+    }
+
+    /// Runs the model until it has noted `words` unused numbers on a channel, or has no more input.
+    pub fn prepare(&mut self, channel: &Channel, words: usize) -> Result<&mut Log> {
+        while self.log_of(channel).events(channel.event).len() < words && self.advance()? {}
+        Ok(self.log_of(channel))
+    }
+
+    /// Searches by their number of reads, over all lanes.
+    pub fn search_depths(&self) -> Vec<u64> {
+        let logs = || self.log.lanes.iter().chain([&self.log]).map(|log| &log.search_depths);
+        (0..logs().map(Vec::len).max().unwrap_or(0))
+            .map(|depth| logs().filter_map(|depths| depths.get(depth)).sum())
+            .collect()
     }
 
     /// Matches as many of `bytes` as are certain to be the model's next, none of them a packet's last.
@@ -108,7 +131,7 @@ impl<'a> Oracle<'a> {
 
     /// The position just after a packet, or after the last one.
     pub fn end_of(&self, packet: usize) -> Position {
-        Position { packet: self.packets.len().min(packet + 1), offset: 0 }
+        Position { packet: self.inputs.len().min(packet + 1), offset: 0 }
     }
 
     /// What `actual` should be, from a core that is free to choose which bytes of a beat it keeps,

@@ -59,6 +59,8 @@ pub(crate) struct Outcome {
     pub overflowed: bool,
     /// The values of the core's activity signal, which add up to `cycles`.
     pub breakdown: Vec<(String, u64)>,
+    /// The cycles in which each lane waited on neither its input nor its output.
+    pub lane_busy_cycles: Vec<u64>,
     pub payload_bits: u64,
     pub ram_reads: u64,
     pub ram_writes: u64,

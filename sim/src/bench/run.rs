@@ -8,7 +8,7 @@ use super::checker::{Checker, Fault, Records};
 use super::inject::Flip;
 use super::oracle::Oracle;
 use super::sink::{self, Beat, OutputRow};
-use super::source::{Position, Source};
+use super::source::{Inputs, Position, Source};
 use super::stalls::StallPattern;
 use super::wiring::Wiring;
 use super::{Job, Mismatch, Options, Outcome, Outputs, PacketOutcome, Progress};
@@ -69,7 +69,8 @@ impl<'a> Run<'a> {
         let wiring =
             Wiring::new(circuit, &probes, options, outputs.codes.is_some(), tracer.as_ref().map(Tracer::signals))?;
         let backend = backend::start(options.backend, &job.core, circuit, &wiring.plan)?;
-        let checker = || Checker::new(Oracle::new(&job.core, &job.packets), probes.channels, circuit);
+        let inputs = Inputs { packets: &job.packets, passes: job.core.passes() };
+        let checker = || Checker::new(Oracle::new(&job.core, inputs), probes.channels, circuit);
         Ok(Self {
             job,
             options,
@@ -77,7 +78,7 @@ impl<'a> Run<'a> {
             outputs,
             wiring,
             backend,
-            source: Source::new(&job.packets, circuit.input_bytes()),
+            source: Source::new(inputs, circuit.input_bytes()),
             stalls: StallPattern::new(options.stalls, options.seed),
             checker: options.check.then(checker),
             tracer,
@@ -131,7 +132,8 @@ impl<'a> Run<'a> {
 
     fn note_progress(&mut self) {
         self.wiring.read(&self.counters_at_origin, &self.backend.counters(), &mut self.outcome);
-        let (bytes_in, bytes_out, table_resets) = (self.source.total, self.bytes_out, self.outcome.table_resets);
+        let (bytes_in, bytes_out, table_resets) =
+            (self.source.total / self.job.core.passes() as u64, self.bytes_out, self.outcome.table_resets);
         self.outcome.timeline.push(Progress { cycles: self.cycle(), bytes_in, bytes_out, table_resets });
     }
 
@@ -271,7 +273,7 @@ impl<'a> Run<'a> {
         outcome.power_on_cycles = self.origin.unwrap_or(0);
         outcome.last_latency = self.last_delivery.unwrap_or(0).saturating_sub(self.last_accept);
         if let Some(checker) = &self.checker {
-            outcome.search_depths = checker.oracle.log.search_depths.clone();
+            outcome.search_depths = checker.oracle.search_depths();
         }
         if let (true, Some(packet)) = (self.options.keeps_table, job.packets.last()) {
             let stored = |path: &str, address| {
@@ -314,7 +316,7 @@ impl<'a> Run<'a> {
             tick,
             core: self.job.core.name(),
             stream: packets[index].name.clone(),
-            input_offset: if before.packet > index { len } else { accepted.min(len) },
+            input_offset: if before.packet / self.job.core.passes() > index { len } else { accepted.min(len) },
             stage: fault.stage,
             signal: fault.signal,
             expected: fault.expected,

@@ -22,6 +22,23 @@ impl Packet {
     }
 }
 
+/// The packets as they go in: each as many times in a row as the core has passes.
+#[derive(Clone, Copy)]
+pub(super) struct Inputs<'a> {
+    pub packets: &'a [Packet],
+    pub passes: usize,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn len(self) -> usize {
+        self.packets.len() * self.passes
+    }
+
+    pub fn get(self, index: usize) -> Option<&'a Packet> {
+        self.packets.get(index / self.passes)
+    }
+}
+
 /// How far the core has accepted its input.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Position {
@@ -38,7 +55,7 @@ impl Position {
 }
 
 pub(super) struct Source<'a> {
-    packets: &'a [Packet],
+    inputs: Inputs<'a>,
     beat_bytes: u64,
     pub position: Position,
     /// Bytes of the present packet from `buffer_start` on, filled out to whole beats at its end.
@@ -49,9 +66,9 @@ pub(super) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(packets: &'a [Packet], beat_bytes: usize) -> Self {
+    pub fn new(inputs: Inputs<'a>, beat_bytes: usize) -> Self {
         Self {
-            packets,
+            inputs,
             beat_bytes: beat_bytes as u64,
             position: Position::default(),
             buffer: vec![],
@@ -61,7 +78,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn packet(&self) -> Option<&'a Packet> {
-        self.packets.get(self.position.packet)
+        self.inputs.get(self.position.packet)
     }
 
     fn padded_len(&self, packet: &Packet) -> u64 {

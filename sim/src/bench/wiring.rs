@@ -17,7 +17,8 @@ pub(super) struct Wiring {
     pub wave_tap: Option<usize>,
     /// The sums for payload bits, RAM reads, RAM writes and table resets.
     sums: [Range<usize>; 4],
-    activities: Vec<String>,
+    /// The names of the values of the core's activity, and then of each lane's.
+    activities: Vec<Vec<String>>,
 }
 
 impl Wiring {
@@ -57,12 +58,21 @@ impl Wiring {
                 sums.push(Sum { when: circuit.find(strobe)?, amount: None });
             }
         }
-        let activity = probes.activity.as_ref().map(|path| circuit.find(path)).transpose()?;
+        let activities = probes
+            .activity
+            .iter()
+            .chain(&probes.lane_activities)
+            .map(|path| circuit.find(path))
+            .collect::<Result<Vec<_>>>()?;
+        let names = activities
+            .iter()
+            .map(|&signal| circuit.wires[signal].variants.iter().map(|name| snake_case(name)).collect())
+            .collect();
         Ok(Self {
             plan: Plan {
                 taps,
                 sums,
-                activity,
+                activities,
                 stalls: options.stalls.any(),
                 reads_state: options.keeps_table,
                 is_checked: options.check,
@@ -71,11 +81,7 @@ impl Wiring {
             code_tap,
             wave_tap,
             sums: ranges,
-            activities: activity
-                .iter()
-                .flat_map(|&signal| &circuit.wires[signal].variants)
-                .map(|name| snake_case(name))
-                .collect(),
+            activities: names,
         })
     }
 
@@ -83,8 +89,15 @@ impl Wiring {
     pub fn read(&self, start: &Counters, end: &Counters, outcome: &mut Outcome) {
         [outcome.payload_bits, outcome.ram_reads, outcome.ram_writes, outcome.table_resets] =
             self.sums.clone().map(|range| range.map(|sum| end.sums[sum] - start.sums[sum]).sum());
-        let cycles = end.activity.iter().zip(&start.activity).map(|(end, start)| end - start);
-        outcome.breakdown = self.activities.iter().cloned().zip(cycles).collect();
+        let mut breakdowns =
+            self.activities.iter().zip(end.activities.iter().zip(&start.activities)).map(|(names, (end, start))| {
+                names.iter().cloned().zip(end.iter().zip(start).map(|(end, start)| end - start)).collect::<Vec<_>>()
+            });
+        outcome.breakdown = breakdowns.next().unwrap_or_default();
+        let busy = |parts: Vec<(String, u64)>| {
+            parts.iter().filter(|(name, _)| !name.starts_with("waiting")).map(|(_, cycles)| cycles).sum()
+        };
+        outcome.lane_busy_cycles = breakdowns.map(busy).collect();
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod files;
 mod junit;
+mod payloads;
 mod runner;
 mod stimulus;
 
@@ -87,7 +88,7 @@ impl Suite {
             let fault_waves = self.fault_folder.join(format!("{}-{}.fault.vcd", index + 1, file_stem(&name)));
             let waves = self.options.waves.clone().filter(|_| index == 0);
             let options = Options { fault_waves: Some(fault_waves), waves, ..self.options.clone() };
-            let mut runner = Runner { suite: self, options, totals: Totals::default() };
+            let mut runner = Runner { suite: self, hardware: self.hardware, options, totals: Totals::default() };
             let result = match case {
                 Case::File(path) => files::check(&mut runner, path),
                 Case::BuiltIn(scenario) => scenario.check(&mut runner),

@@ -3,7 +3,7 @@
 use super::{Suite, Totals};
 use crate::bench::{self, Job, Options, Outcome, Outputs, Packet, Stalls};
 use crate::circuit::Circuit;
-use crate::coder::{CoreSpec, Direction};
+use crate::coder::{CoreSpec, Direction, Hardware};
 use crate::container::Container;
 use crate::error::{Error, Result};
 use crate::files::{Data, Output};
@@ -14,6 +14,7 @@ const DEFAULT_STALLS: Stalls = Stalls { input: 0.3, output: 0.3 };
 
 pub(super) struct Runner<'a> {
     pub suite: &'a Suite,
+    pub hardware: Hardware,
     pub options: Options,
     pub totals: Totals,
 }
@@ -50,7 +51,7 @@ pub(super) fn require_decoded(plain: &[Packet], decoded: impl IntoIterator<Item 
 impl Runner<'_> {
     fn job(&self, direction: Direction, packets: Vec<Packet>) -> Job {
         let dut = self.suite.dut.clone().filter(|dut| dut.direction == direction);
-        Job { dut, ..Job::new(direction, self.suite.hardware, packets) }
+        Job { dut, ..Job::new(direction, self.hardware, packets) }
     }
 
     /// What a core makes of each packet. Both passes must agree. With a `file`, a bad stream is an

@@ -80,7 +80,8 @@ pub(super) fn run(args: &Args) -> Result<()> {
     }
     let suite = Suite {
         encoding: args.format.encoding()?,
-        is_encoding_chosen: args.format != FormatFlags::default() || dut.is_some(),
+        is_encoding_chosen: args.format != FormatFlags { coder: args.format.coder, ..FormatFlags::default() }
+            || dut.is_some(),
         dut,
         hardware: args.hardware.hardware(),
         options,

@@ -1,9 +1,10 @@
 //! The flags that choose a coder, its settings and its hardware.
 
-use crate::coder::{Coder, Engine, Hardware, flag_name};
+use crate::coder::{Coder, Engine, Hardware, Tables, flag_name};
 use crate::container::{Encoding, Format};
 use crate::error::{Error, Result};
 use clap::value_parser;
+use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -12,6 +13,20 @@ pub(super) enum WhenFull {
     Reset,
     /// Keep the table and add no more
     Freeze,
+}
+
+pub(super) fn slot_size(text: &str) -> std::result::Result<u32, String> {
+    Some(super::bench_flags::size(text)?)
+        .filter(|size| (1..=1 << 20).contains(size))
+        .map(|size| size as u32)
+        .ok_or_else(|| "a slot has 1 to 1048576 bytes".to_owned())
+}
+
+pub(super) fn lanes(text: &str) -> std::result::Result<u32, String> {
+    text.parse()
+        .ok()
+        .filter(|lanes| matches!(lanes, 1 | 2 | 4 | 8))
+        .ok_or_else(|| "there can be 1, 2, 4 or 8 lanes".to_owned())
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, clap::Args)]
@@ -41,6 +56,12 @@ pub(super) struct FormatFlags {
     /// PDF's EarlyChange parameter [default: 1]
     #[arg(long, value_name = "1|0", value_parser = value_parser!(u8).range(0..=1))]
     pub early_change: Option<u8>,
+    /// Cut the input into slots of this size, 1 to 1M, for lanes; Huffman, and LZW in the native format
+    #[arg(long, value_name = "BYTES", value_parser = slot_size)]
+    pub slot_size: Option<u32>,
+    /// Huffman's tables, with --slot-size [default: shared]
+    #[arg(long)]
+    pub tables: Option<Tables>,
 }
 
 impl FormatFlags {
@@ -49,29 +70,47 @@ impl FormatFlags {
         self.table_size.or(self.table_bits.map(|bits| 1 << bits)).unwrap_or(usual)
     }
 
-    /// The flags without those that belong to another format.
+    /// The flags without those that belong to another coder or format.
     pub fn without_what_does_not_apply(&self) -> Self {
-        let format = self.format.unwrap_or_default();
+        let coder = self.coder.unwrap_or_default();
+        let format = self.format.filter(|&format| coder == Coder::Lzw || format == Format::Native);
+        let is_lzw_in = |wanted| coder == Coder::Lzw && format.unwrap_or_default() == wanted;
+        let slot_size = self.slot_size.filter(|_| coder.has_lanes() && format.unwrap_or_default() == Format::Native);
         Self {
-            when_full: self.when_full.filter(|_| format == Format::Native),
-            fixed_width: self.fixed_width && format == Format::Native,
-            literal_bits: self.literal_bits.filter(|_| format == Format::Gif),
-            early_change: self.early_change.filter(|_| format == Format::Pdf),
-            ..self.clone()
+            coder: self.coder,
+            format,
+            table_bits: self.table_bits.filter(|_| coder.has_strings()),
+            table_size: self.table_size.filter(|_| coder.has_strings()),
+            when_full: self
+                .when_full
+                .filter(|&policy| is_lzw_in(Format::Native) || (coder, policy) == (Coder::Lz78, WhenFull::Reset)),
+            fixed_width: self.fixed_width && is_lzw_in(Format::Native),
+            literal_bits: self.literal_bits.filter(|_| is_lzw_in(Format::Gif)),
+            early_change: self.early_change.filter(|_| is_lzw_in(Format::Pdf)),
+            slot_size,
+            tables: self.tables.filter(|_| coder == Coder::Huffman && slot_size.is_some()),
         }
     }
 
     pub fn encoding(&self) -> Result<Encoding> {
-        let format = self.format.unwrap_or_default();
-        let restricted = [
-            ("--when-full", self.when_full.is_some(), Format::Native),
-            ("--fixed-width", self.fixed_width, Format::Native),
-            ("--literal-bits", self.literal_bits.is_some(), Format::Gif),
-            ("--early-change", self.early_change.is_some(), Format::Pdf),
+        let (coder, format, kept) =
+            (self.coder.unwrap_or_default(), self.format.unwrap_or_default(), self.without_what_does_not_apply());
+        let misplaced = [
+            (kept.format != self.format, "--format", "`--coder lzw`"),
+            (
+                (kept.table_bits, kept.table_size) != (self.table_bits, self.table_size),
+                "a table size",
+                "`--coder lzw` or `lz78`",
+            ),
+            (kept.when_full != self.when_full, "--when-full", "LZW in the native format"),
+            (kept.fixed_width != self.fixed_width, "--fixed-width", "LZW in the native format"),
+            (kept.literal_bits != self.literal_bits, "--literal-bits", "`--format gif`"),
+            (kept.early_change != self.early_change, "--early-change", "`--format pdf`"),
+            (kept.slot_size != self.slot_size, "--slot-size", "Huffman, or LZW in the native format"),
+            (kept.tables != self.tables, "--tables", "`--coder huffman` and --slot-size"),
         ];
-        if let Some((flag, _, owner)) = restricted.into_iter().find(|&(_, is_given, owner)| is_given && owner != format)
-        {
-            return Err(Error::usage(format!("{flag} goes only with `--format {}`", flag_name(&owner))));
+        if let Some((_, flag, owner)) = misplaced.into_iter().find(|(is_misplaced, ..)| *is_misplaced) {
+            return Err(Error::usage(format!("{flag} goes only with {owner}")));
         }
 
         let table_size = self.entries();
@@ -101,7 +140,9 @@ impl FormatFlags {
                 dialect.first_free()
             )));
         }
-        Ok(Encoding { format, settings: dialect.into() })
+        let settings = Settings::new(coder.in_model(), dialect);
+        let shares_table = coder == Coder::Huffman && self.tables.unwrap_or_default() == Tables::Shared;
+        Ok(Encoding { format, settings: self.slot_size.map_or(settings, |size| settings.in_slots(size, shares_table)) })
     }
 }
 
@@ -117,10 +158,26 @@ pub(super) struct HardwareFlags {
     /// Give the encoder an output FIFO of this many four-byte beats, up to 65536
     #[arg(long, value_name = "BEATS", default_value_t = 0, value_parser = value_parser!(u32).range(0..=65_536))]
     pub fifo_depth: u32,
+    /// Copies of the core that work on slots side by side: 1, 2, 4 or 8 [default: 1]
+    #[arg(long, value_name = "N", value_parser = lanes)]
+    pub lanes: Option<u32>,
 }
 
 impl HardwareFlags {
+    /// Refuses lanes for an encoding that could use only one.
+    pub fn suits(&self, encoding: &Encoding) -> Result<()> {
+        if self.lanes > Some(1) && encoding.settings.slots.is_none() {
+            return Err(Error::usage("--lanes needs --slot-size, such as `--slot-size 65536`, with LZW or Huffman"));
+        }
+        Ok(())
+    }
+
     pub fn hardware(&self) -> Hardware {
-        Hardware { engine: self.engine, adaptive_clear: !self.no_adaptive_clear, fifo_depth: self.fifo_depth }
+        Hardware {
+            engine: self.engine,
+            adaptive_clear: !self.no_adaptive_clear,
+            fifo_depth: self.fifo_depth,
+            lanes: self.lanes.unwrap_or(1),
+        }
     }
 }

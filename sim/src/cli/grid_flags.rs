@@ -1,9 +1,9 @@
 //! The flags of a sweep's grid: those of `encode`, in which a comma list makes an axis.
 
 use super::bench_flags::chance;
-use super::format_flags::{FormatFlags, HardwareFlags, WhenFull};
+use super::format_flags::{FormatFlags, HardwareFlags, WhenFull, lanes, slot_size};
 use crate::bench::Stalls;
-use crate::coder::{Coder, Engine, flag_name};
+use crate::coder::{Coder, Engine, Tables, flag_name};
 use crate::container::Format;
 use crate::sweep::Setup;
 use clap::value_parser;
@@ -39,6 +39,15 @@ pub(super) struct GridFlags {
     /// EarlyChange values, for PDF
     #[arg(long, value_name = "1|0", value_delimiter = ',', value_parser = value_parser!(u8).range(0..=1))]
     early_change: Vec<u8>,
+    /// Slot sizes, for Huffman and for native LZW
+    #[arg(long, value_name = "BYTES", value_delimiter = ',', value_parser = slot_size)]
+    slot_size: Vec<u32>,
+    /// Huffman's forms, with --slot-size
+    #[arg(long, value_delimiter = ',', requires = "slot_size")]
+    tables: Vec<Tables>,
+    /// Numbers of lanes, with --slot-size
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = lanes, requires = "slot_size")]
+    lanes: Vec<u32>,
     /// Depths of the encoder's output FIFO
     #[arg(long, value_name = "BEATS", value_delimiter = ',', value_parser = value_parser!(u32).range(0..=65_536))]
     fifo_depth: Vec<u32>,
@@ -83,6 +92,9 @@ impl GridFlags {
         expand(&mut points, &[self.fixed_width], |point, is_fixed| point.format.fixed_width = is_fixed);
         expand(&mut points, &self.literal_bits, |point, bits| point.format.literal_bits = Some(bits));
         expand(&mut points, &self.early_change, |point, early| point.format.early_change = Some(early));
+        expand(&mut points, &self.slot_size, |point, size| point.format.slot_size = Some(size));
+        expand(&mut points, &self.tables, |point, tables| point.format.tables = Some(tables));
+        expand(&mut points, &self.lanes, |point, lanes| point.hardware.lanes = Some(lanes));
         expand(&mut points, &self.fifo_depth, |point, depth| point.hardware.fifo_depth = depth);
         expand(&mut points, &self.stall_in, |point, chance| point.stalls.input = chance);
         expand(&mut points, &self.stall_out, |point, chance| point.stalls.output = chance);
@@ -99,16 +111,20 @@ impl GridFlags {
 impl Choices {
     fn into_setup(self) -> Setup {
         let (flags, hardware) = (self.format.without_what_does_not_apply(), self.hardware.hardware());
-        let format = flags.format.unwrap_or_default();
+        let (coder, format) = (flags.coder.unwrap_or_default(), flags.format.unwrap_or_default());
+        let is_native_lzw = (coder, format) == (Coder::Lzw, Format::Native);
         let axes = json!({
-            "coder": flags.coder.unwrap_or_default(),
-            "engine": hardware.engine,
+            "coder": coder,
+            "engine": coder.has_strings().then_some(hardware.engine),
             "format": format,
-            "table_size": flags.entries(),
-            "when_full": (format == Format::Native).then(|| flag_name(&flags.when_full.unwrap_or(WhenFull::Reset))),
-            "fixed_width": (format == Format::Native).then_some(flags.fixed_width),
+            "table_size": coder.has_strings().then(|| flags.entries()),
+            "when_full": is_native_lzw.then(|| flag_name(&flags.when_full.unwrap_or(WhenFull::Reset))),
+            "fixed_width": is_native_lzw.then_some(flags.fixed_width),
             "literal_bits": (format == Format::Gif).then_some(flags.literal_bits.unwrap_or(8)),
             "early_change": (format == Format::Pdf).then_some(flags.early_change.unwrap_or(1)),
+            "slot_size": flags.slot_size,
+            "tables": flags.slot_size.filter(|_| coder == Coder::Huffman).map(|_| flags.tables.unwrap_or_default()),
+            "lanes": flags.slot_size.map_or(1, |_| hardware.lanes),
             "fifo_depth": hardware.fifo_depth,
             "stall_in": self.stalls.input,
             "stall_out": self.stalls.output,

@@ -59,7 +59,7 @@ impl Args {
         let encoding = self.format.encoding()?;
         let input = Input::open(&self.input)?;
         match direction {
-            Direction::Encode => transcoder.encode(&input, &encoding),
+            Direction::Encode => self.hardware.suits(&encoding).and_then(|()| transcoder.encode(&input, &encoding)),
             Direction::Decode => {
                 let container = match Container::open(&input)? {
                     Some(container) => container,

@@ -25,7 +25,9 @@ pub(super) struct BuildFlags {
 impl BuildFlags {
     /// The encoder, then the decoder.
     pub fn exports(&self, prefix: &str) -> Result<[Export; 2]> {
-        let settings: Settings = self.format.encoding()?.settings;
+        let encoding = self.format.encoding()?;
+        self.hardware.suits(&encoding)?;
+        let settings: Settings = encoding.settings;
         let mut hardware = self.hardware.hardware();
         hardware.adaptive_clear &= !self.fixed_dialect || settings.dialect.watches_ratio();
         let export = |way| {

@@ -1,38 +1,34 @@
 //! The LZW cores on the bench.
 
-use super::{Channel, CoreSpec, Cores, Direction, Probes, TableRow, ViewGroup, Words};
-use lzwsim_golden::{Event, Log, Model, Settings, lzw};
-use lzwsim_rtl::Core;
+use super::{Channel, CoreSpec, Cores, Direction, Hardware, Probes, TableRow, ViewGroup, Words};
+use lzwsim_golden::{Event, Log, Model, Settings, lzw, slots};
 
 pub(super) struct Lzw;
 
 impl Cores for Lzw {
-    fn block(&self, core: &CoreSpec) -> Option<Box<dyn Core>> {
-        match core.direction {
-            Direction::Encode => lzwsim_rtl::lzw_encoder(&core.encoder_build()),
-            Direction::Decode => lzwsim_rtl::lzw_decoder(core.code_bits),
-        }
-    }
-
     fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
-        match core.direction {
-            Direction::Encode => Box::new(lzw::Encoder::new(
-                core.hardware.engine.layout(),
-                core.code_bits,
-                core.hardware.adaptive_clear,
-                log,
-            )),
-            Direction::Decode => Box::new(lzw::Decoder::default()),
+        let Hardware { engine, adaptive_clear, .. } = core.hardware;
+        let plain = |log: &mut Log| -> Box<dyn Model> {
+            match core.direction {
+                Direction::Encode => Box::new(lzw::Encoder::new(engine.layout(), core.code_bits, adaptive_clear, log)),
+                Direction::Decode => Box::new(lzw::Decoder::default()),
+            }
+        };
+        match (core.direction, core.slots) {
+            (_, None) => plain(log),
+            (Direction::Encode, Some(build)) => Box::new(slots::Encoder::new(build.lanes, log, plain)),
+            (Direction::Decode, Some(build)) => Box::new(slots::Decoder::new(build.lanes, log, plain)),
         }
     }
 
     fn probes(&self, core: &CoreSpec) -> Probes {
-        let probes = match core.direction {
-            Direction::Encode => encoder_probes(core),
-            Direction::Decode => decoder_probes(),
-        };
-        // One search, or one string, can pass through every entry; a table reset may come on top.
-        Probes { progress_bound: (2 << core.code_bits) + 1024, ..probes }
+        match core.direction {
+            // A search among the 256 children of one prefix can take a cycle for each.
+            Direction::Encode => {
+                core.on_any_lanes(core.searching_encoder_probes(&[".emits_code", ".emitted", "model.code.value"]), 512)
+            }
+            Direction::Decode => core.on_any_lanes(decoder_probes(core), 8),
+        }
     }
 
     fn table(&self, core: &CoreSpec, settings: &Settings, words: &Words) -> Vec<TableRow> {
@@ -49,48 +45,7 @@ impl Cores for Lzw {
     }
 }
 
-fn encoder_probes(core: &CoreSpec) -> Probes {
-    let retired = [
-        ("prefix", "prefix"),
-        ("symbol", "symbol"),
-        ("next_code", "numbering.next_code"),
-        ("width", "numbering.width"),
-        ("hit", "table_hit"),
-    ];
-    let code = [("value", "emitted"), ("width", "numbering.width")];
-    let search = core.hardware.engine.probes();
-    let sequencer = ViewGroup::new(
-        "Sequencer",
-        "sequencer",
-        &[
-            ".state",
-            ".activity",
-            ".retires",
-            ".table_hit",
-            ".prefix",
-            "model.retire.prefix",
-            ".symbol'c",
-            "model.retire.symbol'c",
-            ".numbering.next_code",
-        ],
-    );
-    let codes = [".emits_code", ".emitted", "model.code.value", ".numbering.width", "egress.packer.fill"];
-    Probes {
-        channels: [
-            Channel::new(Event::Retire, "retire", "sequencer", "retires", &retired),
-            Channel::new(Event::Code, "code", "sequencer", "emits_code", &code),
-        ]
-        .into_iter()
-        .chain(search.channels)
-        .collect(),
-        activity: Some("sequencer.activity".to_owned()),
-        resets: vec!["sequencer.resets_table".to_owned()],
-        view: [vec![sequencer], search.view, vec![ViewGroup::new("Codes", "sequencer", &codes)]].concat(),
-        ..search
-    }
-}
-
-fn decoder_probes() -> Probes {
+fn decoder_probes(core: &CoreSpec) -> Probes {
     let codes =
         [".state", ".activity", ".consumes", ".code", "model.code.value", ".numbering.width", ".numbering.next_code"];
     let walk = [
@@ -118,8 +73,9 @@ fn decoder_probes() -> Probes {
         view: vec![
             ViewGroup::new("Codes", "parser", &codes),
             ViewGroup::new("String table", "walker", &walk),
-            ViewGroup::new("Reversal", "reverser", &[".top", ".floor", ".cursor", ".down_tvalid", ".down_tdata'c"]),
+            ViewGroup::reversal(),
         ],
-        progress_bound: 0,
+        progress_bound: core.string_table_bound(),
+        ..Probes::default()
     }
 }

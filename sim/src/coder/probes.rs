@@ -7,6 +7,8 @@ use lzwsim_golden::Event;
 #[derive(Debug, Clone)]
 pub(crate) struct Channel {
     pub event: Event,
+    /// The lane in whose log the model notes it.
+    pub lane: Option<usize>,
     /// One word, which names the stage in messages and the model's signals in the waves.
     pub name: String,
     pub when: String,
@@ -14,14 +16,19 @@ pub(crate) struct Channel {
     pub fields: Vec<(&'static str, String)>,
 }
 
+fn within(scope: &str, path: &str) -> String {
+    if scope.is_empty() || path.starts_with("model.") { path.to_owned() } else { format!("{scope}.{path}") }
+}
+
 impl Channel {
     /// The signals are relative to the block `scope`.
     pub fn new(event: Event, name: &str, scope: &str, when: &str, fields: &[(&'static str, &str)]) -> Self {
         Self {
             event,
+            lane: None,
             name: name.to_owned(),
-            when: format!("{scope}.{when}"),
-            fields: fields.iter().map(|(label, signal)| (*label, format!("{scope}.{signal}"))).collect(),
+            when: within(scope, when),
+            fields: fields.iter().map(|(label, signal)| (*label, within(scope, signal))).collect(),
         }
     }
 
@@ -47,6 +54,10 @@ pub(crate) struct ViewGroup {
 }
 
 impl ViewGroup {
+    pub fn reversal() -> Self {
+        Self::new("Reversal", "reverser", &[".top", ".floor", ".cursor", ".down_tvalid", ".down_tdata'c"])
+    }
+
     /// A signal is decimal, unless its name ends in `'c` (characters) or `'h` (hex). One that
     /// starts with a dot is relative to `scope`.
     pub fn new(title: &str, scope: &str, signals: &[&str]) -> Self {
@@ -68,6 +79,8 @@ pub(crate) struct Probes {
     pub channels: Vec<Channel>,
     /// An enum that says what each cycle is spent on.
     pub activity: Option<String>,
+    /// The same for each lane.
+    pub lane_activities: Vec<String>,
     /// Strobes that count as reads and as writes of the table.
     pub reads: Vec<String>,
     pub writes: Vec<String>,
@@ -77,4 +90,29 @@ pub(crate) struct Probes {
     pub view: Vec<ViewGroup>,
     /// The most cycles that may pass with no beat on either side, when neither side stalls.
     pub progress_bound: u64,
+}
+
+impl Probes {
+    /// The same, for a block that is `scope` in the core.
+    pub(super) fn within(mut self, scope: &str) -> Self {
+        let checked = self
+            .channels
+            .iter_mut()
+            .flat_map(|channel| channel.fields.iter_mut().map(|(_, path)| path).chain([&mut channel.when]));
+        let shown = self.view.iter_mut().flat_map(|group| group.signals.iter_mut().map(|(path, _)| path));
+        let counted =
+            [&mut self.reads, &mut self.writes, &mut self.resets].into_iter().flatten().chain(&mut self.activity);
+        checked.chain(shown).chain(counted).for_each(|path| *path = within(scope, path));
+        self
+    }
+
+    /// These and the probes of another part of the same core. Activities and the bound stay as they are.
+    pub(super) fn with(mut self, other: Self) -> Self {
+        self.channels.extend(other.channels);
+        self.reads.extend(other.reads);
+        self.writes.extend(other.writes);
+        self.resets.extend(other.resets);
+        self.view.extend(other.view);
+        self
+    }
 }

@@ -2,7 +2,6 @@
 
 use super::{Channel, CoreSpec, Engine, Probes, ViewGroup};
 use lzwsim_golden::{Event, Layout};
-use lzwsim_rtl::EncoderBuild;
 
 /// The stored state of a core, by path.
 pub(crate) struct Words<'a>(pub &'a dyn Fn(&str, Option<u64>) -> u64);
@@ -46,20 +45,64 @@ impl TableRow {
 }
 
 impl CoreSpec {
-    pub(super) fn encoder_build(&self) -> EncoderBuild {
-        let mut build = EncoderBuild::new(self.code_bits);
-        build.adaptive_clear = self.hardware.adaptive_clear;
-        build.fifo_depth = self.hardware.fifo_depth as usize;
-        build.engine = match self.hardware.engine {
-            Engine::Tree => lzwsim_rtl::Engine::Tree,
-            Engine::Wide => lzwsim_rtl::Engine::Wide,
-            Engine::Hash => lzwsim_rtl::Engine::Hash,
-        };
-        build
+    /// One search, or one string, can pass through every entry; a table reset may come on top.
+    pub(super) fn string_table_bound(&self) -> u64 {
+        (2 << self.code_bits) + 1024
+    }
+
+    /// For a sequencer that asks a search engine. `codes` are the signals that show a code.
+    pub(super) fn searching_encoder_probes(&self, codes: &[&str]) -> Probes {
+        let retired = [
+            ("prefix", "prefix"),
+            ("symbol", "symbol"),
+            ("next_code", "numbering.next_code"),
+            ("width", "numbering.width"),
+            ("hit", "table_hit"),
+        ];
+        let code = [("value", "emitted"), ("width", "numbering.width")];
+        let search = self.hardware.engine.probes();
+        let sequencer = ViewGroup::new(
+            "Sequencer",
+            "sequencer",
+            &[
+                ".state",
+                ".activity",
+                ".retires",
+                ".table_hit",
+                ".prefix",
+                "model.retire.prefix",
+                ".symbol'c",
+                "model.retire.symbol'c",
+                ".numbering.next_code",
+            ],
+        );
+        let codes = [codes, &[".numbering.width", "egress.packer.fill"]].concat();
+        Probes {
+            channels: [
+                Channel::new(Event::Retire, "retire", "sequencer", "retires", &retired),
+                Channel::new(Event::Code, "code", "sequencer", "emits_code", &code),
+            ]
+            .into_iter()
+            .chain(search.channels)
+            .collect(),
+            activity: Some("sequencer.activity".to_owned()),
+            resets: vec!["sequencer.resets_table".to_owned()],
+            view: [vec![sequencer], search.view, vec![ViewGroup::new("Codes", "sequencer", &codes)]].concat(),
+            progress_bound: self.string_table_bound(),
+            ..search
+        }
     }
 }
 
 impl Engine {
+    pub(super) fn in_rtl(self) -> lzwsim_rtl::Engine {
+        match self {
+            Self::Tree => lzwsim_rtl::Engine::Tree,
+            Self::Wide => lzwsim_rtl::Engine::Wide,
+            Self::Hash => lzwsim_rtl::Engine::Hash,
+        }
+    }
+
     pub(super) fn layout(self) -> Layout {
         match self {
             Self::Tree => Layout::Tree,
@@ -68,7 +111,7 @@ impl Engine {
         }
     }
 
-    pub(super) fn probes(self) -> Probes {
+    fn probes(self) -> Probes {
         match self {
             Self::Tree => tree_probes(),
             Self::Wide => wide_probes(),

@@ -6,7 +6,7 @@ pub(crate) use text::grouped;
 
 use crate::backend::BackendKind;
 use crate::bench::{Job, Options, Outcome, PacketOutcome, Progress};
-use crate::coder::{Coder, Direction, Engine, TableRow};
+use crate::coder::{Coder, Direction, Engine, TableRow, Tables};
 use crate::container::Format;
 use serde::Serialize;
 
@@ -19,9 +19,14 @@ pub(crate) struct Report {
     pub input: String,
     pub direction: Direction,
     pub coder: Coder,
-    pub engine: Engine,
+    /// Null for a coder with no string table.
+    pub engine: Option<Engine>,
     pub format: Format,
     pub table_size: u32,
+    pub lanes: usize,
+    pub slot_size: Option<u32>,
+    /// Huffman's, in slots.
+    pub tables: Option<Tables>,
     pub backend: BackendKind,
     pub checked: bool,
     pub stall_in: f64,
@@ -41,6 +46,8 @@ pub(crate) struct Report {
     pub drain_cycles: u64,
     #[serde(serialize_with = "as_object")]
     pub cycle_breakdown: Vec<(String, u64)>,
+    /// The share of the cycles in which each lane was at work.
+    pub lane_busy: Vec<f64>,
     pub ram_reads: u64,
     pub ram_writes: u64,
     pub table_resets: u64,
@@ -50,6 +57,8 @@ pub(crate) struct Report {
     pub streams: Vec<StreamReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub injected: Option<String>,
+    #[serde(skip)]
+    pub description: String,
     #[serde(skip)]
     pub notes: Vec<String>,
     #[serde(skip)]
@@ -77,15 +86,30 @@ impl Report {
         let ([bytes_in, bytes_out], core) = (sizes, &job.core);
         let (plain, compressed) =
             if core.direction == Direction::Encode { (bytes_in, bytes_out) } else { (bytes_out, bytes_in) };
+        let slots = job.packets[0].settings.slots;
+        let table_size = match core.coder {
+            Coder::Lzw | Coder::Lz78 => {
+                job.packets.iter().map(|packet| packet.settings.dialect.table_size).max().unwrap_or(0)
+            }
+            Coder::Huffman => 256,
+            Coder::Llrun => 5,
+        };
         let per_byte = |count: u64| (plain > 0).then(|| count as f64 / plain as f64);
         Self {
             schema: SCHEMA,
             input: input.to_owned(),
             direction: core.direction,
             coder: core.coder,
-            engine: core.hardware.engine,
+            engine: core.coder.has_strings().then_some(core.hardware.engine),
             format,
-            table_size: job.packets.iter().map(|packet| packet.settings.dialect.table_size).max().unwrap_or(0),
+            table_size,
+            lanes: core.slots.map_or(1, |slots| slots.lanes),
+            slot_size: slots.map(|slots| slots.size),
+            tables: slots
+                .filter(|_| core.coder == Coder::Huffman)
+                .map(|slots| if slots.share_table { Tables::Shared } else { Tables::PerSlot }),
+            description: core.description(table_size),
+            lane_busy: outcome.lane_busy_cycles.iter().map(|&busy| busy as f64 / outcome.cycles as f64).collect(),
             backend: options.backend,
             checked: options.check,
             stall_in: options.stalls.input,

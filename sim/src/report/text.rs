@@ -29,23 +29,30 @@ fn depths(histogram: &[u64]) -> String {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let core = match self.direction {
-            Direction::Encode => format!("encoder, {} engine", flag_name(&self.engine)),
-            Direction::Decode => "decoder".to_owned(),
-        };
-        let (coder, format) = (flag_name(&self.coder), flag_name(&self.format));
-        writeln!(f, "{}: {coder} {core}, {} entries, {format} format", self.input, grouped(self.table_size.into()))?;
+        let slots = self.slot_size.map(|size| format!(", slots of {} bytes", grouped(size.into()))).unwrap_or_default();
+        writeln!(f, "{}: {}{slots}, {} format", self.input, self.description, flag_name(&self.format))?;
         let mut line = |label: &str, text: String| writeln!(f, "  {label:<11} {text}");
 
+        let (plain, compressed) = if self.direction == Direction::Encode {
+            (self.bytes_in, self.bytes_out)
+        } else {
+            (self.bytes_out, self.bytes_in)
+        };
         let verdict = match (self.checked, &self.injected) {
             (true, None) => "PASS: the RTL agrees with the golden model in every cycle".to_owned(),
             (true, Some(flip)) => format!("PASS: flipping {flip} changed nothing that is checked"),
             (false, _) => "not checked".to_owned(),
         };
         line("verdict", verdict)?;
-        let ratio = self.ratio.map(|ratio| format!(", ratio {ratio:.3}")).unwrap_or_default();
-        let (bytes_in, bytes_out) = (grouped(self.bytes_in), grouped(self.bytes_out));
-        line("size", format!("{bytes_in} -> {bytes_out} bytes{ratio} (payload {} bits)", grouped(self.payload_bits)))?;
+        let ratio =
+            |bytes: f64| if plain == 0 { String::new() } else { format!(", ratio {:.3}", bytes / plain as f64) };
+        let (bytes_in, bytes_out, payload) =
+            (grouped(self.bytes_in), grouped(self.bytes_out), grouped(self.payload_bits));
+        let (whole_ratio, payload_ratio) = (ratio(compressed as f64), ratio(self.payload_bits as f64 / 8.0));
+        line(
+            "size",
+            format!("{bytes_in} -> {bytes_out} bytes{whole_ratio} (payload alone: {payload} bits{payload_ratio})"),
+        )?;
         let rate = self
             .cycles_per_byte
             .map(|rate| format!(", {rate:.3} a byte: {:.1} MB/s at {} MHz", self.mb_per_second, self.clock_mhz));
@@ -53,6 +60,12 @@ impl fmt::Display for Report {
         let spent = self.cycle_breakdown.iter().filter(|(_, cycles)| *cycles > 0);
         let spent = spent.map(|(name, cycles)| format!("{} {}", name.replace('_', " "), percent(*cycles, self.cycles)));
         line("spent on", spent.collect::<Vec<_>>().join(", "))?;
+        if !self.lane_busy.is_empty() {
+            line(
+                "lanes busy",
+                self.lane_busy.iter().map(|share| format!("{:.1}%", 100.0 * share)).collect::<Vec<_>>().join(", "),
+            )?;
+        }
         let [first, last, power_on] = [self.latency_cycles, self.drain_cycles, self.power_on_cycles].map(grouped);
         line(
             "latency",

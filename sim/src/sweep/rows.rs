@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use std::collections::BTreeMap;
 
 /// The fields that tell one point from another, besides `input`. A file that lacks one has it null.
-pub(super) const AXES: [&str; 11] = [
+pub(super) const AXES: [&str; 14] = [
     "coder",
     "engine",
     "format",
@@ -16,6 +16,9 @@ pub(super) const AXES: [&str; 11] = [
     "fixed_width",
     "literal_bits",
     "early_change",
+    "slot_size",
+    "tables",
+    "lanes",
     "fifo_depth",
     "stall_in",
     "stall_out",

@@ -10,7 +10,7 @@ use crate::coder::{Direction, flag_name};
 use crate::container::{Container, Encoding};
 use crate::error::Result;
 use crate::files::Output;
-use crate::report::{SCHEMA, grouped};
+use crate::report::SCHEMA;
 use crate::tools::YOSYS;
 use crate::transcode::{Input, Transcoder};
 use crate::verilog::Export;
@@ -38,6 +38,8 @@ pub(crate) struct Synthesis {
     pub tools: Vec<String>,
     pub coder: String,
     pub engine: String,
+    #[serde(default)]
+    pub design: String,
     pub table_size: u32,
     pub fixed_dialect: bool,
     pub block_ram_kbits: u32,
@@ -85,6 +87,7 @@ pub(crate) fn run(
         tools,
         coder: flag_name(&core.coder),
         engine: flag_name(&core.hardware.engine),
+        design: core.description(1 << core.code_bits).replace(" encoder", ""),
         table_size: 1 << core.code_bits,
         fixed_dialect: exports[0].fixed.is_some(),
         block_ram_kbits: part.block_ram_kbits(),
@@ -113,14 +116,7 @@ impl Synthesis {
 
 impl fmt::Display for Synthesis {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(
-            f,
-            "{}, {} engine, {} entries, on {}",
-            self.coder,
-            self.engine,
-            grouped(self.table_size.into()),
-            self.part
-        )?;
+        writeln!(f, "{}, on {}", self.design, self.part)?;
         writeln!(
             f,
             "               LUTs  flip-flops  block RAMs ({:>2} kbit)      MHz     MB/s",

@@ -48,7 +48,7 @@ impl Export {
              // sampled with the first beat of each packet. lzwsim's docs/datasheet.md has the rest.\n\n\
              `timescale 1ns / 1ps\n`default_nettype none\n\n{modules}\n`resetall\n",
             module = self.module,
-            description = self.core.description(),
+            description = self.core.description(1 << self.core.code_bits),
             version = env!("CARGO_PKG_VERSION"),
             licence = env!("CARGO_PKG_LICENSE"),
             modules = lzwsim_kernel::verilog(&self.circuit.design, &self.module, &ties),

@@ -42,7 +42,7 @@ pub(super) fn write(export: &Export, packets: &[Packet]) -> Result<(String, Vec<
     let (mut inputs, mut outputs, mut results) = (vec![], vec![], vec![]);
     for packet in packets {
         let bytes = packet.data.to_vec()?;
-        for [data, keep, last] in beats(&bytes, export.circuit.input_bytes()) {
+        for [data, keep, last] in (0..export.core.passes()).flat_map(|_| beats(&bytes, export.circuit.input_bytes())) {
             let value = |&&(name, width, _): &&(&str, u32, bool)| match name {
                 "s_axis_tdata" => Ok((data, width)),
                 "s_axis_tkeep" => Ok((keep, width)),
@@ -51,7 +51,8 @@ pub(super) fn write(export: &Export, packets: &[Packet]) -> Result<(String, Vec<
             };
             inputs.push(literal(driven.iter().map(value).collect::<Result<Vec<_>>>()?));
         }
-        let result = transform(&mut *export.core.model(&mut Log::default()), &packet.settings, &bytes)
+        let mut log = Log::default();
+        let result = transform(&mut *export.core.model(&mut log), log, &packet.settings, &bytes)
             .map_err(|cause| Error::Failed(format!("the model refuses its own stream: {cause}")))?;
         outputs.extend(
             beats(&result, out_bytes as usize)
@@ -71,7 +72,7 @@ pub(super) fn write(export: &Export, packets: &[Packet]) -> Result<(String, Vec<
         ("@MODULE@", export.module.clone()),
         ("@BEATS_IN@", inputs.len().to_string()),
         ("@BEATS_OUT@", outputs.len().to_string()),
-        ("@PATIENCE@", (export.core.probes().progress_bound + 1000).to_string()),
+        ("@PATIENCE@", (export.core.probes().progress_bound + 1000).min(i32::MAX as u64).to_string()),
         ("@WIRES@", wires.collect()),
         ("@IN_TOP@", (driven.iter().map(|(_, width, _)| width).sum::<u32>() - 1).to_string()),
         ("@OUT_TOP@", (out_widths.iter().sum::<u32>() - 1).to_string()),

@@ -5,6 +5,7 @@ use crate::graph::{BinaryOp, Graph, Net, Op, mask};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Type, Value, types};
 use cranelift_frontend::FunctionBuilder;
+use rustc_hash::FxHashSet;
 
 /// A mux whose arms need more operations than this becomes a branch; a cheaper one, a conditional move.
 const SELECT_LIMIT: usize = 8;
@@ -234,6 +235,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
             Op::Binary(op, a, b) => self.binary(net, op, a, b),
             Op::Mux(condition, set, clear) => {
                 let test = self.value(condition);
+                self.compute_shared(set, clear);
                 if self.missing([set, clear]).len() > SELECT_LIMIT {
                     let merged =
                         self.branch(condition, |this, is_set| Some(this.value(if is_set { set } else { clear })));
@@ -241,6 +243,22 @@ impl<'a, 'f> Emitter<'a, 'f> {
                 }
                 let (set, clear) = (self.value(set), self.value(clear));
                 self.builder.ins().select(test, set, clear)
+            }
+        }
+    }
+
+    /// Computes any large part that two arms have in common. Each side of a branch would otherwise
+    /// repeat it, and a chain of such muxes would double the code at every link.
+    fn compute_shared(&mut self, set: Net, clear: Net) {
+        let [of_set, of_clear] = [set, clear].map(|arm| self.missing([arm]).into_iter().collect::<FxHashSet<Net>>());
+        let shared = &of_set & &of_clear;
+        if shared.len() > SELECT_LIMIT {
+            let graph = self.graph;
+            let inputs = of_set.symmetric_difference(&of_clear).flat_map(|&net| graph.op(net).operands());
+            let mut edge: Vec<Net> = inputs.chain([set, clear]).filter(|net| shared.contains(net)).collect();
+            edge.sort();
+            for net in edge {
+                self.value(net);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The real cores, under random beats, stalls, settings and resets.
 
 use crate::lockstep::{self, Random};
-use lzwsim_rtl::{Core, EncoderBuild, Engine, Pins, lzw_decoder, lzw_encoder};
+use lzwsim_rtl::{Build, Coder, Core, Engine, Pins, SlotBuild};
 use rand::Rng;
 use std::cell::Cell;
 
@@ -19,6 +19,8 @@ fn configure(core: &mut dyn Core, random: &mut Random) {
         ("cfg_groups", random.random_range(0..2)),
         ("cfg_clear_rule", random.random_range(0..4)),
         ("cfg_has_limit", random.random_range(0..2)),
+        ("cfg_has_table", 1),
+        ("cfg_slot_size", random.random_range(1..64)),
         ("cfg_limit", random.random_range(0..200)),
     ];
     settings.into_iter().for_each(|(port, value)| core.configure(port, value));
@@ -46,16 +48,32 @@ fn compare(mut core: Box<dyn Core>, data_mask: u64, keep: u64) {
     assert!(beats_out > 50, "the stimulus hardly exercised the core");
 }
 
+fn small(coder: Coder) -> Build {
+    let mut build = Build::new(coder);
+    build.code_bits = 9;
+    build
+}
+
 #[test]
-fn lzw_encoder_matches() {
+fn lzw_encoders_match() {
     for (engine, fifo_depth) in [(Engine::Tree, 0), (Engine::Wide, 3), (Engine::Hash, 0)] {
-        let mut build = EncoderBuild::new(9);
+        let mut build = small(Coder::Lzw);
         (build.engine, build.fifo_depth) = (engine, fifo_depth);
-        compare(lzw_encoder(&build).unwrap(), 0x87, 1);
+        compare(build.encoder().unwrap(), 0x87, 1);
     }
 }
 
 #[test]
-fn lzw_decoder_matches() {
-    compare(lzw_decoder(9).unwrap(), 0x0300_0103, 0xf);
+fn decoders_match() {
+    for coder in [Coder::Lzw, Coder::Lz78, Coder::Huffman] {
+        compare(small(coder).decoder().unwrap(), 0x0300_0103, 0xf);
+    }
+}
+
+#[test]
+fn the_code_builder_and_the_lanes_match() {
+    compare(small(Coder::Llrun).encoder().unwrap(), 0x93, 1);
+    let mut build = small(Coder::Huffman);
+    build.slots = Some(SlotBuild { lanes: 2, slot_bits: 6, shares_table: true });
+    compare(build.encoder().unwrap(), 0x0f0f_0f0f_0f0f_0f0f, 0xff);
 }

@@ -7,8 +7,10 @@ use crate::error::Result;
 use crate::synth::{CoreFigures, Synthesis};
 
 /// The axes that are numbers: (field, its name on a chart, whether it goes by powers of two).
-const SCALES: [(&str, &str, bool); 4] = [
+const SCALES: [(&str, &str, bool); 6] = [
     ("table_size", "table size", true),
+    ("slot_size", "slot size", true),
+    ("lanes", "lanes", true),
     ("fifo_depth", "output FIFO depth", false),
     ("stall_in", "chance of an idle source", false),
     ("stall_out", "chance of a busy sink", false),
@@ -84,6 +86,11 @@ impl<'a> Charts<'a> {
 
     pub fn trade_offs(&self) -> Result<String> {
         let mut figures = String::new();
+        if self.axes.contains(&"coder") {
+            let designs = grouped(&self.typical, |design| design.ratio().to_bits());
+            let bar = |same: &Vec<&&Design>| (same[0].label(self.axes), vec![("ratio".to_owned(), same[0].ratio())]);
+            figures += &bars("Ratio of each coder", "ratio", designs.iter().map(bar).collect())?;
+        }
         for (axis, name, is_logarithmic) in
             SCALES.into_iter().filter(|(axis, ..)| *axis == "table_size" || self.axes.contains(axis))
         {
@@ -204,10 +211,7 @@ impl<'a> Charts<'a> {
                     .find(is_built)
                     .map(|design| design.cycles_per_byte(ENCODER))
                     .or(core.cycles_per_byte)?;
-                let name = format!(
-                    "{}, {}, {} entries, {}",
-                    synthesis.coder, synthesis.engine, synthesis.table_size, synthesis.part
-                );
+                let name = format!("{}, on {}", synthesis.design, synthesis.part);
                 Some(Series { name, points: vec![(area(core) as f64, core.fmax_mhz? / cycles)], look: Look::Points })
             };
             chart(&format!("Encoder MB/s against {name}"), name, "MB/s", syntheses.iter().filter_map(point).collect())

@@ -1,0 +1,152 @@
+//! Huffman cores on several lanes. It is only wiring, and the adder that sums the lanes' counts.
+
+use super::replayer::Replayer;
+use super::scribe::Scribe;
+use super::{Decoder, Encoder, SYMBOLS};
+use crate::core::core_ports;
+use crate::parts::{Cause, Optional, Sink, Source};
+use crate::prefix_code::Builder;
+use crate::slots::{DecoderFrame, EncoderFrame};
+use crate::{Build, Core, SlotBuild};
+use rust_hdl::prelude::*;
+
+/// With a shared table it takes each packet twice; with a table for each slot, once.
+#[derive(LogicBlock, Default)]
+pub struct SlotEncoder {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub cfg_slot_size: Signal<In, Bits<21>>,
+    pub s_axis: Sink<64, 8>,
+    pub m_axis: Source<64, 8>,
+    pub error: Signal<Out, Cause>,
+    frame: EncoderFrame,
+    /// For a table in each slot.
+    replayers: Vec<Replayer>,
+    cores: Vec<Encoder>,
+    /// For a shared table.
+    scribes: Vec<Scribe>,
+    builder: Optional<Builder>,
+    all_counted: Signal<Local, Bit>,
+    all_ready: Signal<Local, Bit>,
+    sum: Signal<Local, Bits<32>>,
+}
+
+impl SlotEncoder {
+    pub fn new(build: &Build, slots: &SlotBuild) -> Self {
+        let (sharing, alone) = if slots.shares_table { (slots.lanes, 0) } else { (0, slots.lanes) };
+        Self {
+            // A rare symbol of a shared table has 24 bits. A slot's own table never needs more than 8 on average.
+            frame: EncoderFrame::new(slots, if slots.shares_table { 24 } else { 9 }),
+            replayers: (0..alone).map(|_| Replayer::new(slots.slot_bits as usize)).collect(),
+            cores: (0..alone).map(|_| Encoder::new(build)).collect(),
+            scribes: (0..sharing).map(|lane| Scribe::new(true, lane == 0, build.fifo_depth)).collect(),
+            builder: Optional::new(slots.shares_table, || Builder::new(SYMBOLS)),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for SlotEncoder {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, frame);
+        self.frame.reset.next = self.reset.val();
+        self.frame.slot_size.next = self.cfg_slot_size.val();
+        self.error.next = Cause::None;
+        Sink::<64, 8>::link(&mut self.s_axis, &mut self.frame.s_axis);
+        Source::<64, 8>::link(&mut self.m_axis, &mut self.frame.m_axis);
+
+        for i in 0..self.cores.len() {
+            self.replayers[i].clock.next = self.clock.val();
+            self.replayers[i].reset.next = self.reset.val();
+            self.cores[i].clock.next = self.clock.val();
+            self.cores[i].reset.next = self.reset.val();
+            Source::<8, 1>::join(&mut self.frame.feeds[i], &mut self.replayers[i].up);
+            Source::<8, 1>::join(&mut self.replayers[i].down, &mut self.cores[i].s_axis);
+            Source::<32, 4>::join(&mut self.cores[i].m_axis, &mut self.frame.results[i]);
+        }
+
+        self.all_counted.next = true;
+        self.all_ready.next = true;
+        self.sum.next = 0.into();
+        for i in 0..self.scribes.len() {
+            self.all_counted.next = self.all_counted.val() && self.scribes[i].counted.val();
+            self.all_ready.next = self.all_ready.val() && self.scribes[i].assigned.ready.val();
+            self.sum.next = self.sum.val() + self.scribes[i].count.val();
+        }
+        for i in 0..self.builder.count() {
+            self.builder[i].clock.next = self.clock.val();
+            self.builder[i].reset.next = self.reset.val();
+            self.builder[i].start.next = self.all_counted.val();
+            self.builder[i].count.next = self.sum.val();
+            self.builder[i].assigned.ready.next = self.all_ready.val();
+        }
+        for i in 0..self.scribes.len() {
+            self.scribes[i].clock.next = self.clock.val();
+            self.scribes[i].reset.next = self.reset.val();
+            Source::<8, 1>::join(&mut self.frame.feeds[i], &mut self.scribes[i].up);
+            Source::<32, 4>::join(&mut self.scribes[i].down, &mut self.frame.results[i]);
+            self.scribes[i].fetches.next = self.builder[0].fetches.val();
+            self.scribes[i].wanted.next = self.builder[0].wanted.val();
+            self.scribes[i].assigned.symbol.next = self.builder[0].assigned.symbol.val();
+            self.scribes[i].assigned.length.next = self.builder[0].assigned.length.val();
+            self.scribes[i].assigned.code.next = self.builder[0].assigned.code.val();
+            self.scribes[i].assigned.is_lone.next = self.builder[0].assigned.is_lone.val();
+            self.scribes[i].assigned.last.next = self.builder[0].assigned.last.val();
+            self.scribes[i].assigned.valid.next = self.builder[0].assigned.valid.val();
+            self.scribes[i].assigns.next = self.builder[0].assigned.valid.val() && self.all_ready.val();
+        }
+    }
+}
+
+impl Core for SlotEncoder {
+    core_ports!("cfg_slot_size" => cfg_slot_size);
+}
+
+#[derive(LogicBlock, Default)]
+pub struct SlotDecoder {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub cfg_slot_size: Signal<In, Bits<21>>,
+    pub s_axis: Sink<64, 8>,
+    pub m_axis: Source<64, 8>,
+    pub error: Signal<Out, Cause>,
+    frame: DecoderFrame,
+    cores: Vec<Decoder>,
+}
+
+impl SlotDecoder {
+    pub fn new(slots: &SlotBuild) -> Self {
+        Self {
+            frame: DecoderFrame::new(slots),
+            cores: (0..slots.lanes).map(|_| Decoder::new()).collect(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for SlotDecoder {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, frame);
+        self.frame.reset.next = self.reset.val();
+        self.frame.slot_size.next = self.cfg_slot_size.val();
+        self.error.next = self.frame.error.val();
+        Sink::<64, 8>::link(&mut self.s_axis, &mut self.frame.s_axis);
+        Source::<64, 8>::link(&mut self.m_axis, &mut self.frame.m_axis);
+        for i in 0..self.cores.len() {
+            self.cores[i].clock.next = self.clock.val();
+            self.cores[i].reset.next = self.reset.val();
+            self.cores[i].cfg_has_table.next = self.frame.has_tables[i].val();
+            self.cores[i].cfg_has_limit.next = true;
+            self.cores[i].cfg_limit.next = self.frame.limits[i].val();
+            self.frame.causes[i].next = self.cores[i].error.val();
+            Source::<32, 4>::join(&mut self.frame.feeds[i], &mut self.cores[i].s_axis);
+            Source::<8, 1>::join(&mut self.cores[i].m_axis, &mut self.frame.results[i]);
+        }
+    }
+}
+
+impl Core for SlotDecoder {
+    core_ports!("cfg_slot_size" => cfg_slot_size);
+}

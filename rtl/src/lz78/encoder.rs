@@ -1,0 +1,55 @@
+//! The LZ78 encoder. It is only wiring: `s_axis -> intake -> sequencer (search) -> egress -> m_axis`.
+
+use super::sequencer::Sequencer;
+use crate::core::core_ports;
+use crate::parts::{Cause, CodeSource, Egress, Intake, Sink, Source};
+use crate::search::{Asker, Search};
+use crate::{Build, Core};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Encoder<const W: usize, const N: usize> {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub cfg_table_size: Signal<In, Bits<21>>,
+    pub s_axis: Sink<8, 1>,
+    pub m_axis: Source<32, 4>,
+    pub error: Signal<Out, Cause>,
+    intake: Intake<8, 1>,
+    sequencer: Sequencer<W>,
+    search: Search<W, N>,
+    egress: Egress,
+}
+
+impl<const W: usize, const N: usize> Encoder<W, N> {
+    pub fn new(build: &Build) -> Self {
+        Self { search: Search::new(build.engine), egress: Egress::new(build.fifo_depth), ..Self::default() }
+    }
+}
+
+impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, intake, sequencer, search, egress);
+        self.intake.reset.next = self.reset.val();
+        self.sequencer.reset.next = self.reset.val();
+        self.search.reset.next = self.reset.val();
+        self.egress.reset.next = self.reset.val();
+        self.sequencer.table_size.next = self.cfg_table_size.val();
+        self.intake.idle.next = self.sequencer.idle.val();
+        self.sequencer.opens.next = self.intake.opens.val();
+        self.sequencer.closed.next = self.egress.closed.val();
+        self.egress.msb_first.next = true;
+        self.error.next = Cause::None;
+
+        Sink::<8, 1>::link(&mut self.s_axis, &mut self.intake.up);
+        Source::<8, 1>::join(&mut self.intake.down, &mut self.sequencer.up);
+        Asker::<W>::join(&mut self.sequencer.table, &mut self.search.port);
+        CodeSource::join(&mut self.sequencer.code, &mut self.egress.code);
+        Source::<32, 4>::link(&mut self.m_axis, &mut self.egress.down);
+    }
+}
+
+impl<const W: usize, const N: usize> Core for Encoder<W, N> {
+    core_ports!("cfg_table_size" => cfg_table_size);
+}

@@ -1,0 +1,43 @@
+//! Counts LZ78's entries. An index has as many bits as the highest one assigned, so none at first.
+
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Indices<const W: usize> {
+    pub clock: Signal<In, Clock>,
+    /// Samples the table size, and starts with an empty table.
+    pub opens: Signal<In, Bit>,
+    pub table_size: Signal<In, Bits<21>>,
+    /// A code passes, and assigns `next_code`.
+    pub step: Signal<In, Bit>,
+    pub next_code: Signal<Out, Bits<W>>,
+    /// Of a whole code, with its byte.
+    pub width: Signal<Out, Bits<6>>,
+    /// `next_code` is the last entry, so the next step empties the table.
+    pub fills: Signal<Out, Bit>,
+    free: DFF<Bits<W>>,
+    bits_now: DFF<Bits<6>>,
+    last_entry: DFF<Bits<W>>,
+}
+
+impl<const W: usize> Logic for Indices<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, free, bits_now, last_entry);
+        self.next_code.next = self.free.q.val();
+        self.width.next = self.bits_now.q.val();
+        self.fills.next = self.free.q.val() == self.last_entry.q.val();
+        if self.opens.val() {
+            self.last_entry.d.next = self.table_size.val().get_bits::<W>(0) - 1;
+        }
+        if self.opens.val() || (self.step.val() && self.fills.val()) {
+            self.free.d.next = 1.into();
+            self.bits_now.d.next = 8.into();
+        } else if self.step.val() {
+            self.free.d.next = self.free.q.val() + 1;
+            if !(self.free.q.val() & (self.free.q.val() - 1)).any() {
+                self.bits_now.d.next = self.bits_now.q.val() + 1;
+            }
+        }
+    }
+}

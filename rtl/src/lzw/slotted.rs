@@ -1,0 +1,109 @@
+//! LZW cores on several lanes. Each slot is a stream of its own. It is only wiring.
+
+use super::dialect::{Dialect, HeldDialect, Settings, lzw_ports};
+use super::{Decoder, Encoder};
+use crate::parts::{Cause, Sink, Source};
+use crate::slots::{DecoderFrame, EncoderFrame};
+use crate::{Build, Core, SlotBuild};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct SlotEncoder<const W: usize, const N: usize> {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub cfg: Dialect,
+    pub cfg_slot_size: Signal<In, Bits<21>>,
+    pub s_axis: Sink<64, 8>,
+    pub m_axis: Source<64, 8>,
+    pub error: Signal<Out, Cause>,
+    settings: Settings,
+    frame: EncoderFrame,
+    cores: Vec<Encoder<W, N>>,
+}
+
+impl<const W: usize, const N: usize> SlotEncoder<W, N> {
+    pub fn new(build: &Build, slots: &SlotBuild) -> Self {
+        Self {
+            frame: EncoderFrame::new(slots, N),
+            cores: (0..slots.lanes).map(|_| Encoder::new(build)).collect(),
+            ..Self::default()
+        }
+    }
+}
+
+impl<const W: usize, const N: usize> Logic for SlotEncoder<W, N> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, settings, frame);
+        self.frame.reset.next = self.reset.val();
+        self.frame.slot_size.next = self.cfg_slot_size.val();
+        self.settings.opens.next = self.frame.opens.val();
+        self.error.next = Cause::None;
+        Dialect::link(&mut self.cfg, &mut self.settings.cfg);
+        Sink::<64, 8>::link(&mut self.s_axis, &mut self.frame.s_axis);
+        Source::<64, 8>::link(&mut self.m_axis, &mut self.frame.m_axis);
+        for i in 0..self.cores.len() {
+            self.cores[i].clock.next = self.clock.val();
+            self.cores[i].reset.next = self.reset.val();
+            HeldDialect::join(&mut self.settings.held, &mut self.cores[i].cfg);
+            Source::<8, 1>::join(&mut self.frame.feeds[i], &mut self.cores[i].s_axis);
+            Source::<32, 4>::join(&mut self.cores[i].m_axis, &mut self.frame.results[i]);
+        }
+    }
+}
+
+impl<const W: usize, const N: usize> Core for SlotEncoder<W, N> {
+    lzw_ports!("cfg_slot_size" => cfg_slot_size);
+}
+
+#[derive(LogicBlock, Default)]
+pub struct SlotDecoder<const W: usize, const N: usize> {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub cfg: Dialect,
+    pub cfg_slot_size: Signal<In, Bits<21>>,
+    pub s_axis: Sink<64, 8>,
+    pub m_axis: Source<64, 8>,
+    pub error: Signal<Out, Cause>,
+    settings: Settings,
+    frame: DecoderFrame,
+    cores: Vec<Decoder<W, N>>,
+}
+
+impl<const W: usize, const N: usize> SlotDecoder<W, N> {
+    pub fn new(slots: &SlotBuild) -> Self {
+        Self {
+            frame: DecoderFrame::new(slots),
+            cores: (0..slots.lanes).map(|_| Decoder::new()).collect(),
+            ..Self::default()
+        }
+    }
+}
+
+impl<const W: usize, const N: usize> Logic for SlotDecoder<W, N> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, settings, frame);
+        self.frame.reset.next = self.reset.val();
+        self.frame.slot_size.next = self.cfg_slot_size.val();
+        self.settings.opens.next = self.frame.opens.val();
+        self.error.next = self.frame.error.val();
+        Dialect::link(&mut self.cfg, &mut self.settings.cfg);
+        Sink::<64, 8>::link(&mut self.s_axis, &mut self.frame.s_axis);
+        Source::<64, 8>::link(&mut self.m_axis, &mut self.frame.m_axis);
+        for i in 0..self.cores.len() {
+            self.cores[i].clock.next = self.clock.val();
+            self.cores[i].reset.next = self.reset.val();
+            HeldDialect::join(&mut self.settings.held, &mut self.cores[i].cfg);
+            self.cores[i].cfg_has_limit.next = true;
+            self.cores[i].cfg_limit.next = self.frame.limits[i].val();
+            self.frame.causes[i].next = self.cores[i].error.val();
+            Source::<32, 4>::join(&mut self.frame.feeds[i], &mut self.cores[i].s_axis);
+            Source::<8, 1>::join(&mut self.cores[i].m_axis, &mut self.frame.results[i]);
+        }
+    }
+}
+
+impl<const W: usize, const N: usize> Core for SlotDecoder<W, N> {
+    lzw_ports!("cfg_slot_size" => cfg_slot_size);
+}

@@ -1,0 +1,95 @@
+//! What every decoder has around its coder: the intake and the unpacker before it, the outlet
+//! after it, and the end of a packet. However the coder stops, the rest of the input is drained,
+//! the last beat carries the cause, and the next packet finds a clean start.
+
+use super::unpacker::{BitSupply, Unpacker};
+use super::{Cause, Intake, Outlet, Sink, Source};
+use rust_hdl::prelude::*;
+
+#[derive(Copy, Clone, PartialEq, Debug, LogicState)]
+enum Shift {
+    Idle,
+    Decode,
+    /// Throws away the rest of the input, while the last bytes leave.
+    Drain,
+    /// Waits for the last beat to leave.
+    Close,
+}
+
+#[derive(LogicBlock, Default)]
+pub struct Shell {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub s_axis: Sink<32, 4>,
+    pub m_axis: Source<8, 1>,
+    pub error: Signal<Out, Cause>,
+    pub msb_first: Signal<In, Bit>,
+    /// Bytes past the limit are dropped. Both are sampled with `opens`.
+    pub has_limit: Signal<In, Bit>,
+    pub limit: Signal<In, Bits<32>>,
+    /// A packet's first beat is accepted. The coder is `running` from the next cycle until it has done.
+    pub opens: Signal<Out, Bit>,
+    pub running: Signal<In, Bit>,
+    /// None of the coder's bytes is still on its way to `bytes`, and `cause` is final.
+    pub drained: Signal<In, Bit>,
+    pub cause: Signal<In, Cause>,
+    pub supply: BitSupply,
+    pub bytes: Sink<8, 1>,
+    state: DFF<Shift>,
+    intake: Intake<32, 4>,
+    unpacker: Unpacker,
+    outlet: Outlet,
+}
+
+impl Logic for Shell {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, state);
+        clock!(self, clock, intake, unpacker, outlet);
+        self.intake.reset.next = self.reset.val();
+        self.unpacker.reset.next = self.reset.val();
+        self.outlet.reset.next = self.reset.val();
+        Sink::<32, 4>::link(&mut self.s_axis, &mut self.intake.up);
+        Source::<32, 4>::join(&mut self.intake.down, &mut self.unpacker.up);
+        BitSupply::link(&mut self.supply, &mut self.unpacker.supply);
+        Sink::<8, 1>::link(&mut self.bytes, &mut self.outlet.up);
+        Source::<8, 1>::link(&mut self.m_axis, &mut self.outlet.down);
+        self.error.next = self.outlet.error.val();
+        self.opens.next = self.intake.opens.val();
+        self.intake.idle.next = self.state.q.val() == Shift::Idle;
+        self.unpacker.msb_first.next = self.msb_first.val();
+        self.unpacker.discard.next = self.state.q.val() == Shift::Drain;
+        self.unpacker.restart.next = self.state.q.val() == Shift::Close;
+        self.outlet.opens.next = self.opens.val();
+        self.outlet.has_limit.next = self.has_limit.val();
+        self.outlet.limit.next = self.limit.val();
+        self.outlet.close.next = self.state.q.val() == Shift::Close;
+        self.outlet.cause.next = self.cause.val();
+
+        match self.state.q.val() {
+            Shift::Decode => {
+                if !self.running.val() {
+                    self.state.d.next = Shift::Drain;
+                }
+            }
+            Shift::Idle => {
+                if self.opens.val() {
+                    self.state.d.next = Shift::Decode;
+                }
+            }
+            Shift::Drain => {
+                if self.unpacker.supply.ended.val() && self.drained.val() {
+                    self.state.d.next = Shift::Close;
+                }
+            }
+            Shift::Close => {
+                if self.outlet.closed.val() {
+                    self.state.d.next = Shift::Idle;
+                }
+            }
+        }
+        if self.reset.val() {
+            self.state.d.next = Shift::Idle;
+        }
+    }
+}

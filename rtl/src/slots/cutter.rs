@@ -1,0 +1,147 @@
+//! An encoder's dispatcher: cuts the input into slots and deals them to the lanes, a word a clock.
+//! A word that two slots share takes a clock for each.
+//!
+//! With a shared table the input comes twice. Each pass then ends with an empty packet to every
+//! lane, and the first pass gives one record only: the table, which lane 0 writes.
+
+use super::ports::{OrderSource, WordSink, WordSource};
+use crate::parts::{Cause, Parameter};
+use rust_hdl::prelude::*;
+
+#[derive(Copy, Clone, PartialEq, Debug, LogicState)]
+enum Round {
+    Idle,
+    Cut,
+    EndPass,
+    End,
+    /// Waits for the last beat to leave the core.
+    Close,
+}
+
+#[derive(LogicBlock, Default)]
+pub struct Cutter {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub idle: Signal<Out, Bit>,
+    /// Samples the slot size.
+    pub opens: Signal<In, Bit>,
+    pub slot_size: Signal<In, Bits<21>>,
+    pub up: WordSink,
+    /// For `lane`, or for all lanes.
+    pub down: WordSource,
+    pub to_all: Signal<Out, Bit>,
+    pub order: OrderSource,
+    last_lane: Parameter<Bits<3>>,
+    shares_table: Parameter<Bit>,
+    state: DFF<Round>,
+    size: DFF<Bits<21>>,
+    lane: DFF<Bits<3>>,
+    filled: DFF<Bits<21>>,
+    /// Bytes of the input word that have gone.
+    given: DFF<Bits<3>>,
+    has_counted: DFF<Bit>,
+    is_counting: Signal<Local, Bit>,
+    left: Signal<Local, Bits<4>>,
+    room: Signal<Local, Bits<21>>,
+    ends_word: Signal<Local, Bit>,
+    is_nothing: Signal<Local, Bit>,
+}
+
+impl Cutter {
+    pub fn new(lanes: usize, shares_table: bool) -> Self {
+        Self { last_lane: Parameter::of(lanes - 1), shares_table: Parameter::new(shares_table), ..Self::default() }
+    }
+}
+
+impl Logic for Cutter {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, state, size, lane, filled, given, has_counted);
+        self.idle.next = self.state.q.val() == Round::Idle;
+        self.is_counting.next = self.shares_table.val() && !self.has_counted.q.val();
+        self.left.next = self.up.bytes.val() - bit_cast::<4, 3>(self.given.q.val());
+        self.room.next = self.size.q.val() - self.filled.q.val();
+        self.ends_word.next = bit_cast::<21, 4>(self.left.val()) <= self.room.val();
+        self.is_nothing.next = !self.left.val().any() && !self.filled.q.val().any();
+
+        self.up.ready.next = false;
+        self.to_all.next = self.state.q.val() == Round::EndPass;
+        self.down.valid.next = false;
+        self.down.data.next = self.up.data.val() >> (bit_cast::<6, 3>(self.given.q.val()) << 3);
+        self.down.bytes.next = 0.into();
+        self.down.last.next = true;
+        self.order.push.next = false;
+        self.order.lane.next = self.lane.q.val();
+        self.order.length.next = 0.into();
+        self.order.is_end.next = self.state.q.val() == Round::End;
+        self.order.cause.next = Cause::None;
+
+        match self.state.q.val() {
+            Round::Cut => {
+                self.down.bytes.next = self.room.val().get_bits::<4>(0);
+                if self.ends_word.val() {
+                    self.down.bytes.next = self.left.val();
+                    self.down.last.next = self.up.last.val() || bit_cast::<21, 4>(self.left.val()) == self.room.val();
+                }
+                self.order.length.next = self.filled.q.val() + bit_cast::<21, 4>(self.down.bytes.val());
+                self.down.valid.next = self.up.valid.val() && self.order.has_room.val() && !self.is_nothing.val();
+                if self.up.valid.val() && self.order.has_room.val() && self.down.ready.val() {
+                    self.up.ready.next = self.ends_word.val();
+                    self.given.d.next = self.given.q.val() + self.down.bytes.val().get_bits::<3>(0);
+                    self.filled.d.next = self.order.length.val();
+                    if self.down.last.val() {
+                        self.order.push.next = !self.is_counting.val() && !self.is_nothing.val();
+                        self.filled.d.next = 0.into();
+                        self.lane.d.next = (self.lane.q.val() + 1) & self.last_lane.val();
+                    }
+                    if self.ends_word.val() {
+                        self.given.d.next = 0.into();
+                    }
+                    if self.ends_word.val() && self.up.last.val() {
+                        self.lane.d.next = 0.into();
+                        self.state.d.next = Round::End;
+                        if self.shares_table.val() {
+                            self.state.d.next = Round::EndPass;
+                        }
+                    }
+                }
+            }
+            Round::Idle => {
+                self.size.d.next = self.slot_size.val();
+                self.lane.d.next = 0.into();
+                self.filled.d.next = 0.into();
+                self.given.d.next = 0.into();
+                if self.opens.val() {
+                    self.state.d.next = Round::Cut;
+                }
+            }
+            Round::EndPass => {
+                self.down.valid.next = true;
+                if self.down.ready.val() {
+                    // No order is waiting during the first pass, so there is room for this one.
+                    self.order.push.next = self.is_counting.val();
+                    self.has_counted.d.next = self.is_counting.val();
+                    self.state.d.next = Round::End;
+                    if self.is_counting.val() {
+                        self.state.d.next = Round::Idle;
+                    }
+                }
+            }
+            Round::End => {
+                if self.order.has_room.val() {
+                    self.order.push.next = true;
+                    self.state.d.next = Round::Close;
+                }
+            }
+            Round::Close => {
+                if self.order.closed.val() {
+                    self.state.d.next = Round::Idle;
+                }
+            }
+        }
+        if self.reset.val() {
+            self.state.d.next = Round::Idle;
+            self.has_counted.d.next = false;
+        }
+    }
+}

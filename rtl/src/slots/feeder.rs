@@ -1,0 +1,70 @@
+//! A lane's input: buffers two slots, and gives them to the core in beats of `K` bytes.
+
+use super::ports::WordSink;
+use super::queue::Queue;
+use crate::parts::{Parameter, Source};
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Feeder<const D: usize, const K: usize> {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub up: WordSink,
+    pub down: Source<D, K>,
+    /// For a decoder, each packet starts with a word of settings, which is shown here.
+    pub settings: Signal<Out, Bits<33>>,
+    has_settings: Parameter<Bit>,
+    beat_bytes: Parameter<Bits<4>>,
+    queue: Queue,
+    in_packet: DFF<Bit>,
+    held_settings: DFF<Bits<33>>,
+    /// Bytes of the head that have gone.
+    given: DFF<Bits<3>>,
+    left: Signal<Local, Bits<4>>,
+}
+
+impl<const D: usize, const K: usize> Feeder<D, K> {
+    pub fn new(slot_bits: u32, has_settings: bool) -> Self {
+        let (has_settings, beat_bytes) = (Parameter::new(has_settings), Parameter::of(K));
+        Self { has_settings, beat_bytes, queue: Queue::new(2 << slot_bits), ..Self::default() }
+    }
+}
+
+impl<const D: usize, const K: usize> Logic for Feeder<D, K> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, in_packet, held_settings, given);
+        clock!(self, clock, queue);
+        self.queue.reset.next = self.reset.val();
+        WordSink::link(&mut self.up, &mut self.queue.up);
+        self.settings.next = self.held_settings.q.val();
+
+        self.left.next = self.queue.down.bytes.val() - bit_cast::<4, 3>(self.given.q.val());
+        self.down.tdata.next =
+            (self.queue.down.data.val() >> (bit_cast::<6, 3>(self.given.q.val()) << 3)).get_bits::<D>(0);
+        self.down.tkeep.next = !(!bits::<K>(0) << self.left.val());
+        self.down.tlast.next = self.queue.down.last.val() && self.left.val() <= self.beat_bytes.val();
+        self.down.tvalid.next = false;
+        self.queue.down.ready.next = false;
+        if self.queue.down.valid.val() {
+            if self.has_settings.val() && !self.in_packet.q.val() {
+                self.held_settings.d.next = self.queue.down.data.val().get_bits::<33>(0);
+                self.queue.down.ready.next = true;
+                self.in_packet.d.next = true;
+            } else {
+                self.down.tvalid.next = true;
+                if self.down.tready.val() && self.left.val() <= self.beat_bytes.val() {
+                    self.queue.down.ready.next = true;
+                    self.given.d.next = 0.into();
+                    self.in_packet.d.next = !self.queue.down.last.val();
+                } else if self.down.tready.val() {
+                    self.given.d.next = self.given.q.val() + self.beat_bytes.val().get_bits::<3>(0);
+                }
+            }
+        }
+        if self.reset.val() {
+            self.in_packet.d.next = false;
+            self.given.d.next = 0.into();
+        }
+    }
+}

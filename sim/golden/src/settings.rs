@@ -1,0 +1,63 @@
+//! What a core is told about a packet, besides its bytes.
+
+use crate::lzw::Dialect;
+
+/// An algorithm.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the names are those of the algorithms")]
+pub enum Coder {
+    Lzw,
+    Lz78,
+    Huffman,
+    Llrun,
+}
+
+/// How a packet is cut up for lanes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Slots {
+    /// Plain bytes in every slot but the last.
+    pub size: u32,
+    /// Huffman only: one table serves them all.
+    pub share_table: bool,
+}
+
+/// The settings of one packet.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The algorithm.
+    pub coder: Coder,
+    /// The form of LZW. LZ78 takes its table size from here, and the other coders nothing.
+    pub dialect: Dialect,
+    /// An LZW or Huffman decoder must give this many bytes, and ignores whatever follows them.
+    pub limit: Option<u32>,
+    /// `None` is one stream.
+    pub slots: Option<Slots>,
+    /// A Huffman packet of `limit` codes of the last table read, with no header.
+    pub has_no_table: bool,
+}
+
+impl Settings {
+    /// One stream with no limit.
+    pub fn new(coder: Coder, dialect: Dialect) -> Self {
+        Self { coder, dialect, limit: None, slots: None, has_no_table: false }
+    }
+
+    /// The same, for a stream that must give exactly `bytes`.
+    pub fn limited_to(self, bytes: u32) -> Self {
+        Self { limit: Some(bytes), ..self }
+    }
+
+    /// The same, in slots of `size` bytes.
+    pub fn in_slots(self, size: u32, share_table: bool) -> Self {
+        Self { slots: Some(Slots { size, share_table }), ..self }
+    }
+}
+
+impl From<Dialect> for Settings {
+    fn from(dialect: Dialect) -> Self {
+        Self::new(Coder::Lzw, dialect)
+    }
+}

@@ -1,0 +1,90 @@
+//! Cuts a packet into slots, and writes a record for each.
+
+use super::{Lanes, WORD, independent};
+use crate::huffman::{SharingLanes, SingleTake};
+use crate::{Invalid, Log, Model, Settings};
+
+/// An encoder with lanes.
+pub struct Encoder {
+    lanes: Box<dyn Lanes>,
+    settings: Option<Settings>,
+    is_counting: bool,
+    lane: usize,
+    /// Where the present slot starts in the packet, and its bytes so far.
+    place: u64,
+    filled: u32,
+}
+
+impl Encoder {
+    fn of(lanes: impl Lanes + 'static) -> Self {
+        Self { lanes: Box::new(lanes), settings: None, is_counting: false, lane: 0, place: 0, filled: 0 }
+    }
+
+    /// Each lane runs a `model` of one pass.
+    pub fn new(lanes: usize, log: &mut Log, model: impl Fn(&mut Log) -> Box<dyn Model>) -> Self {
+        Self::of(independent(lanes, log, model))
+    }
+
+    /// Huffman, with one table for all slots or with one for each.
+    pub fn huffman(lanes: usize, shares_table: bool, log: &mut Log) -> Self {
+        let alone = Self::new(lanes, log, |_| Box::new(SingleTake::default()));
+        if shares_table { Self::of(SharingLanes::new(lanes)) } else { alone }
+    }
+
+    fn write_record(&mut self, log: &mut Log) {
+        let mut payload = std::mem::take(&mut log.lanes[self.lane].output);
+        log.output.extend(self.place.to_le_bytes());
+        log.output.extend([self.filled, payload.len() as u32].map(u32::to_le_bytes).as_flattened());
+        payload.resize(payload.len().next_multiple_of(WORD), 0);
+        log.output.extend(payload);
+    }
+
+    fn finish_slot(&mut self, log: &mut Log) {
+        // Only a decoder's lane can fail.
+        let _ = self.lanes.finish(self.lane, &mut log.lanes[self.lane]);
+        if !self.is_counting {
+            self.write_record(log);
+        }
+        self.place += u64::from(std::mem::take(&mut self.filled));
+        self.lane = (self.lane + 1) % log.lanes.len();
+    }
+}
+
+impl Model for Encoder {
+    fn passes(&self) -> usize {
+        self.lanes.passes()
+    }
+
+    fn open(&mut self, settings: &Settings, _log: &mut Log) {
+        self.settings = Some(*settings);
+        self.is_counting = self.passes() == 2 && !self.is_counting;
+    }
+
+    fn feed(&mut self, mut bytes: &[u8], log: &mut Log) {
+        let Some(settings @ Settings { slots: Some(slots), .. }) = self.settings else { return };
+        while !bytes.is_empty() {
+            if self.filled == 0 {
+                self.lanes.open(self.lane, &settings, &mut log.lanes[self.lane]);
+            }
+            let piece;
+            (piece, bytes) = bytes.split_at(bytes.len().min((slots.size - self.filled) as usize));
+            self.lanes.feed(self.lane, piece, &mut log.lanes[self.lane]);
+            self.filled += piece.len() as u32;
+            if self.filled == slots.size {
+                self.finish_slot(log);
+            }
+        }
+    }
+
+    fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
+        if self.filled > 0 {
+            self.finish_slot(log);
+        }
+        (self.lane, self.place) = (0, 0);
+        self.lanes.end_pass(log);
+        if self.is_counting {
+            self.write_record(log);
+        }
+        Ok(())
+    }
+}

@@ -176,8 +176,26 @@ impl Container {
         Error::invalid(&input.name, cause)
     }
 
-    pub fn declared_length(&self) -> Option<u64> {
-        self.header.map(|header| header.original.length)
+    /// The bytes past which decoding is to stop. A file that declares more than `max_output` is refused now.
+    pub fn output_bound(&self, input: &Input, max_output: u64) -> Result<u64> {
+        let in_header = self.header.map(|header| header.original.length);
+        let in_streams = self.packets.iter().filter_map(|packet| packet.settings.limit).map(u64::from).sum();
+        match in_header.unwrap_or(in_streams) {
+            declared if declared > max_output => Err(Error::invalid(
+                &input.name,
+                format!("it declares {declared} bytes, more than the {max_output} of --max-output"),
+            )),
+            _ => Ok(in_header.unwrap_or(max_output)),
+        }
+    }
+
+    /// Says why decoding stopped at that bound.
+    pub fn too_long(&self, input: &Input, bound: u64) -> Error {
+        let cause = match self.header {
+            Some(_) => format!("damaged: it decodes to more than the {bound} bytes that its header says"),
+            None => format!("it expands past the {bound} bytes of --max-output"),
+        };
+        Error::invalid(&input.name, cause)
     }
 
     /// Holds what the file decoded to against what it says of itself.

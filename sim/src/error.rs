@@ -21,13 +21,15 @@ pub(crate) enum Error {
     /// The input is not a valid stream.
     #[error("{0}")]
     Invalid(String),
+    #[error("interrupted")]
+    Interrupted,
 }
 
 impl Error {
     pub fn status(&self) -> u8 {
         match self {
             Self::Mismatch(_) | Self::Failed(_) => 1,
-            Self::Usage(_) | Self::Io { .. } => 2,
+            Self::Usage(_) | Self::Io { .. } | Self::Interrupted => 2,
             Self::Invalid(_) => 3,
         }
     }

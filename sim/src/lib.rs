@@ -5,6 +5,8 @@
 //!                                                | settled signals, once a cycle
 //!                                 checker (golden model) . counters . waves -> report
 //! ```
+//!
+//! Most users want the `lzwsim` program. [`Bench`] drives the same cores from a Rust test.
 
 mod backend;
 mod bench;
@@ -16,6 +18,7 @@ mod container;
 mod dut;
 mod error;
 mod files;
+mod interrupt;
 mod report;
 mod sweep;
 mod synth;
@@ -26,3 +29,4 @@ mod waves;
 
 #[doc(hidden)]
 pub use cli::command_line;
+pub use cli::{Bench, Failure, Run};

@@ -2,7 +2,7 @@
 
 use crate::bench::{self, Job, Options, Outcome, Outputs, Packet};
 use crate::coder::{CoreSpec, Direction, Hardware};
-use crate::container::{Container, Encoding};
+use crate::container::{Container, Encoding, Format};
 use crate::error::{Error, Result};
 use crate::files::{Data, Output};
 use crate::report::Report;
@@ -48,6 +48,20 @@ impl Transcoder<'_> {
         bench::run(job, self.options, Outputs { bytes: Some(self.output), codes: self.codes.as_deref_mut() })
     }
 
+    /// A file to decode is known by its content; `encoding` is then only for a bare stream.
+    pub fn file(self, direction: Direction, input: &Input, encoding: &Encoding) -> Result<Report> {
+        if direction == Direction::Encode {
+            return self.encode(input, encoding);
+        }
+        let container = match Container::open(input)? {
+            Some(container) => container,
+            // A native stream is never bare.
+            None if encoding.format != Format::Native => Container::bare(input, encoding)?,
+            None => return Err(Container::unknown(input)),
+        };
+        self.decode(input, &container)
+    }
+
     pub fn encode(mut self, input: &Input, encoding: &Encoding) -> Result<Report> {
         let mut job = Job::new(
             Direction::Encode,
@@ -68,7 +82,7 @@ impl Transcoder<'_> {
 
     pub fn decode(mut self, input: &Input, container: &Container) -> Result<Report> {
         let mut job = Job::new(Direction::Decode, self.hardware, container.packets.clone());
-        job.max_output = container.declared_length().unwrap_or(u64::MAX);
+        job.max_output = container.output_bound(input, self.options.max_output)?;
         let outcome = self.decode_job(&job, input, container)?;
         let sizes = [input.data.len(), outcome.packets.iter().map(|packet| packet.bytes_out).sum()];
         Ok(Report::new(&job, self.options, outcome, &input.name, container.format, sizes))
@@ -78,8 +92,7 @@ impl Transcoder<'_> {
     pub fn decode_job(&mut self, job: &Job, input: &Input, container: &Container) -> Result<Outcome> {
         let outcome = self.run(job)?;
         if outcome.overflowed {
-            let cause = format!("damaged: it decodes to more than the {} bytes that its header says", job.max_output);
-            return Err(Error::invalid(&input.name, cause));
+            return Err(container.too_long(input, job.max_output));
         }
         if let Some((packet, _)) = job.packets.iter().zip(&outcome.packets).find(|(_, outcome)| outcome.error != 0) {
             return Err(explain(&job.core, packet)?);

@@ -3,8 +3,27 @@
 use crate::support::*;
 
 #[test]
-fn the_built_in_stimulus_passes() {
-    Folder::new().run("check").exits(0).says(" passed, 0 failed");
+fn the_built_in_stimulus_passes_and_misses_nothing() {
+    for cores in CORES {
+        let report = Folder::new().report(&format!("check {cores}"));
+        assert_eq!(report["coverage"]["missed"], serde_json::json!([]), "{cores}");
+        for kind in ["states", "transitions", "corner_cases"] {
+            assert!(report["coverage"][kind].as_object().unwrap().len() > 9, "{cores}: {kind}");
+        }
+    }
+}
+
+#[test]
+fn coverage_tells_what_a_file_reaches_from_what_it_does_not() {
+    let coverage = &Folder::with(EXAMPLE).report("check in")["coverage"];
+    // Once without stalls, and once with them.
+    assert_eq!(coverage["transitions"]["lzw encoder, sequencer: Search -> Final"], 2);
+    assert_eq!(coverage["corner_cases"]["lzw decoder: a code of 9 bits"], 2 * EXAMPLE_CODES.len());
+    // 260, 262, 263 and 264.
+    assert_eq!(coverage["corner_cases"]["lzw decoder: a code used as soon as it is defined"], 2 * 4);
+    for point in ["lzw encoder: a table reset under a stall", "lzw decoder, parser: Decode -> Widen"] {
+        assert!(coverage["missed"].as_array().unwrap().contains(&point.into()), "{point}");
+    }
 }
 
 #[test]

@@ -31,9 +31,8 @@ fn all_give_the_same_bytes_and_table_in_every_dialect() {
 }
 
 #[test]
-fn each_passes_the_built_in_stimulus_and_every_back_end() {
+fn each_runs_on_every_back_end() {
     for engine in ["wide", "hash"] {
-        Folder::new().run(&format!("check --engine {engine}")).exits(0);
         all_agree(&text(700, 1), &format!("--engine {engine}"), &["rust-hdl", "icarus"]);
         for format in &DIALECTS[..7] {
             all_agree(

@@ -2,16 +2,21 @@
 
 mod backends;
 mod bad_input;
+mod campaign;
 mod check;
 mod coders;
 mod containers;
+mod datasheet;
 mod dut;
 mod engines;
 mod export;
 mod faults;
 mod formal;
+mod fuzz;
 mod lanes;
+mod limits;
 mod native;
+mod properties;
 mod real_tools;
 mod support;
 mod sweep;

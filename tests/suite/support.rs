@@ -8,6 +8,17 @@ use std::process::Command;
 
 pub const EXAMPLE: &[u8] = b"ababcbababaaaaaaaaaaa";
 pub const EXAMPLE_CODES: [u64; 11] = [97, 98, 256, 99, 257, 260, 97, 262, 263, 264, 97];
+/// Each coder, with each engine that it can have.
+pub const CORES: [&str; 8] = [
+    "--engine tree",
+    "--engine wide",
+    "--engine hash",
+    "--coder lz78",
+    "--coder lz78 --engine wide",
+    "--coder lz78 --engine hash",
+    "--coder huffman",
+    "--coder llrun",
+];
 pub const LZWSIM: &str = env!("CARGO_BIN_EXE_lzwsim");
 
 pub fn project_file(path: &str) -> PathBuf {
@@ -151,4 +162,9 @@ impl Folder {
 #[track_caller]
 pub fn count(report: &Value, field: &str) -> u64 {
     report[field].as_u64().unwrap_or_else(|| panic!("no count `{field}` in {report}"))
+}
+
+/// How many cases a test runs: few in CI, unless the variable asks for more.
+pub fn cases(variable: &str, usual: u64) -> u64 {
+    std::env::var(variable).map_or(usual, |text| text.parse().expect(variable))
 }

@@ -56,7 +56,7 @@ pub struct Ratio {
     bits_out: DFF<Bits<40>>,
     checkpoint: DFF<Bits<40>>,
     best: DFF<Bits<40>>,
-    division: DFF<Division>,
+    state: DFF<Division>,
     /// The dividend leaves at the top as the quotient enters at the bottom.
     quotient: DFF<Bits<40>>,
     remainder: DFF<Bits<40>>,
@@ -73,11 +73,11 @@ impl Logic for Ratio {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, bytes_in, bits_out, checkpoint, best);
-        dff_setup!(self, clock, division, quotient, remainder, divisor, steps);
+        dff_setup!(self, clock, state, quotient, remainder, divisor, steps);
         self.is_libtiff.next = self.port.rule.val() == ClearRule::Libtiff;
         self.is_watching.next = self.is_libtiff.val() || self.port.rule.val() == ClearRule::Compress;
         self.port.is_due.next = self.is_watching.val() && self.bytes_in.q.val() >= self.checkpoint.q.val();
-        self.port.judged.next = self.division.q.val() == Division::Judging;
+        self.port.judged.next = self.state.q.val() == Division::Judging;
         self.port.is_worse.next = self.quotient.q.val() < self.best.q.val()
             || (self.is_libtiff.val() && self.quotient.q.val() == self.best.q.val());
 
@@ -104,10 +104,10 @@ impl Logic for Ratio {
                     self.bits_out.d.next = bit_cast::<40, 5>(self.port.width.val());
                 }
             }
-            match self.division.q.val() {
+            match self.state.q.val() {
                 Division::Idle => {
                     if self.port.judge.val() {
-                        self.division.d.next = Division::Dividing;
+                        self.state.d.next = Division::Dividing;
                         self.checkpoint.d.next = self.bytes_in.q.val() + 10_000;
                         self.remainder.d.next = 0.into();
                         self.steps.d.next = 39.into();
@@ -131,18 +131,18 @@ impl Logic for Ratio {
                     }
                     self.steps.d.next = self.steps.q.val() - 1;
                     if !self.steps.q.val().any() {
-                        self.division.d.next = Division::Judging;
+                        self.state.d.next = Division::Judging;
                     }
                 }
                 Division::Judging => {
                     self.best.d.next = self.quotient.q.val();
-                    self.division.d.next = Division::Idle;
+                    self.state.d.next = Division::Idle;
                 }
             }
         }
 
         if self.port.opens.val() {
-            self.division.d.next = Division::Idle;
+            self.state.d.next = Division::Idle;
             self.bytes_in.d.next = 0.into();
             // The header of a .Z file counts as output. libtiff's opening CLEAR overwrites this.
             self.bits_out.d.next = 24.into();

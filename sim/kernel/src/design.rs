@@ -84,6 +84,7 @@ pub struct Design {
     /// Its leaves are signals. Each driver reads only signals that its own module can see.
     pub(crate) graph: Graph,
     pub(crate) drivers: Vec<Option<Net>>,
+    pub(crate) mutation: Option<crate::Mutation>,
 }
 
 impl Design {
@@ -117,6 +118,14 @@ impl Design {
     /// The ports of the top module, without the clock.
     pub fn ports(&self) -> impl Iterator<Item = &Signal> {
         self.signals.iter().filter(|s| s.module == 0 && matches!(s.role, Role::Input | Role::Output))
+    }
+
+    /// The words in the RAM that a signal is a port of.
+    pub fn ram_words(&self, port: SignalId) -> Option<u64> {
+        match self.modules[self.signals[port].module].body {
+            Body::Ram { address_bits } => Some(1 << address_bits),
+            _ => None,
+        }
     }
 
     pub(crate) fn member(&self, module: usize, name: &str) -> Option<SignalId> {

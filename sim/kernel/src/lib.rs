@@ -12,14 +12,18 @@ mod error;
 mod graph;
 mod jit;
 mod lower;
+mod mutate;
 mod netlist;
 mod peek;
+mod transitions;
 mod verilog;
 
 pub use design::{Design, Role, Signal, SignalId};
 pub use error::Error;
 pub use graph::{BinaryOp, Graph, Net};
 pub use jit::Machine;
+pub use mutate::Mutation;
 pub use netlist::{Instance, MemoryId, Netlist, RegisterId};
 pub use peek::peek;
+pub use transitions::transitions;
 pub use verilog::{is_identifier, verilog};

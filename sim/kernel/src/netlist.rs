@@ -57,6 +57,8 @@ pub struct Instance {
     pub registers: HashMap<SignalId, RegisterId>,
     /// Each RAM, by path.
     pub memories: HashMap<String, MemoryId>,
+    /// Each net of the design, operands first, with its copy and a signal that it drives.
+    pub(crate) origins: Vec<(Net, Net, SignalId)>,
 }
 
 impl Netlist {
@@ -175,10 +177,15 @@ impl Flattening<'_> {
         let copy = match self.design.graph.op(net) {
             Op::Leaf(signal) => self.signal(signal)?,
             op => {
-                let operands = op.operands().map(|operand| self.copy(operand)).collect::<Result<Vec<_>, _>>()?;
+                let mut operands = op.operands().map(|operand| self.copy(operand)).collect::<Result<Vec<_>, _>>()?;
+                if let Some(mutation) = &self.design.mutation {
+                    mutation.apply_to_operands(net, &mut self.netlist.graph, &mut operands);
+                }
                 self.netlist.graph.rebuild(op, self.design.graph.width(net), &operands)
             }
         };
+        let copy = self.design.mutation.map_or(copy, |mutation| mutation.apply(net, &mut self.netlist.graph, copy));
+        self.instance.origins.extend(self.trail.last().map(|&owner| (net, copy, owner)));
         self.copies.insert(net, copy);
         Ok(copy)
     }

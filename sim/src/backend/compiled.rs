@@ -4,7 +4,7 @@
 use super::{BATCH_BITS, Backend, Batch, Counters, Location, Plan, Ran, SINK_BUSY, SOURCE_IDLE, Stamp, Sum, Tap};
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
-use lzwsim_kernel::BinaryOp::{Add, And, Eq, Or, Shr};
+use lzwsim_kernel::BinaryOp::{Add, And, Eq, Or, Shl, Shr};
 use lzwsim_kernel::{Instance, Machine, MemoryId, Net, Netlist, RegisterId, SignalId};
 
 pub(super) struct Compiled {
@@ -16,7 +16,7 @@ pub(super) struct Compiled {
     last_accept: RegisterId,
     taps: Vec<Recorder>,
     sums: Vec<RegisterId>,
-    activities: Vec<MemoryId>,
+    histograms: Vec<MemoryId>,
     beat_bytes: usize,
 }
 
@@ -102,7 +102,14 @@ fn counter(netlist: &mut Netlist, when: Net, amount: Option<Net>) -> (RegisterId
     (register, value)
 }
 
-fn histogram(netlist: &mut Netlist, value: Net) -> MemoryId {
+fn histogram(netlist: &mut Netlist, fields: &[Net]) -> MemoryId {
+    let graph = &mut netlist.graph;
+    let value = fields[1..].iter().fold(fields[0], |low, &high| {
+        let (shift, width) = (graph.width(low), graph.width(low) + graph.width(high));
+        let (low, high) = (graph.resize(low, width), graph.resize(high, width));
+        let high = graph.with_constant(Shl, high, shift.into());
+        graph.binary(Or, low, high)
+    });
     let counts = netlist.memory(netlist.graph.width(value), 64, 1);
     let count = netlist.read(counts, value);
     let (always, grown) = (netlist.graph.constant(1, 1), netlist.graph.with_constant(Add, count, 1));
@@ -150,7 +157,11 @@ impl Compiled {
         let taps = plan.taps.iter().map(record).collect();
         let sums =
             plan.sums.iter().map(|&Sum { when, amount }| counter(netlist, net(when), amount.map(net)).0).collect();
-        let activities = plan.activities.iter().map(|&signal| histogram(netlist, net(signal))).collect();
+        let histograms = plan
+            .histograms
+            .iter()
+            .map(|fields| histogram(netlist, &Vec::from_iter(fields.iter().copied().map(net))))
+            .collect();
         Ok(Self {
             machine: Machine::compile(netlist, stop)?,
             reset: instance.registers[&ports.reset],
@@ -160,7 +171,7 @@ impl Compiled {
             last_accept,
             taps,
             sums,
-            activities,
+            histograms,
             beat_bytes: circuit.input_bytes(),
         })
     }
@@ -198,7 +209,7 @@ impl Backend for Compiled {
     fn counters(&self) -> Counters {
         Counters {
             sums: self.sums.iter().map(|&sum| self.machine.get(sum)).collect(),
-            activities: self.activities.iter().map(|&counts| self.machine.words(counts).to_vec()).collect(),
+            histograms: self.histograms.iter().map(|&counts| self.machine.words(counts).to_vec()).collect(),
         }
     }
 

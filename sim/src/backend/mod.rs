@@ -60,8 +60,8 @@ pub(crate) struct Sum {
 pub(crate) struct Plan {
     pub taps: Vec<Tap>,
     pub sums: Vec<Sum>,
-    /// Counts the cycles spent in each value of each of these signals.
-    pub activities: Vec<SignalId>,
+    /// Counts the cycles spent in each value of each of these lists of signals, joined with the first lowest.
+    pub histograms: Vec<Vec<SignalId>>,
     /// Whether a batch may have stalls.
     pub stalls: bool,
     /// Whether [`Backend::stored`] will be called.
@@ -137,7 +137,7 @@ pub(crate) enum Location {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Counters {
     pub sums: Vec<u64>,
-    pub activities: Vec<Vec<u64>>,
+    pub histograms: Vec<Vec<u64>>,
 }
 
 pub(crate) trait Backend {

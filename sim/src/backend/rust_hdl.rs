@@ -39,7 +39,7 @@ impl RustHdl {
         let taps = plan.taps.iter().flat_map(|tap| tap.fields.iter().copied().chain(tap.when));
         let sums = plan.sums.iter().flat_map(|sum| sum.amount.into_iter().chain([sum.when]));
         taps.chain(sums)
-            .chain(plan.activities.iter().copied())
+            .chain(plan.histograms.iter().flatten().copied())
             .chain(rams.values().flat_map(|ram| ram.port))
             .for_each(|id| wanted[id] = true);
         Self { core, paths: circuit.wires.iter().map(|wire| wire.path.clone()).collect(), wanted, rams }

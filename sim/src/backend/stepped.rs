@@ -31,6 +31,7 @@ pub(super) struct Stepped<S> {
     ports: Ports,
     beat_bytes: usize,
     values: Vec<u64>,
+    widths: Vec<u32>,
     rows: Vec<Vec<u64>>,
     counters: Counters,
     /// A beat was offered and not taken.
@@ -39,15 +40,21 @@ pub(super) struct Stepped<S> {
 
 impl<S: Stepper> Stepped<S> {
     pub fn new(stepper: S, circuit: &Circuit, plan: &Plan) -> Self {
-        let activities = plan.activities.iter().map(|&signal| vec![0; 1 << circuit.wires[signal].width]).collect();
+        let widths: Vec<u32> = circuit.wires.iter().map(|wire| wire.width).collect();
+        let histograms = plan
+            .histograms
+            .iter()
+            .map(|fields| vec![0; 1 << fields.iter().map(|&field| widths[field]).sum::<u32>()])
+            .collect();
         Self {
             stepper,
             plan: plan.clone(),
             ports: circuit.ports,
             beat_bytes: circuit.input_bytes(),
             values: vec![0; circuit.wires.len()],
+            widths,
             rows: vec![vec![]; plan.taps.len()],
-            counters: Counters { sums: vec![0; plan.sums.len()], activities },
+            counters: Counters { sums: vec![0; plan.sums.len()], histograms },
             waiting: false,
         }
     }
@@ -96,8 +103,8 @@ impl<S: Stepper> Stepped<S> {
         for (sum, total) in self.plan.sums.iter().zip(&mut self.counters.sums) {
             *total += values[sum.when] * sum.amount.map_or(1, |amount| values[amount]);
         }
-        for (&signal, counts) in self.plan.activities.iter().zip(&mut self.counters.activities) {
-            counts[values[signal] as usize] += 1;
+        for (fields, counts) in self.plan.histograms.iter().zip(&mut self.counters.histograms) {
+            counts[fields.iter().rfold(0, |high, &field| high << self.widths[field] | values[field]) as usize] += 1;
         }
     }
 }

@@ -44,6 +44,16 @@ impl std::str::FromStr for Injection {
     }
 }
 
+impl std::fmt::Display for Injection {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Random => write!(f, "random"),
+            Self::At { signal, address: Some(address), bit, cycle } => write!(f, "{signal}[{address}]:{bit}@{cycle}"),
+            Self::At { signal, address: None, bit, cycle } => write!(f, "{signal}:{bit}@{cycle}"),
+        }
+    }
+}
+
 /// The registers of a core, or its RAMs by the signal of their output: (path, signal).
 fn stores(circuit: &Circuit, rams: bool) -> impl Iterator<Item = (&str, usize)> {
     circuit.wires.iter().enumerate().filter_map(move |(id, wire)| match wire.path.strip_suffix(".read_data") {
@@ -53,7 +63,22 @@ fn stores(circuit: &Circuit, rams: bool) -> impl Iterator<Item = (&str, usize)> 
     })
 }
 
+/// (path, signal, bit)
+fn random_bit<'a>(circuit: &'a Circuit, rams: bool, random: &mut impl Rng) -> (&'a str, usize, u32) {
+    let bits: Vec<_> = stores(circuit, rams)
+        .flat_map(|(path, id)| (0..circuit.wires[id].width).map(move |bit| (path, id, bit)))
+        .collect();
+    bits[random.random_range(0..bits.len())]
+}
+
 impl Injection {
+    /// A random bit in a cycle of a run: of a RAM one time in three, otherwise of a register.
+    pub fn anywhere(circuit: &Circuit, top: &str, cycles: u64, random: &mut impl Rng) -> Self {
+        let (path, id, bit) = random_bit(circuit, random.random_ratio(1, 3), random);
+        let address = circuit.design.ram_words(id).map(|words| random.random_range(0..words));
+        Self::At { signal: format!("{top}.{path}"), address, bit, cycle: random.random_range(1..cycles.max(2)) }
+    }
+
     /// Whether a core has the place that this names.
     pub fn applies_to(&self, circuit: &Circuit, top: &str) -> bool {
         self.resolve(circuit, top, 0, || Ok(2)).is_ok()
@@ -67,12 +92,9 @@ impl Injection {
         cycles: impl FnOnce() -> Result<u64>,
     ) -> Result<Flip> {
         let Self::At { signal, address, bit, cycle } = self else {
-            let bits: Vec<_> = stores(circuit, false)
-                .flat_map(|(path, id)| (0..circuit.wires[id].width).map(move |bit| (path, id, bit)))
-                .collect();
             // The stalls draw from the plain seed.
             let mut random = Xoshiro256PlusPlus::seed_from_u64(!seed);
-            let (path, id, bit) = bits[random.random_range(0..bits.len())];
+            let (path, id, bit) = random_bit(circuit, false, &mut random);
             let cycle = random.random_range(1..cycles()?.max(2));
             return Ok(Flip { location: Location::Register(id), bit, cycle, text: format!("{path}:{bit}@{cycle}") });
         };
@@ -92,10 +114,9 @@ impl Injection {
         if *bit >= width {
             return Err(Error::usage(format!("--inject: {path} has bits 0 to {}", width - 1)));
         }
-        let (location, index) = match *address {
-            Some(address) => (Location::Word { ram: path.to_owned(), address }, format!("[{address}]")),
-            None => (Location::Register(id), String::new()),
-        };
-        Ok(Flip { location, bit: *bit, cycle: 1.max(*cycle), text: format!("{path}{index}:{bit}@{cycle}") })
+        let location =
+            address.map_or(Location::Register(id), |address| Location::Word { ram: path.to_owned(), address });
+        let text = Self::At { signal: path.to_owned(), address: *address, bit: *bit, cycle: *cycle }.to_string();
+        Ok(Flip { location, bit: *bit, cycle: 1.max(*cycle), text })
     }
 }

@@ -2,10 +2,12 @@
 
 mod blame;
 mod checker;
+mod coverage;
 mod inject;
 mod mismatch;
 mod oracle;
 mod outcome;
+mod reset;
 mod run;
 mod sink;
 mod source;
@@ -13,6 +15,7 @@ mod stalls;
 mod wiring;
 
 pub(crate) use checker::Expectation;
+pub(crate) use coverage::Coverage;
 pub(crate) use inject::Injection;
 pub(crate) use mismatch::Mismatch;
 pub(crate) use outcome::{Outcome, PacketOutcome, Progress};
@@ -28,6 +31,7 @@ use crate::files::Output;
 use crate::waves::{Trigger, WaveOptions};
 use indicatif::ProgressBar;
 use run::Run;
+use source::Inputs;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -48,6 +52,11 @@ pub(crate) struct Options {
     /// Where the waves around a mismatch go.
     pub fault_waves: Option<PathBuf>,
     pub keeps_table: bool,
+    pub counts_coverage: bool,
+    /// Whether the run begins with a packet that a reset cuts short.
+    pub false_start: bool,
+    /// The most bytes that a file may decode to.
+    pub max_output: u64,
     /// Counts input bytes.
     pub progress: Option<ProgressBar>,
 }
@@ -64,6 +73,9 @@ impl Default for Options {
             waves: None,
             fault_waves: None,
             keeps_table: false,
+            counts_coverage: false,
+            false_start: false,
+            max_output: u64::MAX,
             progress: None,
         }
     }
@@ -88,6 +100,10 @@ impl Job {
         let core = CoreSpec::fitting(direction, packets.iter().map(|packet| &packet.settings), hardware);
         Self { core, dut: None, packets, survives_errors: false, max_output: u64::MAX }
     }
+
+    fn inputs(&self) -> Inputs<'_> {
+        Inputs { packets: &self.packets, passes: self.core.passes() }
+    }
 }
 
 /// Where what the core writes goes.
@@ -99,16 +115,20 @@ pub(crate) struct Outputs<'a> {
 }
 
 pub(crate) fn run(job: &Job, options: &Options, outputs: Outputs) -> Result<Outcome> {
-    let circuit = job.dut.as_ref().map_or_else(|| Circuit::of(&job.core), Circuit::of_dut)?;
+    run_on(&job.dut.as_ref().map_or_else(|| Circuit::of(&job.core), Circuit::of_dut)?, job, options, outputs)
+}
+
+/// The same, on a circuit that is already built, or has been changed.
+pub(crate) fn run_on(circuit: &Circuit, job: &Job, options: &Options, outputs: Outputs) -> Result<Outcome> {
     let quiet = Options { waves: None, keeps_table: false, progress: None, ..options.clone() };
     let flip = match &options.inject {
         None => None,
-        Some(injection) => Some(injection.resolve(&circuit, job.core.name(), options.seed, || {
+        Some(injection) => Some(injection.resolve(circuit, job.core.name(), options.seed, || {
             let rehearsal = Options { check: false, ..quiet.clone() };
-            Ok(Run::new(job, &rehearsal, &circuit, None, Outputs::default())?.finish()?.cycles)
+            Ok(Run::new(job, &rehearsal, circuit, None, Outputs::default())?.finish()?.cycles)
         })?),
     };
-    let mut result = Run::new(job, options, &circuit, flip.clone(), outputs)?.finish();
+    let mut result = Run::new(job, options, circuit, flip.clone(), outputs)?.finish();
 
     // A run is deterministic, so it is simply repeated with a window of waves around the fault.
     // That costs the runs that pass nothing.
@@ -120,7 +140,7 @@ pub(crate) fn run(job: &Job, options: &Options, outputs: Outputs) -> Result<Outc
         let cycles = Some(mismatch.cycle.map_or(mismatch.tick, |_| CYCLES_BEFORE_FAULT) + CYCLES_AFTER_FAULT);
         let waves = Some(WaveOptions { vcd: Some(path.clone()), start, cycles, ..WaveOptions::default() });
         let replay = Options { waves, ..quiet };
-        mismatch.waves = Some(match Run::new(job, &replay, &circuit, flip, Outputs::default()).and_then(Run::finish) {
+        mismatch.waves = Some(match Run::new(job, &replay, circuit, flip, Outputs::default()).and_then(Run::finish) {
             Ok(_) | Err(Error::Mismatch(_)) => Ok(path.clone()),
             Err(error) => Err(error.to_string()),
         });

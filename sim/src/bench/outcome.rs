@@ -70,6 +70,7 @@ pub(crate) struct Outcome {
     pub search_depths: Vec<u64>,
     pub sim_seconds: f64,
     pub table: Vec<TableRow>,
+    pub coverage: super::Coverage,
     /// The flip that was made and went unnoticed.
     pub injected: Option<String>,
     /// Things to tell the user that are no errors.

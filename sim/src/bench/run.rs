@@ -5,21 +5,22 @@
 
 use super::blame::wrong_code;
 use super::checker::{Checker, Fault, Records};
+use super::coverage::Coverer;
 use super::inject::Flip;
 use super::oracle::Oracle;
+use super::reset;
 use super::sink::{self, Beat, OutputRow};
-use super::source::{Inputs, Position, Source};
+use super::source::{Position, Source};
 use super::stalls::StallPattern;
 use super::wiring::Wiring;
 use super::{Job, Mismatch, Options, Outcome, Outputs, PacketOutcome, Progress};
 use crate::backend::{self, Backend, Batch, Counters, Location, MAX_BATCH, MAX_TRACED_BATCH, OUTPUT_TAP, Ran, Stamp};
 use crate::circuit::Circuit;
-use crate::coder::{Probes, Words, port_value};
+use crate::coder::{Probes, Words};
 use crate::error::{Error, Result};
 use crate::waves::{Span, Tracer};
 use std::time::{Duration, Instant};
 
-const RESET_CYCLES: u64 = 2;
 /// After the last packet the core is watched in steps of this many cycles, until it has nothing left to do.
 const QUIET_CYCLES: u64 = 8;
 
@@ -34,6 +35,7 @@ pub(super) struct Run<'a> {
     stalls: StallPattern,
     checker: Option<Checker<'a>>,
     tracer: Option<Tracer>,
+    coverer: Option<Coverer>,
     flip: Option<Flip>,
     progress_bound: u64,
     tick: u64,
@@ -66,10 +68,13 @@ impl<'a> Run<'a> {
             .as_ref()
             .map(|waves| Tracer::new(waves, options, job.core.name(), circuit, &probes))
             .transpose()?;
-        let wiring =
+        let mut wiring =
             Wiring::new(circuit, &probes, options, outputs.codes.is_some(), tracer.as_ref().map(Tracer::signals))?;
+        let coverer = (options.counts_coverage && job.dut.is_none())
+            .then(|| Coverer::new(&job.core, circuit, probes.corners, &mut wiring.plan))
+            .transpose()?;
         let backend = backend::start(options.backend, &job.core, circuit, &wiring.plan)?;
-        let inputs = Inputs { packets: &job.packets, passes: job.core.passes() };
+        let inputs = job.inputs();
         let checker = || Checker::new(Oracle::new(&job.core, inputs), probes.channels, circuit);
         Ok(Self {
             job,
@@ -82,6 +87,7 @@ impl<'a> Run<'a> {
             stalls: StallPattern::new(options.stalls, options.seed),
             checker: options.check.then(checker),
             tracer,
+            coverer,
             flip,
             progress_bound: probes.progress_bound.saturating_add(options.stalls.longest_run()),
             tick: 0,
@@ -106,8 +112,8 @@ impl<'a> Run<'a> {
     }
 
     fn clock(&mut self) -> Result<()> {
-        self.configure()?;
-        self.backend.run(&Batch { cycles: RESET_CYCLES, reset: true, ..Batch::default() })?;
+        let was_in_mid_packet = self.reset()?;
+        let counters_at_reset = self.backend.counters();
         let (started, aside) = (Instant::now(), self.backend.time_aside());
         while self.origin.is_none() {
             self.counters_at_origin = self.backend.counters();
@@ -123,7 +129,26 @@ impl<'a> Run<'a> {
         let aside = if self.options.check { Duration::ZERO } else { self.backend.time_aside() - aside };
         self.outcome.sim_seconds = started.elapsed().saturating_sub(aside).as_secs_f64();
         self.count();
-        if self.is_cut_short() { Ok(()) } else { self.watch_quiet() }
+        if !self.is_cut_short() {
+            self.watch_quiet()?;
+        }
+        if let Some(coverer) = &self.coverer {
+            self.outcome.coverage = coverer.read(&counters_at_reset, &self.backend.counters(), was_in_mid_packet);
+        }
+        Ok(())
+    }
+
+    /// Returns whether the core was in mid-packet.
+    fn reset(&mut self) -> Result<bool> {
+        let Self { backend, circuit, job, options, source, .. } = self;
+        source.configure(&mut **backend, circuit)?;
+        reset::power_on(&mut **backend)?;
+        // Someone else's core may count on the initial contents of its memories.
+        let was_in_mid_packet = options.false_start
+            && job.dut.is_none()
+            && reset::after_false_start(&mut **backend, circuit, job.inputs(), options.seed, self.progress_bound)?;
+        source.configure(&mut **backend, circuit)?;
+        Ok(was_in_mid_packet)
     }
 
     fn cycle(&self) -> u64 {
@@ -142,16 +167,6 @@ impl<'a> Run<'a> {
         self.outcome.overflowed || (failed && !self.job.survives_errors)
     }
 
-    /// Shows the core the settings of the packet that is next to go in.
-    fn configure(&mut self) -> Result<()> {
-        if let Some(packet) = self.source.packet() {
-            for (port, name) in self.circuit.settings() {
-                self.backend.configure(port, port_value(&packet.settings, name)?);
-            }
-        }
-        Ok(())
-    }
-
     /// Makes the flip if its cycle has come. Otherwise gives the cycles until then.
     fn inject(&mut self) -> Result<u64> {
         let (Some(flip), Some(origin)) = (&self.flip, self.origin) else { return Ok(u64::MAX) };
@@ -168,6 +183,7 @@ impl<'a> Run<'a> {
     }
 
     fn batch(&mut self, most: u64) -> Result<()> {
+        crate::interrupt::check()?;
         let mut span = Span {
             tick: self.tick,
             origin: self.origin,
@@ -209,10 +225,16 @@ impl<'a> Run<'a> {
             return Err(self.mismatch(fault, before));
         }
         self.tick += ran.cycles;
+        if let Some(coverer) = &mut self.coverer {
+            coverer.note(&*self.backend);
+        }
         if let Some(progress) = &self.options.progress {
             progress.inc(self.source.total - span.offset);
         }
-        if self.source.position.packet != before.packet { self.configure() } else { Ok(()) }
+        if self.source.position.packet != before.packet {
+            self.source.configure(&mut *self.backend, self.circuit)?;
+        }
+        Ok(())
     }
 
     fn check(&mut self, before: Position, ran: Ran, tracing: bool) -> Result<Option<Fault>> {

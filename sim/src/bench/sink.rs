@@ -40,13 +40,15 @@ impl Beat {
     }
 }
 
-/// Appends the bytes of the beats that were taken, and returns the last such row.
+/// Appends the bytes of the beats that were taken, and returns the last such row. A beat with
+/// neither a byte nor `tlast` is no progress, and does not count.
 pub(super) fn collect<'a>(rows: &'a [OutputRow], bytes: &mut Vec<u8>) -> Option<&'a OutputRow> {
     let mut last_taken = None;
     for row in rows {
         if let (beat, true) = Beat::of(row) {
             match beat.keep {
                 1 => bytes.push(beat.data as u8),
+                0 if beat.last == 0 => continue,
                 _ => bytes.extend(beat.bytes()),
             }
             last_taken = Some(row);

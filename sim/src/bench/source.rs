@@ -1,6 +1,8 @@
 //! Cuts packets into input beats.
 
-use crate::backend::MAX_BATCH;
+use crate::backend::{Backend, MAX_BATCH};
+use crate::circuit::Circuit;
+use crate::coder::port_value;
 use crate::error::Result;
 use crate::files::Data;
 use lzwsim_golden::Settings;
@@ -79,6 +81,16 @@ impl<'a> Source<'a> {
 
     pub fn packet(&self) -> Option<&'a Packet> {
         self.inputs.get(self.position.packet)
+    }
+
+    /// Shows the core the settings of the packet that is next to go in.
+    pub fn configure(&self, backend: &mut dyn Backend, circuit: &Circuit) -> Result<()> {
+        if let Some(packet) = self.packet() {
+            for (port, name) in circuit.settings() {
+                backend.configure(port, port_value(&packet.settings, name)?);
+            }
+        }
+        Ok(())
     }
 
     fn padded_len(&self, packet: &Packet) -> u64 {

@@ -72,7 +72,7 @@ impl Wiring {
             plan: Plan {
                 taps,
                 sums,
-                activities,
+                histograms: activities.into_iter().map(|signal| vec![signal]).collect(),
                 stalls: options.stalls.any(),
                 reads_state: options.keeps_table,
                 is_checked: options.check,
@@ -90,7 +90,7 @@ impl Wiring {
         [outcome.payload_bits, outcome.ram_reads, outcome.ram_writes, outcome.table_resets] =
             self.sums.clone().map(|range| range.map(|sum| end.sums[sum] - start.sums[sum]).sum());
         let mut breakdowns =
-            self.activities.iter().zip(end.activities.iter().zip(&start.activities)).map(|(names, (end, start))| {
+            self.activities.iter().zip(end.histograms.iter().zip(&start.histograms)).map(|(names, (end, start))| {
                 names.iter().cloned().zip(end.iter().zip(start).map(|(end, start)| end - start)).collect::<Vec<_>>()
             });
         outcome.breakdown = breakdowns.next().unwrap_or_default();

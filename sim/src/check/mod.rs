@@ -1,15 +1,18 @@
 //! `lzwsim check`: both directions, with and without stalls, on files or on built-in stimulus.
 
+mod campaign;
 mod files;
 mod junit;
 mod payloads;
 mod runner;
 mod stimulus;
+mod tally;
 
 pub(crate) use junit::junit_xml;
 pub(crate) use stimulus::testbench_packets;
+pub(crate) use tally::Tally;
 
-use crate::bench::Options;
+use crate::bench::{Coverage, Job, Options};
 use crate::coder::{CoreSpec, Hardware};
 use crate::container::Encoding;
 use crate::dut::Dut;
@@ -31,6 +34,8 @@ pub(crate) struct Suite {
     pub options: Options,
     /// Where the waves of a failed case go.
     pub fault_folder: PathBuf,
+    /// The faults to plant once the cases have passed.
+    pub faults: u64,
 }
 
 pub(crate) enum Case {
@@ -47,12 +52,15 @@ pub(crate) struct Verdict {
 }
 
 /// What a case that passed put through the cores.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Totals {
     pub runs: u64,
     pub cycles: u64,
     pub encoder: Rate,
     pub decoder: Rate,
+    pub coverage: Coverage,
+    /// Kept only for a fault campaign.
+    jobs: Vec<Job>,
 }
 
 /// Cycles and plain bytes of the runs without stalls.
@@ -69,12 +77,12 @@ impl Rate {
 }
 
 impl Suite {
-    /// The files under these paths; with none, the built-in stimulus.
-    pub fn cases(&self, inputs: &[PathBuf]) -> Result<Vec<Case>> {
-        if inputs.is_empty() {
-            return Ok(stimulus::scenarios(self).into_iter().map(Case::BuiltIn).collect());
+    /// One for each file; with none, the built-in stimulus.
+    pub fn cases(&self, files: Vec<PathBuf>) -> Vec<Case> {
+        if files.is_empty() {
+            return stimulus::scenarios(self).into_iter().map(Case::BuiltIn).collect();
         }
-        Ok(crate::files::files_under(inputs)?.into_iter().map(Case::File).collect())
+        files.into_iter().map(Case::File).collect()
     }
 
     /// Runs the cases on all CPU cores, and calls `done` as each ends.
@@ -87,7 +95,8 @@ impl Suite {
             };
             let fault_waves = self.fault_folder.join(format!("{}-{}.fault.vcd", index + 1, file_stem(&name)));
             let waves = self.options.waves.clone().filter(|_| index == 0);
-            let options = Options { fault_waves: Some(fault_waves), waves, ..self.options.clone() };
+            let options =
+                Options { fault_waves: Some(fault_waves), waves, counts_coverage: true, ..self.options.clone() };
             let mut runner = Runner { suite: self, hardware: self.hardware, options, totals: Totals::default() };
             let result = match case {
                 Case::File(path) => files::check(&mut runner, path),
@@ -99,6 +108,13 @@ impl Suite {
             verdict
         };
         cases.par_iter().enumerate().with_max_len(1).map(run_case).collect()
+    }
+
+    /// Plants faults in the chosen cores, and sends them what these cases did. Calls `done` after each.
+    pub fn campaign(&self, verdicts: &[Verdict], done: impl Fn() + Sync) -> Result<Tally> {
+        let jobs: Vec<&Job> =
+            verdicts.iter().flat_map(|verdict| &verdict.result).flat_map(|totals| &totals.jobs).collect();
+        Ok(Tally::of(&campaign::run(self, &jobs, self.faults, done)?))
     }
 
     /// Refuses an `--inject` that neither core could take, which would otherwise pass in silence.

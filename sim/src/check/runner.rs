@@ -19,6 +19,12 @@ pub(super) struct Runner<'a> {
     pub totals: Totals,
 }
 
+/// The options of the second pass.
+pub(super) fn stalled(options: &Options) -> Options {
+    let stalls = if options.stalls.any() { options.stalls } else { DEFAULT_STALLS };
+    Options { stalls, false_start: true, ..options.clone() }
+}
+
 /// The options without an injection that is meant for the other core.
 pub(super) fn for_core(options: &Options, core: &CoreSpec) -> Result<Options> {
     let mut options = options.clone();
@@ -57,13 +63,11 @@ impl Runner<'_> {
     /// What a core makes of each packet. Both passes must agree. With a `file`, a bad stream is an
     /// error; without one it is stimulus, on which the core has only to agree with the model.
     fn twice(&mut self, job: Job, file: Option<(&Input, &Container)>) -> Result<Vec<Data>> {
-        let mut options = for_core(&self.options, &job.core)?;
+        let options = for_core(&self.options, &job.core)?;
         // Beside someone else's core, ours is only a means.
         let is_subject = job.dut.is_some() || self.suite.dut.is_none();
         let waves = self.options.waves.take_if(|_| is_subject);
-        let stalls = if options.stalls.any() { options.stalls } else { DEFAULT_STALLS };
-        let mut pass = |stalls, waves| -> Result<(Data, Outcome)> {
-            (options.stalls, options.waves) = (stalls, waves);
+        let pass = |options: Options| -> Result<(Data, Outcome)> {
             let output = &mut Output::scratch()?;
             let outcome = match file {
                 Some((input, container)) => {
@@ -74,9 +78,9 @@ impl Runner<'_> {
             };
             Ok((output.contents()?, outcome))
         };
-        let (calm, outcome) = pass(Stalls::default(), waves)?;
-        let (stalled, stalled_outcome) = pass(stalls, None)?;
-        require_same(&job.packets[0].name, "stalls change the output", &calm, &stalled)?;
+        let (calm, outcome) = pass(Options { stalls: Stalls::default(), waves, ..options.clone() })?;
+        let (rough, stalled_outcome) = pass(Options { waves: None, ..stalled(&options) })?;
+        require_same(&job.packets[0].name, "stalls change the output", &calm, &rough)?;
 
         self.totals.runs += 2;
         self.totals.cycles += outcome.cycles + stalled_outcome.cycles;
@@ -86,6 +90,11 @@ impl Runner<'_> {
         };
         if is_subject {
             (rate.cycles, rate.bytes) = (rate.cycles + outcome.cycles, rate.bytes + plain_bytes);
+            self.totals.coverage.add(&outcome.coverage);
+            self.totals.coverage.add(&stalled_outcome.coverage);
+        }
+        if self.suite.faults > 0 {
+            self.totals.jobs.push(job);
         }
         Ok(calm.split(outcome.packets.iter().map(|packet| packet.bytes_out)))
     }
@@ -97,7 +106,7 @@ impl Runner<'_> {
     /// What each stream of a file decodes to.
     pub fn decode_file(&mut self, input: &Input, container: &Container) -> Result<Vec<Data>> {
         let job = Job {
-            max_output: container.declared_length().unwrap_or(u64::MAX),
+            max_output: container.output_bound(input, self.options.max_output)?,
             ..self.job(Direction::Decode, container.packets.clone())
         };
         self.twice(job, Some((input, container)))

@@ -2,6 +2,7 @@
 
 use crate::backend::BackendKind;
 use crate::bench::{Injection, Options, Stalls};
+use crate::files::is_standard_stream;
 use crate::waves::{Trigger, WaveOptions};
 use std::path::PathBuf;
 
@@ -55,6 +56,12 @@ pub(super) struct BenchFlags {
     /// The clock rate, for MB/s and the time scale of waves
     #[arg(long, value_name = "MHZ", default_value_t = 100.0, value_parser = megahertz)]
     pub clock_mhz: f64,
+    /// Clock the RTL without the golden model
+    #[arg(long)]
+    pub no_check: bool,
+    /// Refuse a file that decodes to more than this
+    #[arg(long, value_name = "SIZE", default_value = "16G", value_parser = size)]
+    pub max_output: u64,
     /// The folder for the waves of a mismatch [default: beside the output, or the current folder]
     #[arg(long, value_name = "DIR")]
     pub fault_dir: Option<PathBuf>,
@@ -64,6 +71,8 @@ impl BenchFlags {
     pub fn options(&self) -> Options {
         Options {
             backend: self.backend,
+            check: !self.no_check,
+            max_output: self.max_output,
             stalls: Stalls { input: self.stall_in, output: self.stall_out },
             seed: self.seed,
             inject: self.inject.clone(),
@@ -97,6 +106,13 @@ pub(super) struct WaveFlags {
 }
 
 impl WaveFlags {
+    /// The views that go beside the traces; one, if both traces have the same stem.
+    pub fn views(&self) -> [Option<PathBuf>; 2] {
+        let [vcd, fst] = [&self.vcd, &self.fst].map(|trace| {
+            trace.as_ref().filter(|path| !is_standard_stream(path)).map(|path| path.with_extension("gtkw"))
+        });
+        [fst.filter(|view| Some(view) != vcd.as_ref()), vcd]
+    }
     pub fn options(&self) -> Option<WaveOptions> {
         (self.vcd.is_some() || self.fst.is_some()).then(|| WaveOptions {
             vcd: self.vcd.clone(),

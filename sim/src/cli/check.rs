@@ -5,15 +5,17 @@ use super::console::{self, Console, complete, json, prepare};
 use super::dut_flags::DutFlags;
 use super::format_flags::{FormatFlags, HardwareFlags};
 use crate::backend::BackendKind;
-use crate::bench::Options;
-use crate::check::{Rate, Suite, Verdict, junit_xml};
+use crate::bench::{Coverage, Options};
+use crate::check::{Rate, Suite, Tally, Verdict, junit_xml};
 use crate::coder::{CoreSpec, Direction};
 use crate::error::{Error, Result};
-use crate::files::refuse_clashes;
+use crate::files::{files_under, refuse_clashes};
+use crate::interrupt;
 use crate::report::{SCHEMA, grouped};
 use serde_json::json;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Instant;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -25,6 +27,9 @@ pub(super) struct Args {
     /// Write the verdicts as one JSON object
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
+    /// After a pass, test the checker: plant this many faults, one at a time, and count those it detects
+    #[arg(long, value_name = "N", conflicts_with_all = ["dut", "inject"], value_parser = clap::value_parser!(u64).range(1..=10_000_000))]
+    faults: Option<u64>,
     #[command(flatten)]
     format: FormatFlags,
     #[command(flatten)]
@@ -71,7 +76,26 @@ fn case_json(verdict: &Verdict) -> serde_json::Value {
     }
 }
 
+/// Files are not written to reach everything, so only the built-in stimulus has its misses listed.
+fn coverage_lines(coverage: &Coverage, lists_misses: bool) -> String {
+    let share = |(kind, points): (&str, &std::collections::BTreeMap<String, u64>)| {
+        format!("{} of {} {kind}", points.values().filter(|&&count| count > 0).count(), points.len())
+    };
+    let missed = coverage.missed().into_iter().filter(|_| lists_misses).map(|point| format!("\n  missed  {point}"));
+    format!("coverage: {}{}", coverage.kinds().map(share).join(", "), missed.collect::<String>())
+}
+
+fn campaign(suite: &Suite, verdicts: &[Verdict]) -> Result<Tally> {
+    let progress = console::progress_bar(suite.faults, "{pos} of {len} faults");
+    let tally = suite.campaign(verdicts, || progress.inc(1));
+    progress.finish_and_clear();
+    tally
+}
+
 pub(super) fn run(args: &Args) -> Result<()> {
+    if args.faults.is_some() && args.bench.backend != BackendKind::Compiled {
+        return Err(Error::usage("--faults needs `--backend compiled`: no other back end lets the core be changed"));
+    }
     let dut = args.dut.build(args.bench.backend)?.map(Arc::new);
     let mut options = Options { waves: args.waves.options(), ..args.bench.options() };
     if dut.is_some() {
@@ -86,32 +110,53 @@ pub(super) fn run(args: &Args) -> Result<()> {
         hardware: args.hardware.hardware(),
         options,
         fault_folder: args.bench.fault_dir.clone().unwrap_or_default(),
+        faults: args.faults.unwrap_or(0),
     };
     suite.validate(
         [Direction::Encode, Direction::Decode]
             .map(|way| CoreSpec::fitting(way, [&suite.encoding.settings], suite.hardware)),
     )?;
-    refuse_clashes(&args.inputs, &[&args.junit, &args.json, &args.waves.vcd, &args.waves.fst])?;
-    let cases = suite.cases(&args.inputs)?;
+    let files = files_under(&args.inputs)?;
+    let outputs = [&args.junit, &args.json, &args.waves.vcd, &args.waves.fst];
+    refuse_clashes(&[&files[..], &args.dut.files()].concat(), outputs.into_iter().chain(&args.waves.views()))?;
+    let cases = suite.cases(files);
     let (junit, json_file) = (prepare(&args.junit)?, prepare(&args.json)?);
     let console = Console::beside([&args.junit, &args.json]);
 
     let progress = console::progress_bar(cases.len() as u64, "{pos} of {len} cases");
-    let verdicts = suite.run(&cases, |verdict| {
+    let mut verdicts = suite.run(&cases, |verdict| {
         if let Err(Error::Mismatch(mismatch)) = &mut verdict.result {
             mismatch.reproduce = Some(args.reproduce(verdict.file.as_ref()));
         }
         // A console that cannot be written fails the summary below in the same way.
-        let _ = progress.suspend(|| console.say(&line(verdict)));
+        if interrupt::check().is_ok() {
+            let _ = progress.suspend(|| console.say(&line(verdict)));
+        }
         progress.inc(1);
     });
     progress.finish_and_clear();
+
+    interrupt::check()?;
+
+    let mut coverage = Coverage::default();
+    verdicts.iter().flat_map(|verdict| &verdict.result).for_each(|totals| coverage.add(&totals.coverage));
+    if !coverage.corner_cases.is_empty() {
+        console.say(&coverage_lines(&coverage, args.inputs.is_empty()))?;
+    }
+    let (started, has_passed) = (Instant::now(), verdicts.iter().all(|verdict| verdict.result.is_ok()));
+    let faults = (has_passed && suite.faults > 0).then(|| campaign(&suite, &verdicts)).transpose()?;
+    if let Some(tally) = &faults {
+        console.say(&tally.to_string())?;
+        verdicts.push(tally.verdict(started.elapsed()));
+    }
 
     let failed = verdicts.iter().filter(|verdict| verdict.result.is_err()).count();
     let passed = verdicts.len() - failed;
     complete(junit, || junit_xml(&verdicts))?;
     let cases: Vec<_> = verdicts.iter().map(case_json).collect();
-    complete(json_file, || json(&json!({ "schema": SCHEMA, "passed": passed, "failed": failed, "cases": cases })))?;
+    let mut report = json!({ "schema": SCHEMA, "passed": passed, "failed": failed, "cases": cases, "coverage": coverage, "faults": faults });
+    report["coverage"]["missed"] = json!(coverage.missed());
+    complete(json_file, || json(&report))?;
     console.say(&format!("{passed} passed, {failed} failed"))?;
     // A disagreement outranks a file that cannot be read, and that one that is not valid.
     verdicts.into_iter().filter_map(|verdict| verdict.result.err()).min_by_key(Error::status).map_or(Ok(()), Err)

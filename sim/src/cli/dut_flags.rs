@@ -31,6 +31,10 @@ pub(super) struct DutFlags {
 }
 
 impl DutFlags {
+    /// All that is read.
+    pub fn files(&self) -> Vec<PathBuf> {
+        [&self.dut[..], self.port_map.as_slice()].concat()
+    }
     pub fn build(&self, backend: BackendKind) -> Result<Option<Dut>> {
         let Some(top) = &self.top else { return Ok(None) };
         let mut map = PortMap::default();

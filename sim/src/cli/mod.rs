@@ -6,13 +6,18 @@ mod console;
 mod dut_flags;
 mod format_flags;
 mod grid_flags;
+mod library;
 mod run;
 mod sweep;
 mod synth;
 mod verilog;
 
+pub use library::{Bench, Failure, Run};
+
 use crate::coder::Direction;
-use clap::Parser;
+use crate::error::Result;
+use crate::interrupt;
+use clap::{CommandFactory, Parser};
 use std::process::ExitCode;
 
 /// LZW compression hardware, simulated cycle by cycle and checked against a golden model.
@@ -51,6 +56,7 @@ Examples:
 Examples:
   lzwsim check                                  the built-in stimulus
   lzwsim check corpus/ --junit results.xml
+  lzwsim check --engine hash --faults 1000      test the checker itself
   lzwsim check corpus/ --dut my_encoder.v --top my_encoder --format gif --port rst=!rst_n")]
     Check(check::Args),
     /// Run files against a grid of settings; a comma list in a flag makes an axis
@@ -73,23 +79,38 @@ Examples:
   lzwsim synth book.txt --json ecp5.json
   lzwsim synth --family ice40 --table-bits 11 --fixed-dialect")]
     Synth(synth::Args),
+    /// Print a script that completes commands and flags in a shell
+    #[command(after_help = "\
+Examples:
+  lzwsim completions bash > ~/.local/share/bash-completion/completions/lzwsim
+  lzwsim completions fish > ~/.config/fish/completions/lzwsim.fish")]
+    Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        interrupt::watch()?;
+        match self {
+            Self::Encode(args) => run::run(Direction::Encode, &args),
+            Self::Decode(args) => run::run(Direction::Decode, &args),
+            Self::Check(args) => check::run(&args),
+            Self::Sweep(args) => sweep::run(&args),
+            Self::Verilog(args) => verilog::run(&args),
+            Self::Synth(args) => synth::run(&args),
+            Self::Completions { shell } => {
+                let mut script = vec![];
+                clap_complete::generate(shell, &mut Self::command(), "lzwsim", &mut script);
+                console::Console::beside([]).say(&String::from_utf8_lossy(&script))
+            }
+        }
+    }
 }
 
 /// Runs the `lzwsim` program.
 pub fn command_line() -> ExitCode {
-    let result = match Command::parse() {
-        Command::Encode(args) => run::run(Direction::Encode, &args),
-        Command::Decode(args) => run::run(Direction::Decode, &args),
-        Command::Check(args) => check::run(&args),
-        Command::Sweep(args) => sweep::run(&args),
-        Command::Verilog(args) => verilog::run(&args),
-        Command::Synth(args) => synth::run(&args),
-    };
-    result.map_or_else(
-        |error| {
-            console::warn(&format!("error: {error}"));
-            ExitCode::from(error.status())
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    let Err(error) = Command::parse().run() else { return ExitCode::SUCCESS };
+    // Whatever failed after a signal, such as a tool that got it too, failed because of it.
+    console::warn(&format!("error: {}", interrupt::check().err().as_ref().unwrap_or(&error)));
+    interrupt::die_if_interrupted();
+    ExitCode::from(error.status())
 }

@@ -5,10 +5,10 @@ use super::console::{self, Console, complete, json, prepare};
 use super::format_flags::{FormatFlags, HardwareFlags};
 use crate::bench::{Injection, Options};
 use crate::coder::{Direction, TableRow};
-use crate::container::{Container, Format};
+
 use crate::error::{Error, Result};
 use crate::files::{Output, is_standard_stream, refuse_clashes};
-use crate::report::{Report, SCHEMA};
+use crate::report::SCHEMA;
 use crate::transcode::{Input, Transcoder};
 use std::path::{Path, PathBuf};
 
@@ -28,9 +28,7 @@ pub(super) struct Args {
     /// Write the final string table as CSV, read from the core's RAM
     #[arg(long, value_name = "FILE")]
     table: Option<PathBuf>,
-    /// Clock the RTL without the golden model
-    #[arg(long)]
-    no_check: bool,
+
     #[command(flatten)]
     format: FormatFlags,
     #[command(flatten)]
@@ -54,32 +52,18 @@ impl Args {
         name.push(".fault.vcd");
         self.bench.fault_dir.as_deref().or(output.and_then(|path| path.parent())).unwrap_or(Path::new("")).join(name)
     }
-
-    fn transcode(&self, direction: Direction, transcoder: Transcoder) -> Result<Report> {
-        let encoding = self.format.encoding()?;
-        let input = Input::open(&self.input)?;
-        match direction {
-            Direction::Encode => self.hardware.suits(&encoding).and_then(|()| transcoder.encode(&input, &encoding)),
-            Direction::Decode => {
-                let container = match Container::open(&input)? {
-                    Some(container) => container,
-                    // A native stream is never bare.
-                    None if encoding.format != Format::Native => Container::bare(&input, &encoding)?,
-                    None => return Err(Container::unknown(&input)),
-                };
-                transcoder.decode(&input, &container)
-            }
-        }
-    }
 }
 
 pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
-    refuse_clashes(std::slice::from_ref(&args.input), &args.outputs())?;
+    refuse_clashes(std::slice::from_ref(&args.input), args.outputs().into_iter().chain(&args.waves.views()))?;
+    let encoding = args.format.encoding()?;
+    if direction == Direction::Encode {
+        args.hardware.suits(&encoding)?;
+    }
     let console = Console::beside(args.outputs());
     let mut output = prepare(&args.output)?.map_or_else(Output::scratch, Ok)?;
     let (json_file, mut codes, table) = (prepare(&args.json)?, prepare(&args.codes)?, prepare(&args.table)?);
     let options = Options {
-        check: !args.no_check,
         waves: args.waves.options(),
         fault_waves: Some(args.fault_waves()),
         keeps_table: table.is_some(),
@@ -92,7 +76,7 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
         output: &mut output,
         codes: codes.as_mut(),
     };
-    let result = args.transcode(direction, transcoder);
+    let result = Input::open(&args.input).and_then(|input| transcoder.file(direction, &input, &encoding));
     options.progress.iter().for_each(|bar| bar.finish_and_clear());
     let report = match result {
         Err(Error::Mismatch(mut mismatch)) => {
@@ -108,10 +92,11 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
         return Err(Error::usage(format!("--inject: cycle {cycle} never came; the run has {} cycles", report.cycles)));
     }
 
-    output.commit()?;
     codes.map_or(Ok(()), Output::commit)?;
     complete(table, || Ok(TableRow::csv(&report.table)))?;
     complete(json_file, || json(&report))?;
+    // Last, so that it stays as it was if anything else cannot be written.
+    output.commit()?;
     console.say(&report.to_string())?;
     for trace in [&args.waves.vcd, &args.waves.fst].into_iter().flatten().filter(|trace| trace.is_file()).take(1) {
         console.say(&format!(

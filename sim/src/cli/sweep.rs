@@ -112,7 +112,7 @@ fn summary(rows: &[Row]) -> String {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let (files, outputs) = (files_under(&args.inputs)?, [&args.json, &args.csv, &args.html]);
-    refuse_clashes(&[&files[..], args.baseline.as_slice(), &args.synth].concat(), &outputs)?;
+    refuse_clashes(&[&files[..], args.baseline.as_slice(), &args.synth].concat(), outputs)?;
     let baseline = args.baseline.as_deref().map(read_rows).transpose()?;
     let syntheses = args.synth.iter().map(|path| read_synthesis(path)).collect::<Result<Vec<_>>>()?;
     let (json_file, csv_file, html_file) = (prepare(&args.json)?, prepare(&args.csv)?, prepare(&args.html)?);

@@ -36,7 +36,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    refuse_clashes(args.input.as_slice(), &[&args.json])?;
+    refuse_clashes(args.input.as_slice(), [&args.json])?;
     let part = Part::new(args.family, args.device.as_deref(), args.speed)?;
     let (exports, encoding) = (args.build.exports("core")?, args.build.format.encoding()?);
     let json_file = prepare(&args.json)?;

@@ -1,12 +1,14 @@
 //! The Huffman cores on the bench.
 
-use super::{Channel, CoreSpec, Cores, Direction, Probes, ViewGroup};
+use super::{Channel, CoreSpec, Cores, Corner, Direction, Probes, ViewGroup, corners};
 use lzwsim_golden::{Event, Log, Model, huffman, slots};
 
 pub(super) struct Huffman;
 
 /// Sorting 256 counts of 32 bits, and merging them again for each halving.
 pub(super) const BUILD_BOUND: u64 = 40_000;
+
+const LONGEST_CODE: &str = "a code of 24 bits";
 
 impl Cores for Huffman {
     fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
@@ -23,9 +25,11 @@ impl Cores for Huffman {
     fn probes(&self, core: &CoreSpec) -> Probes {
         match (core.direction, core.slots) {
             (Direction::Encode, Some(build)) if build.shares_table => {
-                scribe_probes().on_lanes(&build, "scribes", 4).with(builder_probes())
+                scribe_probes().on_lanes(&build, "scribes", 4).with(halving_builder_probes())
             }
-            (Direction::Encode, _) => core.on_any_lanes(scribe_probes().within("scribe").with(builder_probes()), 4),
+            (Direction::Encode, _) => {
+                core.on_any_lanes(scribe_probes().within("scribe").with(halving_builder_probes()), 4)
+            }
             (Direction::Decode, _) => core.on_any_lanes(decoder_probes(), 4),
         }
     }
@@ -58,6 +62,10 @@ fn scribe_probes() -> Probes {
         activity: Some("activity".to_owned()),
         reads: vec!["tally.counts.read_enable".to_owned(), "codes.read_enable".to_owned()],
         writes: vec!["tally.counts.write_enable".to_owned(), "codes.write_enable".to_owned()],
+        corners: vec![
+            Corner::value(LONGEST_CODE, "emits_code", "egress.code_width", 24),
+            Corner::value("a lone symbol", "assigns", "assigned_is_lone", 1),
+        ],
         view: vec![ViewGroup::new("Counting and encoding", "", &view)],
         progress_bound: BUILD_BOUND,
         ..Probes::default()
@@ -85,6 +93,12 @@ pub(super) fn builder_probes() -> Probes {
     }
 }
 
+/// Only an alphabet of bytes is large enough for a code to be too long.
+fn halving_builder_probes() -> Probes {
+    let halved = Corner::value("counts halved to shorten a code", "builder.assigned_valid", "builder.halvings", 1);
+    Probes { corners: vec![halved], ..builder_probes() }
+}
+
 /// What a decoder's codebook does with a table.
 pub(super) fn codebook_probes() -> Probes {
     Probes {
@@ -95,6 +109,7 @@ pub(super) fn codebook_probes() -> Probes {
         activity: Some("parser.activity".to_owned()),
         reads: vec!["codebook.symbols.read_enable".to_owned()],
         writes: vec!["codebook.symbols.write_enable".to_owned()],
+        corners: corners::errors(&[corners::UNDEFINED_CODE, corners::TOO_FEW_BYTES, corners::BAD_HEADER]),
         progress_bound: BUILD_BOUND,
         ..Probes::default()
     }
@@ -120,6 +135,7 @@ fn decoder_probes() -> Probes {
             "book_takes",
             &[("value", "book_code"), ("width", "book_length")],
         )],
+        corners: vec![Corner::value(LONGEST_CODE, "parser.book_takes", "parser.book_length", 24)],
         view: vec![ViewGroup::new("Codes", "parser", &view)],
         ..Probes::default()
     })

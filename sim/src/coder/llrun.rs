@@ -1,7 +1,7 @@
 //! The LLRUN cores on the bench. Their codes are the values, 1 to 16.
 
 use super::huffman::{BUILD_BOUND, builder_probes, codebook_probes, tally_channel};
-use super::{Channel, CoreSpec, Cores, Direction, Probes, ViewGroup};
+use super::{Channel, CoreSpec, Cores, Corner, Direction, Probes, ViewGroup};
 use lzwsim_golden::{Event, Log, Model, llrun};
 
 pub(super) struct Llrun;
@@ -20,6 +20,13 @@ impl Cores for Llrun {
             Direction::Decode => codebook_probes().with(decoder_probes()),
         }
     }
+}
+
+fn values_of_each_class(when: &str, value: &str) -> Vec<Corner> {
+    let corner = |class: u32| {
+        Corner::new(&format!("a value of class {class}"), when, [value], move |[value]| value >> class == 1)
+    };
+    (0..5).map(corner).collect()
 }
 
 fn encoder_probes() -> Probes {
@@ -47,6 +54,7 @@ fn encoder_probes() -> Probes {
         activity: Some("writer.activity".to_owned()),
         reads: vec!["tally.counts.read_enable".to_owned()],
         writes: vec!["tally.counts.write_enable".to_owned()],
+        corners: values_of_each_class("lister.lists", "lister.value"),
         view: vec![ViewGroup::new("Values", "lister", &values), ViewGroup::new("Writing", "writer", &writer)],
         progress_bound: BUILD_BOUND,
         ..Probes::default()
@@ -73,6 +81,7 @@ fn decoder_probes() -> Probes {
                 &[("value", "new_value"), ("width", "value_width")],
             ),
         ],
+        corners: values_of_each_class("parser.has_value", "parser.new_value"),
         view: vec![ViewGroup::new("Values", "parser", &view)],
         ..Probes::default()
     }

@@ -1,6 +1,6 @@
 //! The LZ78 cores on the bench.
 
-use super::{Channel, CoreSpec, Cores, Direction, Probes, TableRow, ViewGroup, Words};
+use super::{Channel, CoreSpec, Cores, Corner, Direction, Probes, TableRow, ViewGroup, Words, corners};
 use lzwsim_golden::{Event, Log, Model, Settings, lz78};
 
 pub(super) struct Lz78;
@@ -15,13 +15,21 @@ impl Cores for Lz78 {
 
     fn probes(&self, core: &CoreSpec) -> Probes {
         if core.direction == Direction::Encode {
-            return core.searching_encoder_probes(&[
+            let mut probes = core.searching_encoder_probes(&[
                 ".emits_code",
                 ".index",
                 ".symbol'c",
                 ".emitted'h",
                 "model.code.value'h",
             ]);
+            probes.corners.extend(corners::width_steps("sequencer", "emits_code", 8..=8 + core.code_bits));
+            probes.corners.push(Corner::value(
+                "input that ends inside a match",
+                "sequencer.emits_code",
+                "sequencer.busy",
+                0,
+            ));
+            return probes;
         }
         let view = [
             ".activity",
@@ -51,6 +59,13 @@ impl Cores for Lz78 {
             writes: vec!["expander.entries.write_enable".to_owned()],
             resets: vec!["expander.resets_table".to_owned()],
             view: vec![ViewGroup::new("Expander", "expander", &view), ViewGroup::reversal()],
+            corners: [
+                corners::width_steps("expander", "reader_take", 8..=8 + core.code_bits),
+                corners::table_resets("expander.resets_table"),
+                corners::errors(&[corners::UNDEFINED_CODE]),
+                core.reversal_corners("expander.numbering.last_entry", 2),
+            ]
+            .concat(),
             progress_bound: core.string_table_bound(),
             ..Probes::default()
         }

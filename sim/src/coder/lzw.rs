@@ -1,9 +1,11 @@
 //! The LZW cores on the bench.
 
-use super::{Channel, CoreSpec, Cores, Direction, Hardware, Probes, TableRow, ViewGroup, Words};
+use super::{Channel, CoreSpec, Cores, Corner, Direction, Hardware, Probes, TableRow, ViewGroup, Words, corners};
 use lzwsim_golden::{Event, Log, Model, Settings, lzw, slots};
 
 pub(super) struct Lzw;
+
+const USED_AT_ONCE: &str = "a code used as soon as it is defined";
 
 impl Cores for Lzw {
     fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
@@ -24,9 +26,7 @@ impl Cores for Lzw {
     fn probes(&self, core: &CoreSpec) -> Probes {
         match core.direction {
             // A search among the 256 children of one prefix can take a cycle for each.
-            Direction::Encode => {
-                core.on_any_lanes(core.searching_encoder_probes(&[".emits_code", ".emitted", "model.code.value"]), 512)
-            }
+            Direction::Encode => core.on_any_lanes(encoder_probes(core), 512),
             Direction::Decode => core.on_any_lanes(decoder_probes(core), 8),
         }
     }
@@ -43,6 +43,36 @@ impl Cores for Lzw {
             .map(|code| TableRow::entry(code, words.ram("walker.prefixes", code), words.ram("walker.symbols", code)));
         (0..roots).map(TableRow::root).chain(entries).collect()
     }
+}
+
+fn encoder_probes(core: &CoreSpec) -> Probes {
+    let mut probes = core.searching_encoder_probes(&[".emits_code", ".emitted", "model.code.value"]);
+    probes.corners.extend(corners::width_steps("sequencer", "emits_code", 9..=core.code_bits));
+    let fields = ["sequencer.emitted", "sequencer.numbering.next_code"];
+    probes.corners.extend([
+        Corner::new(USED_AT_ONCE, "sequencer.numbering.step", fields, |[code, next]| code + 1 == next),
+        Corner::value("a code from a full table", "sequencer.emits_code", "sequencer.numbering.is_full", 1),
+        Corner::strobe("padding to a group of eight", "sequencer.pads"),
+    ]);
+    probes
+}
+
+fn decoder_corners(core: &CoreSpec) -> Vec<Corner> {
+    let fields = ["parser.code", "walker.newest", "walker.has_newest"];
+    let own = vec![
+        Corner::new(USED_AT_ONCE, "parser.order_start", fields, |[code, newest, is_new]| (code, 1) == (newest, is_new)),
+        Corner::value("a code from a full table", "parser.order_start", "parser.numbering.is_full", 1),
+        Corner::strobe("padding to a group of eight", "parser.skips"),
+        Corner::value("a limit inside a string", "shell.outlet.up_tvalid", "shell.outlet.is_spent", 1),
+    ];
+    [
+        own,
+        corners::width_steps("parser", "consumes", 9..=core.code_bits),
+        corners::table_resets("parser.resets_table"),
+        corners::errors(&[corners::UNDEFINED_CODE, corners::TOO_FEW_BYTES]),
+        core.reversal_corners("parser.numbering.last_entry", 256),
+    ]
+    .concat()
 }
 
 fn decoder_probes(core: &CoreSpec) -> Probes {
@@ -75,6 +105,7 @@ fn decoder_probes(core: &CoreSpec) -> Probes {
             ViewGroup::new("String table", "walker", &walk),
             ViewGroup::reversal(),
         ],
+        corners: decoder_corners(core),
         progress_bound: core.string_table_bound(),
         ..Probes::default()
     }

@@ -1,6 +1,7 @@
 //! The seam between the bench and the coders. A coder brings its cores, its model and its probes;
 //! stalls, checks, waves, counters and back ends then work for it as they are.
 
+mod corners;
 mod huffman;
 mod lanes;
 mod llrun;
@@ -9,7 +10,7 @@ mod lzw;
 mod probes;
 mod search;
 
-pub(crate) use probes::{Channel, Probes, Radix, ViewGroup};
+pub(crate) use probes::{Channel, Corner, Probes, Radix, ViewGroup};
 pub(crate) use search::{TableRow, Words};
 
 use crate::error::{Error, Result};

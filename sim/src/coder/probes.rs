@@ -1,6 +1,7 @@
 //! The signals of a core that the bench checks, counts and shows.
 
 use lzwsim_golden::Event;
+use std::rc::Rc;
 
 /// A step of the hardware that the model predicts: in each cycle with `when` set, the `fields`
 /// must equal those of the model's next `event`.
@@ -35,6 +36,43 @@ impl Channel {
     /// The write port of a RAM.
     pub fn writes(event: Event, name: &str, ram: &str) -> Self {
         Self::new(event, name, ram, "write_enable", &[("address", "write_address"), ("data", "write_data")])
+    }
+}
+
+/// A case that the stimulus must reach: a cycle with `when` set, whose `fields` pass a test.
+#[derive(Clone)]
+pub(crate) struct Corner {
+    pub name: String,
+    pub when: String,
+    pub fields: Vec<String>,
+    pub holds: Rc<Test>,
+}
+
+type Test = dyn Fn(&[u64]) -> bool;
+
+impl Corner {
+    pub fn new<const N: usize>(
+        name: &str,
+        when: &str,
+        fields: [&str; N],
+        holds: impl Fn([u64; N]) -> bool + 'static,
+    ) -> Self {
+        Self {
+            name: name.to_owned(),
+            when: when.to_owned(),
+            fields: fields.map(str::to_owned).into(),
+            holds: Rc::new(move |values| values.try_into().is_ok_and(&holds)),
+        }
+    }
+
+    /// Any cycle with `when` set.
+    pub fn strobe(name: &str, when: &str) -> Self {
+        Self::new(name, when, [], |[]| true)
+    }
+
+    /// A cycle with `when` set and `signal` at this value.
+    pub fn value(name: &str, when: &str, signal: &str, value: u64) -> Self {
+        Self::new(name, when, [signal], move |[found]| found == value)
     }
 }
 
@@ -73,7 +111,7 @@ impl ViewGroup {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Probes {
     /// The `Event::Code` channel gives `--codes`, and its second field sums to `payload_bits`.
     pub channels: Vec<Channel>,
@@ -86,6 +124,7 @@ pub(crate) struct Probes {
     pub writes: Vec<String>,
     /// Strobes that count as table resets.
     pub resets: Vec<String>,
+    pub corners: Vec<Corner>,
     /// The data path between the two streams.
     pub view: Vec<ViewGroup>,
     /// The most cycles that may pass with no beat on either side, when neither side stalls.
@@ -102,7 +141,8 @@ impl Probes {
         let shown = self.view.iter_mut().flat_map(|group| group.signals.iter_mut().map(|(path, _)| path));
         let counted =
             [&mut self.reads, &mut self.writes, &mut self.resets].into_iter().flatten().chain(&mut self.activity);
-        checked.chain(shown).chain(counted).for_each(|path| *path = within(scope, path));
+        let covered = self.corners.iter_mut().flat_map(|corner| corner.fields.iter_mut().chain([&mut corner.when]));
+        checked.chain(covered).chain(shown).chain(counted).for_each(|path| *path = within(scope, path));
         self
     }
 
@@ -112,6 +152,7 @@ impl Probes {
         self.reads.extend(other.reads);
         self.writes.extend(other.writes);
         self.resets.extend(other.resets);
+        self.corners.extend(other.corners);
         self.view.extend(other.view);
         self
     }

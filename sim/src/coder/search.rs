@@ -1,6 +1,6 @@
 //! The search engines on the bench: their probes, and how to read a string table out of each.
 
-use super::{Channel, CoreSpec, Engine, Probes, ViewGroup};
+use super::{Channel, CoreSpec, Corner, Engine, Probes, ViewGroup, corners};
 use lzwsim_golden::{Event, Layout};
 
 /// The stored state of a core, by path.
@@ -88,6 +88,20 @@ impl CoreSpec {
             activity: Some("sequencer.activity".to_owned()),
             resets: vec!["sequencer.resets_table".to_owned()],
             view: [vec![sequencer], search.view, vec![ViewGroup::new("Codes", "sequencer", &codes)]].concat(),
+            corners: [
+                search.corners,
+                corners::table_resets("sequencer.resets_table"),
+                vec![
+                    Corner::value(
+                        "a miss that waits for the output",
+                        "sequencer.table_absent",
+                        "sequencer.has_room",
+                        0,
+                    ),
+                    Corner::value("a hit that waits for the input", "sequencer.table_hit", "sequencer.has_symbol", 0),
+                ],
+            ]
+            .concat(),
             progress_bound: self.string_table_bound(),
             ..search
         }
@@ -131,6 +145,10 @@ impl Engine {
     }
 }
 
+fn deferred_start() -> Corner {
+    Corner::value("a search that starts at the node being written", "sequencer.table_miss", "sequencer.table_defers", 1)
+}
+
 fn tree_probes() -> Probes {
     let tree = "search.tree";
     let view = [".reads", ".address", "model.visit.address", ".node", ".link", ".inserts"];
@@ -144,6 +162,7 @@ fn tree_probes() -> Probes {
         ],
         reads: vec![format!("{tree}.reads")],
         writes: vec![format!("{tree}.inserts"), format!("{tree}.sweeper.blanks")],
+        corners: vec![deferred_start()],
         view: vec![ViewGroup::new("Tree search", tree, &view)],
         ..Probes::default()
     }
@@ -191,6 +210,7 @@ fn wide_probes() -> Probes {
         channels: channels.into_iter().chain(slot_writes(wide, 0)).collect(),
         reads: vec![format!("{wide}.reads")],
         writes: vec![format!("{wide}.inserts"), format!("{wide}.sweeper.blanks")],
+        corners: vec![deferred_start(), Corner::strobe("a search below a full node", "search.wide.descends")],
         view: vec![ViewGroup::new("Wide search", wide, &view)],
         ..Probes::default()
     }
@@ -236,6 +256,21 @@ fn hash_probes() -> Probes {
         channels,
         reads: vec!["search.hash.reads".to_owned()],
         writes: vec!["search.hash.inserts".to_owned(), "search.hash.sweeping".to_owned()],
+        corners: vec![
+            Corner::strobe("a bucket overflow", "search.hash.overflows"),
+            Corner::value(
+                "an entry found as it is written",
+                "search.hash.tables_0.forwards",
+                "search.hash.tables_0.forwarded_match",
+                1,
+            ),
+            Corner::new(
+                "a wrap of the epoch",
+                "sequencer.table_clear",
+                ["search.hash.epoch", "search.hash.row_mask"],
+                |[epoch, rows]| epoch == 4 * rows + 3,
+            ),
+        ],
         view: vec![ViewGroup::new("Hash search", "search.hash", &view)],
         ..Probes::default()
     }

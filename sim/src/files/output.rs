@@ -2,6 +2,7 @@
 
 use super::Data;
 use crate::error::{During, Error, Result};
+use crate::interrupt;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ enum Destination {
     Replace {
         draft: TempPath,
         path: PathBuf,
+        _listed: interrupt::Draft,
     },
     /// Standard output, a pipe or a device, which gets a copy at the end.
     Stream(Box<dyn Write + Send>),
@@ -52,7 +54,7 @@ impl Output {
         if let Some(existing) = existing {
             file.set_permissions(existing.permissions()).during(&action)?;
         }
-        Ok(Self::new(file, Destination::Replace { draft, path }, action))
+        Ok(Self::new(file, Destination::Replace { _listed: interrupt::Draft::new(&draft), draft, path }, action))
     }
 
     /// Bytes that are only to be read back.
@@ -89,10 +91,17 @@ impl Output {
         Data::of_file(self.handle()?, "a temporary file")
     }
 
-    pub fn commit(mut self) -> Result<()> {
+    /// Puts the file in its place, unless the run was interrupted and it may be a part.
+    pub fn commit(self) -> Result<()> {
+        interrupt::check()?;
+        self.keep()
+    }
+
+    /// Puts the file in its place, however the run has ended.
+    pub fn keep(mut self) -> Result<()> {
         let mut file = self.handle()?;
         match self.destination {
-            Destination::Replace { draft, path } => draft.persist(path).during(&self.action),
+            Destination::Replace { draft, path, .. } => draft.persist(path).during(&self.action),
             Destination::Stream(mut stream) => {
                 match file.rewind().and_then(|()| io::copy(&mut file, &mut stream)).and_then(|_| stream.flush()) {
                     // The reader has seen all that it wants.
@@ -108,16 +117,19 @@ impl Output {
 pub(crate) fn write_whole(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     let mut output = Output::create(path)?;
     output.append(bytes.as_ref())?;
-    output.commit()
+    output.keep()
 }
 
 /// Refuses to write over an input, or to write two things to one file.
-pub(crate) fn refuse_clashes(inputs: &[PathBuf], outputs: &[&Option<PathBuf>]) -> Result<()> {
+pub(crate) fn refuse_clashes<'a>(
+    inputs: &[PathBuf],
+    outputs: impl IntoIterator<Item = &'a Option<PathBuf>>,
+) -> Result<()> {
     let identity = |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
     let is_device = |path: &Path| path.exists() && !path.is_file();
     let mut taken: Vec<_> =
         inputs.iter().filter(|path| !is_standard_stream(path)).map(|path| (identity(path), "the input")).collect();
-    for path in outputs.iter().copied().flatten().filter(|path| !is_device(path)) {
+    for path in outputs.into_iter().flatten().filter(|path| !is_device(path)) {
         if let Some((_, role)) = taken.iter().find(|(other, _)| *other == identity(path)) {
             return Err(Error::usage(format!("{} is also {role}; choose another name", path.display())));
         }

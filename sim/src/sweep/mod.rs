@@ -116,6 +116,7 @@ pub(crate) fn run(
         for part in [body.as_object(), Some(&setup.axes), outcome.as_object()] {
             part.into_iter().flatten().for_each(|(key, value)| row[key] = value.clone());
         }
+        crate::interrupt::check()?;
         progress.inc(1);
         Row::new(row).during("read a row back")
     };

@@ -98,6 +98,6 @@ impl WaveFile for Fst {
         let Self { path, output, mut body, .. } = *self;
         let ended = body.time_change(end).and_then(|()| body.finish());
         ended.map_err(as_io).and_then(|mut file| file.flush()).on("write", &path)?;
-        output.commit()
+        output.keep()
     }
 }

@@ -133,6 +133,6 @@ impl WaveFile for Vcd {
     fn finish(mut self: Box<Self>, end: u64) -> Result<()> {
         self.timestamp(end);
         self.flush()?;
-        self.output.commit()
+        self.output.keep()
     }
 }

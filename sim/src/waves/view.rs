@@ -58,24 +58,27 @@ impl View {
             return Ok(());
         }
         let (view_path, names_folder) = (trace.with_extension("gtkw"), trace.with_extension("names"));
-        let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        // A file's name need not be UTF-8.
+        let naming = |before: &str, path: &Path, after: &str| {
+            [before.as_bytes(), path.file_name().unwrap_or_default().as_encoded_bytes(), after.as_bytes()].concat()
+        };
         let start = fault.map_or(0, |fault| fault.saturating_sub(period * (CYCLES_IN_SIGHT - 8))).max(times.start);
         // At zoom z, 200 pixels show 2^-z time units; about 1,400 are free for waves.
         let zoom = -((CYCLES_IN_SIGHT * period) as f64 / 7.0).log2();
         let marker = fault.map_or(-1, |fault| (fault + period / 4) as i64);
-        let mut lines = vec![
-            format!("[dumpfile] \"{}\"", name(trace)),
-            format!("[savefile] \"{}\"", name(&view_path)),
+        let mut lines = vec![naming("[dumpfile] \"", trace, "\""), naming("[savefile] \"", &view_path, "\"")];
+        let window = [
             format!("[timestart] {start}"),
             "[size] 1800 1150".to_owned(),
             format!("*{zoom:.6} {marker}{}", " -1".repeat(26)),
             "[signals_width] 260".to_owned(),
             "[sst_expanded] 0".to_owned(),
         ];
+        lines.extend(window.map(Vec::from));
 
         let mut tables: Vec<&[String]> = vec![];
         for (title, signals) in self.shown(catalogue) {
-            lines.extend([format!("@{GROUP_BEGIN:x}"), format!("-{title}")]);
+            lines.push(format!("@{GROUP_BEGIN:x}\n-{title}").into());
             for (variable, radix) in signals {
                 let format = match radix {
                     _ if !variable.variants.is_empty() => DECIMAL | TRANSLATED,
@@ -84,7 +87,7 @@ impl View {
                     Radix::Hex => HEX,
                     Radix::Characters => ASCII,
                 };
-                lines.push(format!("@{:x}", format | RIGHT_JUSTIFIED));
+                lines.push(format!("@{:x}", format | RIGHT_JUSTIFIED).into());
                 if !variable.variants.is_empty() {
                     tables.push(&variable.variants);
                     let file = format!("{}.txt", variable.path);
@@ -92,16 +95,16 @@ impl View {
                         variable.variants.iter().enumerate().map(|(i, name)| format!("{i} {name}\n")).collect();
                     std::fs::create_dir_all(&names_folder).on("make", &names_folder)?;
                     write_whole(&names_folder.join(&file), table)?;
-                    lines.push(format!("^{} {}/{file}", tables.len(), name(&names_folder)));
+                    lines.push(naming(&format!("^{} ", tables.len()), &names_folder, &format!("/{file}")));
                 }
                 if variable.path.starts_with("model.") {
-                    lines.push(format!("[color] {MODEL_COLOUR}"));
+                    lines.push(format!("[color] {MODEL_COLOUR}").into());
                 }
-                lines.push(variable.with_range(&variable.path, ""));
+                lines.push(variable.with_range(&variable.path, "").into());
             }
-            lines.extend([format!("@{GROUP_END:x}"), format!("-{title}")]);
+            lines.push(format!("@{GROUP_END:x}\n-{title}").into());
         }
-        write_whole(&view_path, lines.join("\n") + "\n")
+        write_whole(&view_path, [lines.join(&b'\n'), vec![b'\n']].concat())
     }
 
     /// The groups, without the signals that the trace leaves out.

@@ -1,0 +1,60 @@
+//! A mutation in words, close enough to the source to find its line.
+
+use super::{Change, Mutation};
+use crate::graph::{BinaryOp, Net, Op};
+use crate::{Design, Role};
+
+impl Design {
+    /// Such as `packer.fill: 32 becomes 33 in (32 < total)`.
+    pub fn describe(&self, mutation: &Mutation) -> String {
+        let (path, text) = (&self.signals[mutation.owner].path, self.text_of(mutation.net, 2));
+        let place = path.strip_suffix(".d").unwrap_or(path);
+        match mutation.change {
+            Change::Stuck { bit, value } => format!("{place}: bit {bit} of {text} is stuck at {}", u8::from(value)),
+            Change::Inverted => format!("{place}: the condition {text} is inverted"),
+            Change::Constant { operand, value } => {
+                let old = self.graph.op(mutation.net).operands().nth(operand).map(|net| self.text_of(net, 0));
+                format!("{place}: {} becomes {value} in {text}", old.unwrap_or_default())
+            }
+        }
+    }
+
+    fn text_of(&self, net: Net, depth: u32) -> String {
+        let short = |signal: &crate::Signal| signal.path.rsplit('.').next().unwrap_or_default().to_owned();
+        let inner = |net: Net| {
+            let is_name = |(signal, driver): &(&crate::Signal, &Option<Net>)| {
+                **driver == Some(net) && matches!(signal.role, Role::Local | Role::Output)
+            };
+            match self.signals.iter().zip(&self.drivers).find(is_name) {
+                Some((signal, _)) if self.graph.as_constant(net).is_none() => short(signal),
+                _ => self.text_of(net, depth - 1),
+            }
+        };
+        match self.graph.op(net) {
+            Op::Const(value) => value.to_string(),
+            Op::Leaf(signal) => short(&self.signals[signal]),
+            _ if depth == 0 => "..".to_owned(),
+            Op::Read { address, .. } => format!("ram[{}]", inner(address)),
+            Op::Not(a) => format!("!{}", inner(a)),
+            Op::Parity(a) => format!("^{}", inner(a)),
+            Op::Resize(a) => format!("{}'{}", self.graph.width(net), inner(a)),
+            Op::Binary(op, a, b) => format!("({} {} {})", inner(a), symbol(op), inner(b)),
+            Op::Mux(condition, set, clear) => format!("({} ? {} : {})", inner(condition), inner(set), inner(clear)),
+        }
+    }
+}
+
+fn symbol(op: BinaryOp) -> &'static str {
+    match op {
+        BinaryOp::Add => "+",
+        BinaryOp::Sub => "-",
+        BinaryOp::Mul => "*",
+        BinaryOp::And => "&",
+        BinaryOp::Or => "|",
+        BinaryOp::Xor => "^",
+        BinaryOp::Shl => "<<",
+        BinaryOp::Shr => ">>",
+        BinaryOp::Eq => "==",
+        BinaryOp::Lt => "<",
+    }
+}

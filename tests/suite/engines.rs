@@ -2,10 +2,7 @@
 
 use crate::backends::{DIALECTS, all_agree};
 use crate::support::*;
-
-#[path = "../../examples/worst_case.rs"]
-#[allow(dead_code, reason = "its `main` is for the example")]
-mod worst_case;
+use lzwsim_golden::Layout;
 
 fn cycles_per_byte(input: &[u8], flags: &str) -> f64 {
     Folder::with(input).report(&format!("encode in {flags}"))["cycles_per_byte"].as_f64().unwrap()
@@ -72,8 +69,10 @@ fn hash_keeps_its_rate_on_packets_of_256_bytes() {
 
 #[test]
 fn each_worst_case_is_slow_and_still_exact() {
-    for (engine, at_least) in [("tree", 50.0), ("wide", 2.5), ("hash", 20.0)] {
-        let folder = Folder::with(worst_case::input(engine).unwrap().repeat(3));
+    for (engine, layout, at_least) in
+        [("tree", Layout::Tree, 50.0), ("wide", Layout::Wide, 2.5), ("hash", Layout::Hash, 20.0)]
+    {
+        let folder = Folder::with(layout.worst_case(12).repeat(3));
         let [report, _] = folder.round_trip(&format!("--engine {engine}"), "");
         assert!(report["cycles_per_byte"].as_f64().unwrap() > at_least, "{engine}: {}", report["cycles_per_byte"]);
         assert!(folder.run("encode in -o -").stdout == folder.read("packed"));

@@ -2,7 +2,7 @@
 
 use crate::backend::{Backend, Counters, Plan, Tap};
 use crate::circuit::Circuit;
-use crate::coder::{CoreSpec, Corner, flag_name};
+use crate::coder::{CoreSpec, Corner, flag_name, is_impossible};
 use crate::error::Result;
 use lzwsim_kernel::{Role, SignalId};
 use std::collections::{BTreeMap, BTreeSet};
@@ -72,10 +72,12 @@ impl Coverer {
         let registers: Vec<SignalId> = (0..circuit.wires.len()).filter(is_machine).collect();
         let moves = lzwsim_kernel::transitions(&circuit.design, circuit.ports.reset, &registers)?;
         let mut machines = vec![];
-        for (register, moves) in registers.into_iter().zip(moves) {
+        for (register, mut moves) in registers.into_iter().zip(moves) {
             let wire = &circuit.wires[register];
             plan.histograms.push(vec![register, circuit.find(&format!("{}.d", wire.path))?]);
             let (name, variants) = (without_lanes(&wire.path), wire.variants.clone());
+            let block = name.rsplit('.').next().unwrap_or(&name);
+            moves.retain(|&(from, to)| !is_impossible(core, block, &variants[from as usize], &variants[to as usize]));
             machines.push(StateMachine { name, variants, width: wire.width, moves });
         }
         Ok(Self {

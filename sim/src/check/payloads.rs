@@ -1,5 +1,6 @@
 //! The bytes of the built-in stimulus: directed cases for each coder, and random ones.
 
+use crate::coder::Engine;
 use lzwsim_golden::lzw::Dialect;
 use lzwsim_golden::{Coder, Settings};
 use rand::Rng;
@@ -25,7 +26,7 @@ fn noise(len: usize, alphabet: u32, random: &mut Random) -> Vec<u8> {
     (0..len).map(|_| random.random_range(0..alphabet) as u8).collect()
 }
 
-pub(super) fn payloads(settings: &Settings, random: &mut Random) -> Payloads {
+pub(super) fn payloads(settings: &Settings, engine: Engine, random: &mut Random) -> Payloads {
     let common = [
         ("empty", vec![]),
         ("one byte", vec![0xff]),
@@ -48,6 +49,14 @@ pub(super) fn payloads(settings: &Settings, random: &mut Random) -> Payloads {
         (Coder::Huffman, _) => huffman_edges(random),
         _ => bitmaps(random),
     });
+    if Coder::Lzw == settings.coder && settings.slots.is_none() && table_size <= 4096 {
+        payloads.push(("the worst case".to_owned(), engine.layout().worst_case(settings.dialect.code_bits())));
+    }
+    if engine == Engine::Hash && table_size == 512 && settings.slots.is_none() {
+        // The epoch has 512 values, and noise resets the table about once in 260 bytes; in LZ78, 800.
+        let len = if settings.coder == Coder::Lzw { 150_000 } else { 450_000 };
+        payloads.push(("many table resets".to_owned(), noise(len, 256, random)));
+    }
     payloads.into_iter().map(|(name, bytes)| (name, as_literals(bytes, settings))).collect()
 }
 

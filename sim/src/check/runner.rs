@@ -10,7 +10,7 @@ use crate::files::{Data, Output};
 use crate::transcode::{Input, Transcoder};
 
 /// The stalls of the second pass, unless the user chose some.
-const DEFAULT_STALLS: Stalls = Stalls { input: 0.3, output: 0.3 };
+const DEFAULT_STALLS: Stalls = Stalls { input: 0.3, output: 0.3, varies: true };
 
 pub(super) struct Runner<'a> {
     pub suite: &'a Suite,

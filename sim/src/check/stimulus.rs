@@ -91,6 +91,19 @@ fn damaged(packet: &Packet, plain_len: u64, random: &mut Random) -> Result<Packe
 }
 
 impl Scenario {
+    /// What random damage is unlikely to make: a cut after each byte of a header, and an unused Huffman code.
+    fn directed_damage(&self, good: &Packet) -> Result<Vec<Packet>> {
+        let packet =
+            |name: &str, bytes: Vec<u8>| Packet::new(format!("{}, {name}", self.name), good.settings, bytes.into());
+        let start = good.data.slice(0, 17).to_vec()?;
+        let mut packets: Vec<Packet> = (0..start.len()).map(|len| packet("cut short", start[..len].to_vec())).collect();
+        if good.settings.coder == Coder::Huffman && good.settings.slots.is_none() {
+            // Nine bytes to come, and a table whose only code is 0. Then ones.
+            packets.push(packet("an unused code", [&[0, 0, 0, 9, 0x42][..], &[0; 31], &[3], &[0xff; 4]].concat()));
+        }
+        Ok(packets)
+    }
+
     pub(super) fn check(&self, runner: &mut Runner) -> Result<()> {
         let mut random = Random::seed_from_u64(runner.options.seed);
         // Someone else's core gets only what any core must handle.
@@ -100,8 +113,9 @@ impl Scenario {
         for settings in &self.settings {
             // Tiny slots are mostly headers and tables.
             let most = settings.slots.map_or(usize::MAX, |slots| 40 * slots.size as usize);
-            for (name, mut bytes) in
-                payloads(settings, &mut random).into_iter().filter(|(_, bytes)| takes_empty || !bytes.is_empty())
+            for (name, mut bytes) in payloads(settings, runner.hardware.engine, &mut random)
+                .into_iter()
+                .filter(|(_, bytes)| takes_empty || !bytes.is_empty())
             {
                 bytes.truncate(most);
                 let packet = Packet::new(format!("{}, {name}", self.name), *settings, bytes.into());
@@ -127,6 +141,7 @@ impl Scenario {
             }
             streams.push(packet);
         }
+        streams.extend(self.directed_damage(&streams[DAMAGED])?);
         require_decoded(
             &plain,
             runner.transform(Direction::Decode, streams)?.into_iter().skip(DAMAGED).step_by(DAMAGED + 1),

@@ -73,7 +73,7 @@ impl BenchFlags {
             backend: self.backend,
             check: !self.no_check,
             max_output: self.max_output,
-            stalls: Stalls { input: self.stall_in, output: self.stall_out },
+            stalls: Stalls { input: self.stall_in, output: self.stall_out, varies: false },
             seed: self.seed,
             inject: self.inject.clone(),
             clock_mhz: self.clock_mhz,

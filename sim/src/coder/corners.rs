@@ -1,6 +1,6 @@
-//! The corner cases that more than one coder has.
+//! For coverage: the corner cases that more than one coder has, and the transitions that no input reaches.
 
-use super::{CoreSpec, Corner};
+use super::{Coder, CoreSpec, Corner, Direction};
 
 /// A code of each of these widths that `block`, which has a `numbering`, passes on `strobe`.
 pub(super) fn width_steps(block: &str, strobe: &str, widths: std::ops::RangeInclusive<u32>) -> Vec<Corner> {
@@ -38,5 +38,27 @@ impl CoreSpec {
             Corner::new("the longest string", "reverser.ends.pop", fields, is_longest),
             Corner::value("a full reversal buffer", "reverser.push", "reverser.has_room", 0),
         ]
+    }
+}
+
+/// Whether a transition that the logic of one clock allows is ruled out by what came before it.
+/// `machine` is the last part of a block's path.
+pub(crate) fn is_impossible(core: &CoreSpec, machine: &str, from: &str, to: &str) -> bool {
+    let encodes = core.direction == Direction::Encode;
+    match (core.coder, machine, from, to) {
+        // A look-up is under way only in `Search`.
+        (Coder::Lzw, "sequencer", _, "Settle") => !matches!(from, "Search" | "Final"),
+        (Coder::Lz78, "sequencer", _, "Restart") => from != "Search",
+        // The sequencer waits for the verdict, so no packet opens before it.
+        (_, "ratio", "Dividing", "Idle") => true,
+        // A new table begins after the last is done, or after a header that was cut short.
+        (_, "canon", _, "Wipe") => from != "Idle" && (encodes || from != "Take"),
+        // The builder's lengths always make a prefix code.
+        (_, "canon", "Judge", "Idle") => encodes,
+        // Five classes never need a code that is too long.
+        (Coder::Llrun, "builder", "SetDepth", "Sort") => true,
+        // No value follows the tail of zeros.
+        (Coder::Llrun, "parser", "Tail", "Class") | (Coder::Llrun, "writer", "Tail", "Encode") => true,
+        _ => false,
     }
 }

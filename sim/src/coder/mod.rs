@@ -10,6 +10,7 @@ mod lzw;
 mod probes;
 mod search;
 
+pub(crate) use corners::is_impossible;
 pub(crate) use probes::{Channel, Corner, Probes, Radix, ViewGroup};
 pub(crate) use search::{TableRow, Words};
 

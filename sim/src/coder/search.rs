@@ -117,7 +117,7 @@ impl Engine {
         }
     }
 
-    pub(super) fn layout(self) -> Layout {
+    pub fn layout(self) -> Layout {
         match self {
             Self::Tree => Layout::Tree,
             Self::Wide => Layout::Wide,

@@ -18,6 +18,12 @@ pub(super) struct Hash {
     epochs: u32,
 }
 
+/// Where the search for a string begins in each table, before it is cut to the table's size.
+pub(super) fn first_rows(prefix: u32, symbol: u8) -> [u32; 2] {
+    let s = u32::from(symbol);
+    [prefix ^ s >> 2 ^ s << 2 ^ s << 7 ^ s << 10, prefix >> 2 ^ s ^ s << 3 ^ s << 6 ^ s << 11]
+}
+
 impl Hash {
     pub fn new(code_bits: u32) -> Self {
         let (epochs, table) = (1 << code_bits, vec![Bucket::default(); 1 << (code_bits - 2)]);
@@ -38,9 +44,8 @@ impl StringTable for Hash {
     }
 
     fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
-        let (s, row_mask) = (u32::from(symbol), self.tables[0].len() as u32 - 1);
-        let key = prefix << 8 | s;
-        let mut rows = [prefix ^ s >> 2 ^ s << 2 ^ s << 7 ^ s << 10, prefix >> 2 ^ s ^ s << 3 ^ s << 6 ^ s << 11];
+        let (key, row_mask) = (prefix << 8 | u32::from(symbol), self.tables[0].len() as u32 - 1);
+        let mut rows = first_rows(prefix, symbol);
         loop {
             rows = rows.map(|row| row & row_mask);
             log.note(Event::Visit, [rows[0]]);

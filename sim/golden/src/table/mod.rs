@@ -3,6 +3,7 @@
 mod hash;
 mod tree;
 mod wide;
+mod worst_case;
 
 use crate::{Event, Log};
 use hash::Hash;

@@ -49,6 +49,8 @@ impl Tool {
             command
                 .args(arguments)
                 .current_dir(folder)
+                // Icarus and Yosys paste these into shell commands, which a quote in the path would break.
+                .envs([("TMPDIR", "."), ("TMP", ".")])
                 .stdin(Stdio::piped())
                 .stdout(Stdio::piped())
                 .stderr(Stdio::piped());

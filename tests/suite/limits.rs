@@ -29,7 +29,9 @@ fn a_header_that_asks_for_too_much_is_refused() {
         bytes[at..at + 4].fill(0xff);
         decode_capped(&Folder::with(resealed(bytes))).exits(3).says(cause);
     }
-    decode_capped(&Folder::with(gif(8, &[(65_535, 65_535, &[0, 1])]))).exits(3).says("declares 4294836225 bytes");
+    let folder = Folder::with(gif(8, &[(65_535, 65_535, &[0, 1])]));
+    folder.run("decode in --max-output 1G").exits(3).says("declares 4294836225 bytes");
+    decode_capped(&folder).exits(3).says("more pixels than there is memory for");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! GIF: one stream for each frame, with its sub-blocks joined. The `gif` crate walks the file.
 
 use crate::{Malformed, Payload, Stream, add_stream};
-use gif::{DecodeOptions, MemoryLimit};
+use gif::{DecodeOptions, DecodingError, MemoryLimit};
 use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;
 use std::io::Read;
@@ -22,6 +22,10 @@ pub fn streams(file: impl Read) -> Result<Vec<Stream>, Malformed> {
             Ok(Some(frame)) => frame,
             Ok(None) if streams.is_empty() => return Err(Malformed::new("the GIF has no frames, so no LZW")),
             Ok(None) => return Ok(streams),
+            // The crate reserves address space in proportion to the pixels that a frame declares.
+            Err(DecodingError::OutOfMemory) => {
+                return Err(Malformed::new(format!("{name}: it declares more pixels than there is memory for")));
+            }
             Err(cause) => return Err(Malformed::new(format!("{name}: {cause}"))),
         };
         // The crate puts the code size, which it has checked, before the stream.

@@ -5,9 +5,9 @@ use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;
 use std::collections::HashSet;
 use std::io::{self, Read, Seek};
-use tiff::TiffError;
 use tiff::decoder::{Decoder, IfdDecoder};
 use tiff::tags::Tag;
+use tiff::{TiffError, TiffFormatError};
 
 const LZW: u64 = 5;
 const SEPARATE_PLANES: u64 = 2;
@@ -29,6 +29,7 @@ impl From<TiffError> for Malformed {
             TiffError::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
                 Self::new("truncated: a TIFF directory lies past the end of the file")
             }
+            TiffError::FormatError(TiffFormatError::CycleInOffsets) => Self::new("the TIFF's directories loop"),
             other => Self::new(format!("not a readable TIFF: {other}")),
         }
     }

@@ -36,9 +36,11 @@ pub enum Event {
     Value,
     /// LLRUN reads the code of a class: code, length.
     Class,
+    /// An encoder tests its ratio: the bits written, the ratio, the ratio to beat, the next checkpoint.
+    Judge,
 }
 
-const KINDS: usize = 24;
+const KINDS: usize = 25;
 
 impl Event {
     #[inline]
@@ -60,6 +62,7 @@ impl Event {
             Self::WriteCode => 21,
             Self::Value => 22,
             Self::Class => 23,
+            Self::Judge => 24,
         }
     }
 }

@@ -49,8 +49,11 @@ pub(super) fn payloads(settings: &Settings, engine: Engine, random: &mut Random)
         (Coder::Huffman, _) => huffman_edges(random),
         _ => bitmaps(random),
     });
-    if Coder::Lzw == settings.coder && settings.slots.is_none() && table_size <= 4096 {
-        payloads.push(("the worst case".to_owned(), engine.layout().worst_case(settings.dialect.code_bits())));
+    if matches!(settings.coder, Coder::Lzw | Coder::Lz78) && settings.slots.is_none() && table_size <= 4096 {
+        payloads.push((
+            "the worst case".to_owned(),
+            engine.layout().worst_case(settings.coder, settings.dialect.code_bits()),
+        ));
     }
     if engine == Engine::Hash && table_size == 512 && settings.slots.is_none() {
         // The epoch has 512 values, and noise resets the table about once in 260 bytes; in LZ78, 800.

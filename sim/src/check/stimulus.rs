@@ -36,7 +36,7 @@ pub(super) fn scenarios(suite: &Suite) -> Vec<Scenario> {
             ("native, 4,096 entries", of(&[native(4096, false, false), native(4096, true, true)])),
             (".Z, 9 bits", of(&[Dialect::compress(9, true), Dialect::compress(9, false)])),
             (".Z", of(&[Dialect::compress(10, true), Dialect::compress(12, true), Dialect::compress(11, false)])),
-            ("GIF", of(&[1, 2, 5, 8, 11].map(Dialect::gif))),
+            ("GIF", of(&[1, 2, 4, 7, 8, 9, 11].map(Dialect::gif))),
             ("TIFF and PDF", of(&[Dialect::tiff(), Dialect::pdf(false)])),
             ("slots", in_slots(false)),
         ],
@@ -91,15 +91,27 @@ fn damaged(packet: &Packet, plain_len: u64, random: &mut Random) -> Result<Packe
 }
 
 impl Scenario {
-    /// What random damage is unlikely to make: a cut after each byte of a header, and an unused Huffman code.
+    /// What random damage is unlikely to make. `good` is a valid stream.
     fn directed_damage(&self, good: &Packet) -> Result<Vec<Packet>> {
-        let packet =
-            |name: &str, bytes: Vec<u8>| Packet::new(format!("{}, {name}", self.name), good.settings, bytes.into());
+        let packet = |name: &str, settings, bytes: &[u8]| {
+            Packet::new(format!("{}, {name}", self.name), settings, bytes.to_vec().into())
+        };
         let start = good.data.slice(0, 17).to_vec()?;
-        let mut packets: Vec<Packet> = (0..start.len()).map(|len| packet("cut short", start[..len].to_vec())).collect();
-        if good.settings.coder == Coder::Huffman && good.settings.slots.is_none() {
-            // Nine bytes to come, and a table whose only code is 0. Then ones.
-            packets.push(packet("an unused code", [&[0, 0, 0, 9, 0x42][..], &[0; 31], &[3], &[0xff; 4]].concat()));
+        let mut packets: Vec<_> =
+            (0..start.len()).map(|len| packet("cut short", good.settings, &start[..len])).collect();
+        for &settings in self.settings.iter().filter(|settings| settings.slots.is_none()) {
+            if settings.coder == Coder::Huffman {
+                // Nine bytes to come, and a table whose only code is 0. Then ones.
+                let bytes = [&[0, 0, 0, 9, 0x42][..], &[0; 31], &[3], &[0xff; 4]].concat();
+                packets.push(packet("an unused code", settings, &bytes));
+            } else if settings.dialect.groups {
+                packets.push(packet("cut short in the padding after CLEAR", settings, &[b'a', 0, 2]));
+            }
+        }
+        if good.settings.coder == Coder::Lzw && good.settings.slots.is_none() {
+            // Each bit of the limit has to count.
+            let limited = |bit: u32| packet("a distant limit", good.settings.limited_to((1 << bit) + 2), &start);
+            packets.extend((0..32).map(limited));
         }
         Ok(packets)
     }
@@ -139,9 +151,14 @@ impl Scenario {
             for _ in 0..DAMAGED {
                 streams.push(damaged(&packet, original.data.len(), &mut random)?);
             }
-            streams.push(packet);
+            // As a strip of a TIFF does, it may come with its size.
+            let is_limited = packet.settings.coder == Coder::Lzw && packet.settings.slots.is_none() && random.random();
+            let size = original.data.len() as u32;
+            let settings = if is_limited { packet.settings.limited_to(size) } else { packet.settings };
+            streams.push(Packet { settings, ..packet });
         }
-        streams.extend(self.directed_damage(&streams[DAMAGED])?);
+        let longest = streams.iter().skip(DAMAGED).step_by(DAMAGED + 1).max_by_key(|packet| packet.data.len()).cloned();
+        streams.extend(longest.map_or(Ok(vec![]), |good| self.directed_damage(&good))?);
         require_decoded(
             &plain,
             runner.transform(Direction::Decode, streams)?.into_iter().skip(DAMAGED).step_by(DAMAGED + 1),

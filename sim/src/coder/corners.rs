@@ -36,7 +36,7 @@ impl CoreSpec {
         };
         vec![
             Corner::new("the longest string", "reverser.ends.pop", fields, is_longest),
-            Corner::value("a full reversal buffer", "reverser.push", "reverser.has_room", 0),
+            Corner::value("a full reversal buffer", "reverser.draining", "reverser.has_room", 0),
         ]
     }
 }

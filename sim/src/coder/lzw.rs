@@ -48,6 +48,10 @@ impl Cores for Lzw {
 fn encoder_probes(core: &CoreSpec) -> Probes {
     let mut probes = core.searching_encoder_probes(&[".emits_code", ".emitted", "model.code.value"]);
     probes.corners.extend(corners::width_steps("sequencer", "emits_code", 9..=core.code_bits));
+    if core.hardware.adaptive_clear {
+        let fields = [("bits_out", "bits_out"), ("ratio", "quotient"), ("best", "best"), ("checkpoint", "checkpoint")];
+        probes.channels.push(Channel::new(Event::Judge, "judge", "ratio", "port_judged", &fields));
+    }
     let fields = ["sequencer.emitted", "sequencer.numbering.next_code"];
     probes.corners.extend([
         Corner::new(USED_AT_ONCE, "sequencer.numbering.step", fields, |[code, next]| code + 1 == next),

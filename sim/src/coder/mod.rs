@@ -151,6 +151,8 @@ impl CoreSpec {
                 shares_table: slots.share_table,
             });
         }
+        // Slots are in the native format, which never watches the ratio.
+        core.hardware.adaptive_clear &= core.slots.is_none();
         core
     }
 

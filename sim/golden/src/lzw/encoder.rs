@@ -80,7 +80,7 @@ impl Encoder {
     }
 
     fn encode(&mut self, symbol: u8, log: &mut Log) {
-        if std::mem::take(&mut self.test_is_pending) && self.ratio.is_worse() {
+        if std::mem::take(&mut self.test_is_pending) && self.ratio.is_worse(log) {
             self.clear(log);
         }
         self.ratio.bytes_in += 1;
@@ -106,7 +106,7 @@ impl Encoder {
             ClearRule::WhenFull if is_full => self.clear(log),
             ClearRule::Compress => self.test_is_pending = is_full && is_due,
             ClearRule::Libtiff => {
-                if self.is_libtiffs_last_entry(entry) || (!widens && is_due && self.ratio.is_worse()) {
+                if self.is_libtiffs_last_entry(entry) || (!widens && is_due && self.ratio.is_worse(log)) {
                     self.clear(log);
                 }
             }

@@ -1,6 +1,7 @@
 //! The ratio test by which `compress` and libtiff decide to clear their tables.
 
 use super::ClearRule;
+use crate::{Event, Log};
 
 const CHECK_GAP: u64 = 10_000;
 /// The hardware's counters are this wide. Past 128 GiB of output they wrap, and clears then fall
@@ -27,13 +28,14 @@ impl Ratio {
     }
 
     /// Makes the test, and says whether to clear.
-    pub fn is_worse(&mut self) -> bool {
+    pub fn is_worse(&mut self, log: &mut Log) -> bool {
         let input = self.bytes_in & COUNTER;
         let output = (self.bits_out & COUNTER) / if self.is_libtiff { 1 } else { 8 };
         let ratio = if input > 0x7f_ffff { input.checked_div(output / 256) } else { (256 * input).checked_div(output) };
         let ratio = ratio.unwrap_or(COUNTER);
         self.checkpoint = (input + CHECK_GAP) & COUNTER;
         let best = std::mem::replace(&mut self.best, ratio);
+        log.note(Event::Judge, [self.bits_out & COUNTER, ratio, best, self.checkpoint]);
         ratio < best || (self.is_libtiff && ratio == best)
     }
 

@@ -1,14 +1,15 @@
-//! Input on which an LZW encoder searches a layout slowly.
+//! Input on which an LZW or LZ78 encoder searches a layout slowly.
 
 use super::{Layout, hash};
+use crate::Coder;
 use std::collections::HashMap;
 
 impl Layout {
     /// Bytes that fill about one table of 2^`code_bits` entries, as badly as is known.
-    pub fn worst_case(self, code_bits: u32) -> Vec<u8> {
+    pub fn worst_case(self, coder: Coder, code_bits: u32) -> Vec<u8> {
         match self {
             Self::Tree | Self::Wide => long_families(code_bits),
-            Self::Hash => collisions(code_bits),
+            Self::Hash => collisions(coder == Coder::Lz78, code_bits),
         }
     }
 }
@@ -22,15 +23,16 @@ fn long_families(code_bits: u32) -> Vec<u8> {
 
 /// Follows the encoder's table, and adds only strings that hash near the first buckets of both
 /// tables where it can. The full buckets then form one run, which every search must cross.
-fn collisions(code_bits: u32) -> Vec<u8> {
+fn collisions(is_lz78: bool, code_bits: u32) -> Vec<u8> {
     let rows = 1 << (code_bits - 2);
     let near = rows * 150 / 1024;
     let distance = |prefix: u32, symbol: u8| {
         let [first, second] = hash::first_rows(prefix, symbol);
         (first % rows).max(second % rows)
     };
-    let (mut table, mut prefix, mut bytes) = (HashMap::<(u32, u8), u32>::new(), 0, vec![0]);
-    while table.len() < (1 << code_bits) - 256 {
+    let (first_code, mut bytes) = if is_lz78 { (1, vec![]) } else { (256, vec![0]) };
+    let (mut table, mut prefix) = (HashMap::<(u32, u8), u32>::new(), 0);
+    while table.len() < (1 << code_bits) - first_code as usize {
         let (known, new): (Vec<u8>, Vec<u8>) = (0..=255).partition(|&symbol| table.contains_key(&(prefix, symbol)));
         let nearest = new.into_iter().min_by_key(|&symbol| distance(prefix, symbol));
         let symbol = match nearest {
@@ -38,9 +40,13 @@ fn collisions(code_bits: u32) -> Vec<u8> {
             _ => known[bytes.len() % known.len()],
         };
         bytes.push(symbol);
-        let next_code = 256 + table.len() as u32;
+        let next_code = first_code + table.len() as u32;
         let code = *table.entry((prefix, symbol)).or_insert(next_code);
-        prefix = if code == next_code { symbol.into() } else { code };
+        prefix = match (code == next_code, is_lz78) {
+            (false, _) => code,
+            (true, false) => symbol.into(),
+            (true, true) => 0,
+        };
     }
     bytes
 }

@@ -18,7 +18,7 @@ yosys -q -w 'has no driver' -w 'did not match' -p "
     read_verilog core.v
     read_verilog -formal -DCORE=$2 -DIN=$3 -DOUT=$4 axis_rules.v
     hierarchy -top axis_rules; proc
-    delete $2/u_search $2/u_ratio $2/u_parser $2/u_walker $2/u_reverser
+    delete $2/u_search $2/u_ratio $2/u_parser $2/u_walker $2/u_reverser $2/u_trimmer
     flatten; setundef -undriven -anyseq; setundef -anyseq
     opt -keepdc -nosdff -nodffe; techmap; dffunmap; aigmap; opt_clean
     write_aiger -zinit model.aig"

@@ -42,8 +42,6 @@ impl Logic for Decoder {
         Source::<8, 1>::link(&mut self.m_axis, &mut self.shell.m_axis);
         self.error.next = self.shell.error.val();
         self.shell.msb_first.next = true;
-        self.shell.has_limit.next = false;
-        self.shell.limit.next = 0.into();
         self.shell.running.next = self.parser.running.val();
         self.shell.drained.next = self.codebook.port.is_empty.val();
         self.shell.cause.next = self.parser.cause.val();

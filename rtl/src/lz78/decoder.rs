@@ -36,8 +36,6 @@ impl<const W: usize, const N: usize> Logic for Decoder<W, N> {
         Source::<8, 1>::link(&mut self.m_axis, &mut self.shell.m_axis);
         self.error.next = self.shell.error.val();
         self.shell.msb_first.next = true;
-        self.shell.has_limit.next = false;
-        self.shell.limit.next = 0.into();
         self.shell.running.next = self.expander.running.val();
         self.shell.drained.next = self.reverser.is_empty.val();
         self.shell.cause.next = self.expander.cause.val();

@@ -1,11 +1,12 @@
 //! The LZW decoder: packed codes in, bytes out. It is only wiring.
 //!
 //! ```text
-//! s_axis -> shell (intake, unpacker) -> parser -> walker -> reverser -> shell (outlet) -> m_axis
+//! s_axis -> shell (intake, unpacker) -> parser -> walker -> reverser -> trimmer -> shell (outlet) -> m_axis
 //! ```
 
 use super::dialect::{Dialect, HeldDialect, Settings, lzw_ports};
 use super::parser::Parser;
+use super::trimmer::Trimmer;
 use super::walker::{Order, Walker};
 use crate::Core;
 use crate::parts::{BitReader, Cause, Reverser, Shell, Sink, Source};
@@ -27,6 +28,7 @@ pub struct Decoder<const W: usize, const N: usize> {
     parser: Parser<W, N>,
     walker: Walker<W>,
     reverser: Reverser<N>,
+    trimmer: Trimmer,
 }
 
 impl<const W: usize, const N: usize> Decoder<W, N> {
@@ -38,7 +40,7 @@ impl<const W: usize, const N: usize> Decoder<W, N> {
 impl<const W: usize, const N: usize> Logic for Decoder<W, N> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, settings, shell, parser, walker, reverser);
+        clock!(self, clock, settings, shell, parser, walker, reverser, trimmer);
         self.shell.reset.next = self.reset.val();
         self.parser.reset.next = self.reset.val();
         self.walker.reset.next = self.reset.val();
@@ -52,11 +54,12 @@ impl<const W: usize, const N: usize> Logic for Decoder<W, N> {
         self.shell.msb_first.next = self.settings.held.msb_first.val();
         self.walker.has_limit.next = self.cfg_has_limit.val();
         self.walker.limit.next = self.cfg_limit.val();
-        self.shell.has_limit.next = self.cfg_has_limit.val();
-        self.shell.limit.next = self.cfg_limit.val();
+        self.trimmer.has_limit.next = self.cfg_has_limit.val();
+        self.trimmer.limit.next = self.cfg_limit.val();
         self.settings.opens.next = self.shell.opens.val();
         self.parser.opens.next = self.shell.opens.val();
         self.walker.opens.next = self.shell.opens.val();
+        self.trimmer.opens.next = self.shell.opens.val();
 
         BitReader::join(&mut self.parser.reader, &mut self.shell.supply);
         Order::<W>::join(&mut self.parser.order, &mut self.walker.order);
@@ -64,7 +67,8 @@ impl<const W: usize, const N: usize> Logic for Decoder<W, N> {
         self.reverser.push.next = self.walker.push.val();
         self.reverser.symbol.next = self.walker.symbol.val();
         self.reverser.completes.next = self.walker.completes.val();
-        Source::<8, 1>::join(&mut self.reverser.down, &mut self.shell.bytes);
+        Source::<8, 1>::join(&mut self.reverser.down, &mut self.trimmer.up);
+        Source::<8, 1>::join(&mut self.trimmer.down, &mut self.shell.bytes);
         self.shell.running.next = self.parser.running.val();
         self.shell.drained.next = self.walker.is_empty.val() && self.reverser.is_empty.val();
         self.shell.cause.next = self.parser.cause.val();

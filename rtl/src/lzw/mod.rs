@@ -8,6 +8,7 @@ mod parser;
 mod ratio;
 mod sequencer;
 mod slotted;
+mod trimmer;
 mod walker;
 
 pub(crate) use decoder::Decoder;

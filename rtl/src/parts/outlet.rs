@@ -1,4 +1,4 @@
-//! The output of a decoder: puts `tlast` on the last byte, and drops bytes past a limit.
+//! The output of a decoder: puts `tlast` on the last byte.
 //!
 //! A decoder learns that a byte was the last only afterwards, so one byte is always held back.
 //! Two clocks of latency, one byte a clock.
@@ -10,10 +10,7 @@ use rust_hdl::prelude::*;
 pub struct Outlet {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    /// Samples the limit.
     pub opens: Signal<In, Bit>,
-    pub has_limit: Signal<In, Bit>,
-    pub limit: Signal<In, Bits<32>>,
     pub up: Sink<8, 1>,
     /// All bytes have come in. Hold it until `closed`.
     pub close: Signal<In, Bit>,
@@ -22,26 +19,22 @@ pub struct Outlet {
     pub closed: Signal<Out, Bit>,
     pub down: Source<8, 1>,
     pub error: Signal<Out, Cause>,
-    is_spent: Signal<Local, Bit>,
     held: DFF<Bits<8>>,
     holding: DFF<Bit>,
     /// Nothing may leave until the next packet opens, whatever comes in.
     sent_last: DFF<Bit>,
     verdict: DFF<Cause>,
-    limited: DFF<Bit>,
-    remaining: DFF<Bits<32>>,
     slice: Skid<8, 1>,
 }
 
 impl Logic for Outlet {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, held, holding, sent_last, verdict, limited, remaining);
+        dff_setup!(self, clock, held, holding, sent_last, verdict);
         clock!(self, clock, slice);
         self.slice.reset.next = self.reset.val();
         Source::<8, 1>::link(&mut self.down, &mut self.slice.down);
 
-        self.is_spent.next = self.limited.q.val() && !self.remaining.q.val().any();
         self.up.tready.next = self.slice.up.tready.val();
         self.slice.up.tdata.next = self.held.q.val();
         self.slice.up.tkeep.next = self.holding.q.val().into();
@@ -54,11 +47,10 @@ impl Logic for Outlet {
                 if !self.sent_last.q.val() {
                     self.verdict.d.next = self.cause.val();
                 }
-            } else if self.up.tvalid.val() && !self.is_spent.val() && !self.sent_last.q.val() {
+            } else if self.up.tvalid.val() && !self.sent_last.q.val() {
                 self.slice.up.tvalid.next = self.holding.q.val();
                 self.held.d.next = self.up.tdata.val();
                 self.holding.d.next = true;
-                self.remaining.d.next = self.remaining.q.val() - 1;
             }
         }
 
@@ -73,8 +65,6 @@ impl Logic for Outlet {
             self.held.d.next = 0.into();
             self.holding.d.next = false;
             self.sent_last.d.next = false;
-            self.limited.d.next = self.has_limit.val();
-            self.remaining.d.next = self.limit.val();
         }
         if self.reset.val() {
             self.sent_last.d.next = true;

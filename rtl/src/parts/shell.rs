@@ -24,9 +24,6 @@ pub struct Shell {
     pub m_axis: Source<8, 1>,
     pub error: Signal<Out, Cause>,
     pub msb_first: Signal<In, Bit>,
-    /// Bytes past the limit are dropped. Both are sampled with `opens`.
-    pub has_limit: Signal<In, Bit>,
-    pub limit: Signal<In, Bits<32>>,
     /// A packet's first beat is accepted. The coder is `running` from the next cycle until it has done.
     pub opens: Signal<Out, Bit>,
     pub running: Signal<In, Bit>,
@@ -61,8 +58,6 @@ impl Logic for Shell {
         self.unpacker.discard.next = self.state.q.val() == Shift::Drain;
         self.unpacker.restart.next = self.state.q.val() == Shift::Close;
         self.outlet.opens.next = self.opens.val();
-        self.outlet.has_limit.next = self.has_limit.val();
-        self.outlet.limit.next = self.limit.val();
         self.outlet.close.next = self.state.q.val() == Shift::Close;
         self.outlet.cause.next = self.cause.val();
 

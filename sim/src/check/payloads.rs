@@ -1,7 +1,7 @@
 //! The bytes of the built-in stimulus: directed cases for each coder, and random ones.
 
 use crate::coder::Engine;
-use lzwsim_golden::lzw::Dialect;
+use lzwsim_golden::lzw::{ClearRule, Dialect};
 use lzwsim_golden::{Coder, Settings};
 use rand::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -49,18 +49,25 @@ pub(super) fn payloads(settings: &Settings, engine: Engine, random: &mut Random)
         (Coder::Huffman, _) => huffman_edges(random),
         _ => bitmaps(random),
     });
-    if matches!(settings.coder, Coder::Lzw | Coder::Lz78) && settings.slots.is_none() && table_size <= 4096 {
-        payloads.push((
-            "the worst case".to_owned(),
-            engine.layout().worst_case(settings.coder, settings.dialect.code_bits()),
-        ));
-    }
-    if engine == Engine::Hash && table_size == 512 && settings.slots.is_none() {
-        // The epoch has 512 values, and noise resets the table about once in 260 bytes; in LZ78, 800.
-        let len = if settings.coder == Coder::Lzw { 150_000 } else { 450_000 };
-        payloads.push(("many table resets".to_owned(), noise(len, 256, random)));
+    if matches!(settings.coder, Coder::Lzw | Coder::Lz78) && settings.slots.is_none() {
+        payloads.extend(search_edges(settings, engine, random));
     }
     payloads.into_iter().map(|(name, bytes)| (name, as_literals(bytes, settings))).collect()
+}
+
+/// Long searches, and enough table resets for some to meet a stall.
+fn search_edges(settings: &Settings, engine: Engine, random: &mut Random) -> Payloads {
+    let (Settings { coder, dialect, .. }, mut payloads) = (*settings, vec![]);
+    if dialect.table_size <= 4096 {
+        payloads.push(("the worst case".to_owned(), engine.layout().worst_case(coder, dialect.code_bits())));
+    }
+    if dialect.table_size == 512 && dialect.clear_rule == ClearRule::WhenFull {
+        // The hash engine's epoch wraps after 512 resets.
+        let resets = if engine == Engine::Hash { 560 } else { 120 };
+        let bytes_a_reset = if coder == Coder::Lzw { 260 } else { 800 };
+        payloads.push(("many table resets".to_owned(), noise(resets * bytes_a_reset, 256, random)));
+    }
+    payloads
 }
 
 /// Packets that end on each side of every width step and of a full table.
@@ -96,6 +103,7 @@ fn lz78_edges(table_size: usize, random: &mut Random) -> Payloads {
     let mut payloads: Payloads = lens
         .map(|len| (format!("{len} bytes"), if len < 9 { noise(len, 2, random) } else { pairs[..len].to_vec() }))
         .collect();
+    payloads.extend((1..9).map(|part| (format!("{part} eighths full"), noise(part * table_size * 5 / 8, 4, random))));
     payloads.push(("a longer run".to_owned(), vec![0xff; 513 * 514 / 2]));
     payloads
 }

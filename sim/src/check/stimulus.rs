@@ -36,13 +36,13 @@ pub(super) fn scenarios(suite: &Suite) -> Vec<Scenario> {
             ("native, 4,096 entries", of(&[native(4096, false, false), native(4096, true, true)])),
             (".Z, 9 bits", of(&[Dialect::compress(9, true), Dialect::compress(9, false)])),
             (".Z", of(&[Dialect::compress(10, true), Dialect::compress(12, true), Dialect::compress(11, false)])),
-            ("GIF", of(&[1, 2, 4, 7, 8, 9, 11].map(Dialect::gif))),
+            ("GIF", of(&Vec::from_iter((1..=11).map(Dialect::gif)))),
             ("TIFF and PDF", of(&[Dialect::tiff(), Dialect::pdf(false)])),
             ("slots", in_slots(false)),
         ],
         Coder::Lz78 => vec![
             ("512 entries", of(&[native(512, false, false)])),
-            ("other sizes", of(&[native(777, false, false), native(4096, false, false)])),
+            ("other sizes", of(&[777, 2046, 4096].map(|size| native(size, false, false)))),
         ],
         Coder::Huffman => vec![
             ("linear", vec![chosen]),
@@ -106,6 +106,7 @@ impl Scenario {
                 packets.push(packet("an unused code", settings, &bytes));
             } else if settings.dialect.groups {
                 packets.push(packet("cut short in the padding after CLEAR", settings, &[b'a', 0, 2]));
+                packets.push(packet("code 256 before any literal", settings, &[0, 1]));
             }
         }
         if good.settings.coder == Coder::Lzw && good.settings.slots.is_none() {

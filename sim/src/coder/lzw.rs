@@ -67,7 +67,7 @@ fn decoder_corners(core: &CoreSpec) -> Vec<Corner> {
         Corner::new(USED_AT_ONCE, "parser.order_start", fields, |[code, newest, is_new]| (code, 1) == (newest, is_new)),
         Corner::value("a code from a full table", "parser.order_start", "parser.numbering.is_full", 1),
         Corner::strobe("padding to a group of eight", "parser.skips"),
-        Corner::value("a limit inside a string", "shell.outlet.up_tvalid", "shell.outlet.is_spent", 1),
+        Corner::value("a limit inside a string", "trimmer.up_tvalid", "trimmer.is_spent", 1),
     ];
     [
         own,

@@ -44,7 +44,8 @@ pub(crate) struct Tracer {
 /// One bit for each of eight pairs that differ.
 #[inline]
 fn differing(a: &[u64; 8], b: &[u64; 8]) -> u64 {
-    (0..8).rfold(0, |bits, i| 2 * bits + u64::from(a[i] != b[i]))
+    let bit = |i: usize| u64::from(a[i] != b[i]) << i;
+    (bit(0) | bit(1) | bit(2) | bit(3)) | (bit(4) | bit(5) | bit(6) | bit(7))
 }
 
 fn watched(circuit: &Circuit, top: &str, signal: &str, value: &str) -> Result<(SignalId, u64)> {
@@ -168,11 +169,13 @@ impl Tracer {
             }
             model.fill(None);
             now.iter().for_each(|expectation| model[expectation.column] = Some(expectation.value));
-            let bench = [(CYCLE, cycle), (INPUT_OFFSET, Some(offset)), (MISMATCH, Some(is_fault.into()))];
-            self.find_changes(
-                &row[1..=signals],
-                bench.into_iter().chain((first_model_column..).zip(model.iter().copied())),
-            );
+            self.find_changes(&row[1..=signals]);
+            self.note(CYCLE, cycle);
+            self.note(INPUT_OFFSET, Some(offset));
+            self.note(MISMATCH, Some(is_fault.into()));
+            for (index, &value) in model.iter().enumerate() {
+                self.note(first_model_column + index, value);
+            }
             if !self.emit(time)? {
                 self.window = Some((time_zero, tick));
                 self.notes.push(format!(
@@ -187,9 +190,8 @@ impl Tracer {
         Ok(())
     }
 
-    fn find_changes(&mut self, row: &[u64], others: impl Iterator<Item = Change>) {
-        let is_first = self.times.is_empty();
-        if is_first {
+    fn find_changes(&mut self, row: &[u64]) {
+        if self.times.is_empty() {
             self.previous_row = row.iter().map(|value| !value).collect();
         }
         self.changes.clear();
@@ -204,11 +206,15 @@ impl Tracer {
             }
         }
         self.previous_row.copy_from_slice(row);
-        for (column, value) in others {
-            if std::mem::replace(&mut self.others[column], value) != value || is_first {
-                self.changes.push((column, value));
-            }
-        }
+    }
+
+    /// Lists a column of the bench or the model if it has changed. That is too irregular to branch on.
+    #[inline(always)]
+    fn note(&mut self, column: usize, value: Option<u64>) {
+        let (before, len) = (std::mem::replace(&mut self.others[column], value), self.changes.len());
+        let differs = (before.is_some() != value.is_some()) | (before.unwrap_or(0) != value.unwrap_or(0));
+        self.changes.push((column, value));
+        self.changes.truncate(len + usize::from(differs | self.times.is_empty()));
     }
 
     /// Writes one cycle; false if it might not fit.

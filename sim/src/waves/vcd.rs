@@ -9,6 +9,8 @@ use std::path::Path;
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, VarType, Writer};
 
 const FLUSH_AT: usize = 1 << 16;
+/// Room for any line, and for the digits that are written past its end and then overwritten.
+const LINE: usize = 96;
 
 /// What follows a column's value: its identifier and a newline, after a space if it is a vector.
 #[derive(Clone, Copy, Default)]
@@ -22,7 +24,9 @@ struct Suffix {
 pub(super) struct Vcd {
     output: Output,
     suffixes: Vec<Suffix>,
+    /// Has room for a whole cycle beyond `FLUSH_AT`. The first `len` bytes count.
     text: Vec<u8>,
+    len: usize,
     flushed: u64,
     has_values: bool,
 }
@@ -52,59 +56,80 @@ fn header(catalogue: &Catalogue, suffixes: &mut [Suffix]) -> std::io::Result<Vec
 }
 
 /// The bits of a byte as eight digits, high bit first.
+#[inline]
 fn digits(byte: u8) -> [u8; 8] {
     let spread = u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) >> 7 & 0x0101_0101_0101_0101;
     (spread | 0x3030_3030_3030_3030).to_le_bytes()
 }
 
+/// One instruction, where `copy_from_slice` would be a call.
+#[inline(always)]
+fn store(line: &mut [u8], at: usize, bytes: [u8; 8]) {
+    if let Some(place) = line[at..].first_chunk_mut() {
+        *place = bytes;
+    }
+}
+
+/// Writes one change, and returns its length. Bits and vectors take one path, since a branch
+/// between them could not be predicted.
+#[inline(always)]
+fn write_change(line: &mut [u8], suffix: &Suffix, value: Option<u64>) -> usize {
+    let line = &mut line[..LINE];
+    line[0] = b'b';
+    let start = usize::from(suffix.is_vector);
+    let mut end = start + 1;
+    if let Some(value) = value {
+        let zeros = (value | 1).leading_zeros();
+        let bytes = (value << zeros).to_be_bytes();
+        end = start + 64 - zeros as usize;
+        store(line, start, digits(bytes[0]));
+        store(line, start + 8, digits(bytes[1]));
+        let mut byte = 2;
+        while start + 8 * byte < end {
+            store(line, start + 8 * byte, digits(bytes[byte]));
+            byte += 1;
+        }
+    } else {
+        line[start] = b'z';
+    }
+    store(line, end, suffix.text);
+    if suffix.len == 0 { 0 } else { end + suffix.len }
+}
+
 impl Vcd {
     pub fn create(path: &Path, catalogue: &Catalogue) -> Result<Self> {
         let mut suffixes = vec![Suffix::default(); catalogue.columns];
-        let text = header(catalogue, &mut suffixes).on("write", path)?;
-        Ok(Self { output: Output::create(path)?, suffixes, text, flushed: 0, has_values: false })
+        let header = header(catalogue, &mut suffixes).on("write", path)?;
+        let mut output = Output::create(path)?;
+        output.append(&header)?;
+        let text = vec![0; FLUSH_AT + LINE * (catalogue.columns + 8)];
+        Ok(Self { output, suffixes, text, len: 0, flushed: header.len() as u64, has_values: false })
+    }
+
+    #[inline]
+    fn put(&mut self, bytes: &[u8]) {
+        self.text[self.len..][..bytes.len()].copy_from_slice(bytes);
+        self.len += bytes.len();
     }
 
     fn timestamp(&mut self, time: u64) {
-        self.text.push(b'#');
-        self.text.extend_from_slice(itoa::Buffer::new().format(time).as_bytes());
-        self.text.push(b'\n');
-    }
-
-    /// Copies eight bytes and keeps `len` of them: a copy of fixed size is one instruction.
-    #[inline]
-    fn put(&mut self, bytes: [u8; 8], len: usize) {
-        let end = self.text.len() + len;
-        self.text.extend_from_slice(&bytes);
-        self.text.truncate(end);
+        self.put(b"#");
+        self.put(itoa::Buffer::new().format(time).as_bytes());
+        self.put(b"\n");
     }
 
     #[inline]
-    fn change(&mut self, (column, value): Change) {
-        let suffix = self.suffixes[column];
-        match (value, suffix.is_vector) {
-            _ if suffix.len == 0 => return,
-            (None, true) => self.text.extend_from_slice(b"bz"),
-            (None, false) => self.text.push(b'z'),
-            (Some(bit), false) => self.text.push(b'0' + bit as u8),
-            (Some(value), true) => {
-                self.text.push(b'b');
-                let zeros = (value | 1).leading_zeros();
-                let (mut rest, end) = (value << zeros, self.text.len() + 64 - zeros as usize);
-                while self.text.len() < end {
-                    self.text.extend_from_slice(&digits((rest >> 56) as u8));
-                    self.text.extend_from_slice(&digits((rest >> 48) as u8));
-                    rest <<= 16;
-                }
-                self.text.truncate(end);
-            }
+    fn changes(&mut self, changes: &[Change]) {
+        let (text, suffixes, mut len) = (&mut self.text[..], &self.suffixes[..], self.len);
+        for &(column, value) in changes {
+            len += write_change(&mut text[len..], &suffixes[column], value);
         }
-        self.put(suffix.text, suffix.len);
+        self.len = len;
     }
 
     fn flush(&mut self) -> Result<()> {
-        self.output.append(&self.text)?;
-        self.flushed += self.text.len() as u64;
-        self.text.clear();
+        self.output.append(&self.text[..self.len])?;
+        self.flushed += std::mem::take(&mut self.len) as u64;
         Ok(())
     }
 }
@@ -114,20 +139,20 @@ impl WaveFile for Vcd {
         self.timestamp(rise);
         let is_first = !std::mem::replace(&mut self.has_values, true);
         if is_first {
-            self.text.extend_from_slice(b"$dumpvars\n");
+            self.put(b"$dumpvars\n");
         }
-        self.change((CLOCK, Some(1)));
-        changes.iter().for_each(|&change| self.change(change));
+        self.changes(&[(CLOCK, Some(1))]);
+        self.changes(changes);
         if is_first {
-            self.text.extend_from_slice(b"$end\n");
+            self.put(b"$end\n");
         }
         self.timestamp(fall);
-        self.change((CLOCK, Some(0)));
-        if self.text.len() >= FLUSH_AT { self.flush() } else { Ok(()) }
+        self.changes(&[(CLOCK, Some(0))]);
+        if self.len >= FLUSH_AT { self.flush() } else { Ok(()) }
     }
 
     fn size(&self) -> u64 {
-        self.flushed + self.text.len() as u64
+        self.flushed + self.len as u64
     }
 
     fn finish(mut self: Box<Self>, end: u64) -> Result<()> {

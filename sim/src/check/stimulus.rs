@@ -104,6 +104,9 @@ impl Scenario {
                 // Nine bytes to come, and a table whose only code is 0. Then ones.
                 let bytes = [&[0, 0, 0, 9, 0x42][..], &[0; 31], &[3], &[0xff; 4]].concat();
                 packets.push(packet("an unused code", settings, &bytes));
+                packets.push(packet("no lone byte", settings, &[0, 0, 0, 9, 0x80]));
+            } else if settings.coder == Coder::Llrun {
+                packets.push(packet("five codes of one bit", settings, &[0, 0, 0, 1, 0, 0, 0, 1, 0x24, 0x92, 0]));
             } else if settings.dialect.groups {
                 packets.push(packet("cut short in the padding after CLEAR", settings, &[b'a', 0, 2]));
                 packets.push(packet("code 256 before any literal", settings, &[0, 1]));

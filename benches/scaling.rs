@@ -8,7 +8,7 @@ mod support;
 
 use support::{LZWSIM, run, stimulus};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 2;
 const SIZES: [usize; 2] = [10_000_000, 100_000_000];
 const CODERS: [(&str, &str); 6] = [
     ("LZW, 16 bits", "--table-bits 16"),
@@ -43,14 +43,17 @@ fn main() {
                 let used: Vec<f64> = used.trim().split(',').map(|number| number.parse().expect("a number")).collect();
                 [used[0] + used[1], used[2] * 1024.0 / 1e6]
             };
-            let mut best = [[f64::MAX; 2]; 2];
+            // The small input runs ten times for each run of the large one, so that a busy machine slows both alike.
+            let mut totals = [[0.0_f64; 2]; 2];
             for _ in 0..ROUNDS {
-                for (best, size) in best.iter_mut().zip(SIZES) {
-                    let [seconds, peak] = once(size);
-                    *best = [best[0].min(seconds), best[1].min(peak)];
+                for (total, size) in totals.iter_mut().zip(SIZES) {
+                    let runs = SIZES[1] / size;
+                    for [seconds, peak] in (0..runs).map(|_| once(size)) {
+                        *total = [total[0] + seconds / (runs * ROUNDS) as f64, total[1].max(peak)];
+                    }
                 }
             }
-            let [[short, small_peak], [long, large_peak]] = best;
+            let [[short, small_peak], [long, large_peak]] = totals;
             println!(
                 "| {title}, {command} | {short:.2} | {long:.2} | {:.1} | {small_peak:.1} | {large_peak:.1} |",
                 long / short

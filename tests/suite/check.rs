@@ -7,8 +7,15 @@ fn the_built_in_stimulus_passes_and_misses_nothing() {
     for cores in CORES {
         let report = Folder::new().report(&format!("check {cores}"));
         assert_eq!(report["coverage"]["missed"], serde_json::json!([]), "{cores}");
-        for kind in ["states", "transitions", "corner_cases"] {
-            assert!(report["coverage"][kind].as_object().unwrap().len() > 9, "{cores}: {kind}");
+        for (kind, known) in [("states", "Idle"), ("transitions", "Idle -> "), ("corner_cases", "reset in mid-packet")]
+        {
+            let points = report["coverage"][kind].as_object().unwrap();
+            for core in ["encoder", "decoder"] {
+                assert!(
+                    points.keys().any(|name| name.contains(core) && name.contains(known)),
+                    "{cores}: {core} {kind}"
+                );
+            }
         }
     }
 }

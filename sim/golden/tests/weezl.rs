@@ -33,7 +33,10 @@ fn each_reads_what_the_other_writes() {
         let theirs = their_encoder.encode(&plain).unwrap();
         let decoded = transform(&mut Decoder::default(), Log::default(), &dialect.into(), &theirs);
         assert!(decoded.unwrap() == plain, "seed {seed}: we misread weezl's stream");
-        // Until a table fills, an encoder has no choices to make.
-        assert!(plain.len() > 3000 || ours == theirs, "seed {seed}: the streams differ");
+        // Until a table fills, an exact encoder has no choices to make. weezl 0.2.1 is exact only up
+        // to 16 symbols: it never finds the seventeenth child of a prefix again.
+        if plain.len() <= 3000 && symbols <= 16 {
+            assert!(ours == theirs, "seed {seed}: the streams differ");
+        }
     }
 }

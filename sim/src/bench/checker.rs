@@ -3,6 +3,7 @@
 use super::oracle::Oracle;
 use super::sink::{Beat, OutputRow};
 use super::source::Position;
+use crate::backend::MAX_TRACED_BATCH;
 use crate::backend::{PortFault, Ran, Stamp};
 use crate::circuit::Circuit;
 use crate::coder::Channel;
@@ -31,7 +32,6 @@ impl Fault {
 /// A value of the model for the waves. Columns are the fields of all channels, then the output ports.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Expectation {
-    pub cycle: u64,
     pub column: usize,
     pub value: u64,
 }
@@ -59,8 +59,8 @@ pub(super) struct Checker<'a> {
     stalled: Option<Beat>,
     /// The input packets whose output has all left.
     packets_closed: usize,
-    /// Filled in batches that are traced.
-    pub expectations: Vec<Expectation>,
+    /// Those of each cycle, in batches that are traced.
+    pub expectations: Vec<Vec<Expectation>>,
 }
 
 const DIFFERS: &str = "the core and the model differ";
@@ -76,27 +76,28 @@ impl<'a> Checker<'a> {
             bytes_out: 0,
             stalled: None,
             packets_closed: 0,
-            expectations: vec![],
+            expectations: vec![vec![]; MAX_TRACED_BATCH as usize],
         }
     }
 
     /// The first fault of a batch. Within one cycle, the first channel listed wins.
     pub fn check(&mut self, records: &Records) -> Result<Option<Fault>> {
         self.oracle.accepted = if self.is_foreign { self.oracle.end_of(records.before.packet) } else { records.after };
-        self.expectations.clear();
+        if records.tracing {
+            self.expectations.iter_mut().for_each(Vec::clear);
+        }
         let (mut faults, mut column) = (vec![], 0);
         for (channel, rows) in self.channels.iter().zip(&records.channels) {
             faults.extend(check_channel(
                 &mut self.oracle,
                 channel,
                 rows,
-                records.tracing.then_some((column, &mut self.expectations)),
+                records.tracing.then_some((column, &mut self.expectations[..])),
             )?);
             column += channel.fields.len();
         }
         faults.extend(self.check_output(records, records.tracing.then_some(column))?);
         self.oracle.forget_matched_output();
-        self.expectations.sort_by_key(|expectation| expectation.cycle);
         Ok(faults.into_iter().min_by_key(|fault| fault.stamp.cycle()))
     }
 
@@ -150,7 +151,7 @@ impl<'a> Checker<'a> {
                 },
             };
             if let Some(column) = column {
-                self.expectations.extend(expectations(stamp, column, &expected.fields()));
+                note(&mut self.expectations, stamp, column, &expected.fields());
             }
             if beat != expected {
                 let mut fields = Beat::PORTS.into_iter().zip(expected.fields()).zip(beat.fields());
@@ -181,7 +182,7 @@ fn check_channel(
     oracle: &mut Oracle,
     channel: &Channel,
     rows: &[u64],
-    trace: Option<(usize, &mut Vec<Expectation>)>,
+    trace: Option<(usize, &mut [Vec<Expectation>])>,
 ) -> Result<Option<Fault>> {
     let fields = channel.fields.len();
     let count = rows.len() / (fields + 1);
@@ -189,7 +190,7 @@ fn check_channel(
     let expected = log.events(channel.event);
     if let Some((column, traced)) = trace {
         for (row, values) in rows.chunks_exact(fields + 1).zip(expected.chunks_exact(fields)) {
-            traced.extend(expectations(Stamp(row[0]), column, values));
+            note(traced, Stamp(row[0]), column, values);
         }
     }
     let agreed = match fields {
@@ -219,8 +220,11 @@ fn check_channel(
     }))
 }
 
-fn expectations(stamp: Stamp, first_column: usize, values: &[u64]) -> impl Iterator<Item = Expectation> {
-    (first_column..).zip(values).map(move |(column, &value)| Expectation { cycle: stamp.cycle(), column, value })
+fn note(by_cycle: &mut [Vec<Expectation>], stamp: Stamp, first_column: usize, values: &[u64]) {
+    let expectations = &mut by_cycle[stamp.cycle() as usize];
+    for (index, &value) in values.iter().enumerate() {
+        expectations.push(Expectation { column: first_column + index, value });
+    }
 }
 
 /// How many leading rows match, for the common sizes of row; fixed sizes make the loop tight.

@@ -1,9 +1,11 @@
 //! Reading inputs and writing outputs.
 
+mod background;
 mod data;
 mod find;
 mod output;
 
+pub(crate) use background::Background;
 pub(crate) use data::Data;
 pub(crate) use find::files_under;
 pub(crate) use output::{Output, is_standard_stream, refuse_clashes, write_whole};

@@ -68,7 +68,7 @@ impl Catalogue {
             }
         }
 
-        // The tracer compares eight signals at a time. The extra columns belong to no variable.
+        // `Differ` compares eight signals at a time. The extra columns belong to no variable.
         signals.resize(signals.len().next_multiple_of(8), circuit.ports.reset);
         let mut columns = FIRST_SIGNAL + signals.len();
         if has_model {

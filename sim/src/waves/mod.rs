@@ -1,6 +1,7 @@
 //! Waveforms: which cycles and signals to keep, the VCD and FST files, and the GTKWave view.
 
 mod catalogue;
+mod differ;
 mod fst;
 mod tracer;
 mod vcd;

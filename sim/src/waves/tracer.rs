@@ -1,8 +1,9 @@
-//! Decides which cycles go into the waves, and finds what changed in each.
+//! Decides which cycles go into the waves.
 
-use super::catalogue::{CYCLE, Catalogue, FIRST_SIGNAL, INPUT_OFFSET, MISMATCH};
+use super::catalogue::Catalogue;
+use super::differ::Differ;
 use super::view::View;
-use super::{Change, Trigger, WaveFile, WaveOptions, fst::Fst, vcd::Vcd};
+use super::{Trigger, WaveFile, WaveOptions, fst::Fst, vcd::Vcd};
 use crate::backend::{MAX_BATCH, Stamp};
 use crate::bench::{CYCLES_AFTER_FAULT, Expectation, Options};
 use crate::circuit::Circuit;
@@ -32,20 +33,10 @@ pub(crate) struct Tracer {
     window: Option<(u64, u64)>,
     /// Where to stop if no number of cycles was given.
     default_stop: u64,
-    previous_row: Vec<u64>,
-    /// The bench's and the model's columns, as last written.
-    others: Vec<Option<u64>>,
-    changes: Vec<Change>,
+    differ: Differ,
     times: std::ops::Range<u64>,
     fault_time: Option<u64>,
     notes: Vec<String>,
-}
-
-/// One bit for each of eight pairs that differ.
-#[inline]
-fn differing(a: &[u64; 8], b: &[u64; 8]) -> u64 {
-    let bit = |i: usize| u64::from(a[i] != b[i]) << i;
-    (bit(0) | bit(1) | bit(2) | bit(3)) | (bit(4) | bit(5) | bit(6) | bit(7))
 }
 
 fn watched(circuit: &Circuit, top: &str, signal: &str, value: &str) -> Result<(SignalId, u64)> {
@@ -83,15 +74,13 @@ impl Tracer {
         Ok(Self {
             options: options.clone(),
             view: View::new(top, circuit, probes),
-            others: vec![None; catalogue.columns],
+            differ: Differ::new(&catalogue),
             catalogue,
             files,
             watch,
             period: (1e6 / run.clock_mhz).round() as u64,
             window: None,
             default_stop: u64::MAX,
-            previous_row: vec![],
-            changes: vec![],
             times: 0..0,
             fault_time: None,
             notes: vec![],
@@ -138,19 +127,14 @@ impl Tracer {
         &mut self,
         span: &Span,
         rows: &[u64],
-        mut expectations: &[Expectation],
+        expectations: &[Vec<Expectation>],
         fault: Option<u64>,
     ) -> Result<()> {
         let signals = self.catalogue.signals.len();
-        let first_model_column = FIRST_SIGNAL + signals;
-        let mut model = vec![None; self.catalogue.columns - first_model_column];
         for row in rows.chunks_exact(1 + signals + usize::from(self.watch.is_some())) {
             let stamp = Stamp(row[0]);
             let (tick, offset) = (span.tick + stamp.cycle(), span.offset + stamp.beats() * span.beat_bytes);
             let cycle = span.origin.map(|origin| tick - origin);
-            let (now, later) =
-                expectations.split_at(expectations.iter().take_while(|e| e.cycle == stamp.cycle()).count());
-            expectations = later;
             if self.window.is_none() && self.is_triggered(cycle, offset, row) {
                 self.window =
                     Some((span.origin.unwrap_or(0), tick.saturating_add(self.options.cycles.unwrap_or(u64::MAX))));
@@ -167,15 +151,8 @@ impl Tracer {
             if is_fault {
                 self.fault_time = Some(time);
             }
-            model.fill(None);
-            now.iter().for_each(|expectation| model[expectation.column] = Some(expectation.value));
-            self.find_changes(&row[1..=signals]);
-            self.note(CYCLE, cycle);
-            self.note(INPUT_OFFSET, Some(offset));
-            self.note(MISMATCH, Some(is_fault.into()));
-            for (index, &value) in model.iter().enumerate() {
-                self.note(first_model_column + index, value);
-            }
+            let model = expectations.get(stamp.cycle() as usize).map_or(&[][..], Vec::as_slice);
+            self.differ.compare(&row[1..=signals], [cycle, Some(offset), Some(is_fault.into())], model);
             if !self.emit(time)? {
                 self.window = Some((time_zero, tick));
                 self.notes.push(format!(
@@ -190,43 +167,16 @@ impl Tracer {
         Ok(())
     }
 
-    fn find_changes(&mut self, row: &[u64]) {
-        if self.times.is_empty() {
-            self.previous_row = row.iter().map(|value| !value).collect();
-        }
-        self.changes.clear();
-        // Most signals stay as they were, so they are compared many at a time, with no branches.
-        for (block, (now, before)) in row.chunks(64).zip(self.previous_row.chunks(64)).enumerate() {
-            let (now_eights, before_eights) = (now.as_chunks::<8>().0, before.as_chunks::<8>().0);
-            let mut differ = now_eights.iter().zip(before_eights).rfold(0, |bits, (a, b)| bits << 8 | differing(a, b));
-            while differ != 0 {
-                let index = differ.trailing_zeros() as usize;
-                self.changes.push((FIRST_SIGNAL + 64 * block + index, Some(now[index])));
-                differ &= differ - 1;
-            }
-        }
-        self.previous_row.copy_from_slice(row);
-    }
-
-    /// Lists a column of the bench or the model if it has changed. That is too irregular to branch on.
-    #[inline(always)]
-    fn note(&mut self, column: usize, value: Option<u64>) {
-        let (before, len) = (std::mem::replace(&mut self.others[column], value), self.changes.len());
-        let differs = (before.is_some() != value.is_some()) | (before.unwrap_or(0) != value.unwrap_or(0));
-        self.changes.push((column, value));
-        self.changes.truncate(len + usize::from(differs | self.times.is_empty()));
-    }
-
     /// Writes one cycle; false if it might not fit.
     fn emit(&mut self, time: u64) -> Result<bool> {
         // A change is at most 64 digits and a short name; the three timestamps count as changes.
-        let most = 72 * (self.changes.len() as u64 + 3);
+        let most = 72 * (self.differ.changes.len() as u64 + 3);
         if self.files.iter().any(|file| file.size() + most > self.options.size_limit) {
             return Ok(false);
         }
         let end = time.saturating_add(self.period);
         for file in &mut self.files {
-            file.cycle(time, time.saturating_add(self.period / 2), &self.changes)?;
+            file.cycle(time, time.saturating_add(self.period / 2), &self.differ.changes)?;
         }
         self.times = if self.times.is_empty() { time } else { self.times.start }..end;
         Ok(true)

@@ -4,11 +4,11 @@
 use super::catalogue::{CLOCK, Catalogue, Declaration};
 use super::{Change, WaveFile};
 use crate::error::{During, Result};
-use crate::files::Output;
+use crate::files::{Background, Output};
 use std::path::Path;
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, VarType, Writer};
 
-const FLUSH_AT: usize = 1 << 16;
+const FLUSH_AT: usize = 1 << 18;
 /// Room for any line, and for the digits that are written past its end and then overwritten.
 const LINE: usize = 96;
 
@@ -22,7 +22,7 @@ struct Suffix {
 }
 
 pub(super) struct Vcd {
-    output: Output,
+    output: Background,
     suffixes: Vec<Suffix>,
     /// Has room for a whole cycle beyond `FLUSH_AT`. The first `len` bytes count.
     text: Vec<u8>,
@@ -103,7 +103,14 @@ impl Vcd {
         let mut output = Output::create(path)?;
         output.append(&header)?;
         let text = vec![0; FLUSH_AT + LINE * (catalogue.columns + 8)];
-        Ok(Self { output, suffixes, text, len: 0, flushed: header.len() as u64, has_values: false })
+        Ok(Self {
+            output: Background::new(output),
+            suffixes,
+            text,
+            len: 0,
+            flushed: header.len() as u64,
+            has_values: false,
+        })
     }
 
     #[inline]
@@ -128,7 +135,7 @@ impl Vcd {
     }
 
     fn flush(&mut self) -> Result<()> {
-        self.output.append(&self.text[..self.len])?;
+        self.output.append(&mut self.text, self.len)?;
         self.flushed += std::mem::take(&mut self.len) as u64;
         Ok(())
     }
@@ -158,6 +165,6 @@ impl WaveFile for Vcd {
     fn finish(mut self: Box<Self>, end: u64) -> Result<()> {
         self.timestamp(end);
         self.flush()?;
-        self.output.keep()
+        self.output.finish()?.keep()
     }
 }

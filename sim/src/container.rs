@@ -116,7 +116,7 @@ impl Container {
             Some(Kind::Gif | Kind::Pdf) if data.len() > MAX_GATHERED => {
                 return Err(Error::invalid(name, "a GIF or PDF file may have at most 256 MiB"));
             }
-            Some(Kind::Gif) => (Format::Gif, gif::streams(data.reader())),
+            Some(Kind::Gif) => (Format::Gif, gif::streams(&data.to_vec()?)),
             Some(Kind::Tiff) => (Format::Tiff, tiff::streams(data.reader())),
             Some(Kind::Pdf) => (Format::Pdf, pdf::streams(&data.to_vec()?)),
             Some(Kind::Gzip) if name.ends_with(".Z") => return Err(Self::unknown(input)),

@@ -178,6 +178,36 @@ fn pdf_streams_behind_other_filters() {
     }
 }
 
+fn replaced(file: &[u8], old: &str, new: &str) -> Vec<u8> {
+    let at = file.windows(old.len()).rposition(|window| window == old.as_bytes()).unwrap();
+    [&file[..at], new.as_bytes(), &file[at + old.len()..]].concat()
+}
+
+#[test]
+fn a_damaged_pdf_loses_no_stream_in_silence() {
+    let input = text(300, 1);
+    let stream = encoded(&input, "--format pdf");
+    let file = pdf(&[("/Filter /LZWDecode", &stream), ("/Filter /LZWDecode", &stream)]);
+    decodes(replaced(&file, "/Length", "/Lenght"), "", input.repeat(2));
+    decodes(replaced(&file, "startxref", "startxre"), "", input.repeat(2));
+    let folder = Folder::with(replaced(&file, "/Length", " Length"));
+    folder.run("decode in").exits(3).says("object 5: this LZW stream");
+    let table = file.windows(5).position(|word| word == b"xref\n").unwrap();
+    for len in (20..table).step_by(13) {
+        folder.write("in", &file[..len]);
+        folder.run("decode in").exits(3);
+    }
+}
+
+#[test]
+fn a_gif_may_lack_a_palette_and_have_unknown_extensions() {
+    let stream = packed(9, &[CLEAR, 97, 258, END]);
+    let screen = b"GIF89a\x03\0\x01\0\0\0\0";
+    let frame = [&b",\0\0\0\0\x03\0\x01\0\0\x08"[..], &[stream.len() as u8], &stream, &[0]].concat();
+    decodes([&screen[..], &frame, b"!\x77\x02hi\0", &frame, b";"].concat(), "", "aaaaaa");
+    Folder::with([&screen[..], &frame, &[0], &frame, b";"].concat()).run("decode in").exits(3).says("frame 1");
+}
+
 #[test]
 fn bad_streams_are_named_with_their_bit_and_cause() {
     let good = packed(9, &[CLEAR, 97, 258, END]);

@@ -4,17 +4,38 @@ use crate::{Malformed, Payload, Stream, add_stream};
 use gif::{DecodeOptions, DecodingError, MemoryLimit};
 use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;
-use std::io::Read;
+use std::io::{Cursor, Read};
 
 /// The frames, in file order.
-pub fn streams(file: impl Read) -> Result<Vec<Stream>, Malformed> {
+pub fn streams(file: &[u8]) -> Result<Vec<Stream>, Malformed> {
+    // Unknown extensions are made to be skipped. But the crate then also takes any stray byte for
+    // one, and could skip a frame with it, so that is allowed only where it is needed.
+    match walk(file, false) {
+        Err(Malformed(cause)) if cause.contains("unknown extension") => walk(file, true),
+        result => result,
+    }
+}
+
+/// The file as the crate wants it: with a palette, and with the trailer that some writers leave out.
+fn completed(file: &[u8]) -> impl Read {
+    const HAS_PALETTE: u8 = 0x80;
+    let (screen, rest) = file.split_at(file.len().min(13));
+    let mut screen = screen.to_vec();
+    if screen.len() == 13 && screen[10] & HAS_PALETTE == 0 {
+        screen[10] = HAS_PALETTE;
+        screen.extend([0; 6]);
+    }
+    Cursor::new(screen).chain(rest).chain(&b";"[..])
+}
+
+fn walk(file: &[u8], skips_unknown: bool) -> Result<Vec<Stream>, Malformed> {
     let mut options = DecodeOptions::new();
+    options.allow_unknown_blocks(skips_unknown);
     options.skip_frame_decoding(true);
     // No pixels are held here, so a frame may be of any size.
     options.set_memory_limit(MemoryLimit::Unlimited);
-    // Some writers leave out the trailer.
-    let mut decoder = (options.read_info(file.chain(&b";"[..])))
-        .map_err(|cause| Malformed::new(format!("not a readable GIF: {cause}")))?;
+    let mut decoder =
+        (options.read_info(completed(file))).map_err(|cause| Malformed::new(format!("not a readable GIF: {cause}")))?;
     let mut streams = vec![];
     loop {
         let name = format!("frame {}", streams.len());

@@ -1,8 +1,9 @@
 //! A core that someone else wrote, in Verilog. Its timing is its own: only its ports are checked.
 
 use crate::backend::{BackendKind, External, PortMap};
-use crate::coder::Direction;
+use crate::coder::{Direction, form_ports};
 use crate::error::{Error, Result};
+use lzwsim_golden::Settings;
 use std::path::PathBuf;
 
 #[derive(Debug)]
@@ -39,6 +40,16 @@ impl Dut {
             }
         };
         Ok(Self { external, direction, progress_bound })
+    }
+
+    /// Whether a core that is known to take `given` has the inputs to be told `wanted`, and the room.
+    pub fn can_be_told(&self, given: &Settings, wanted: &Settings) -> bool {
+        let inputs = self.external.binding.wires();
+        let build = |settings: &Settings| (settings.coder, settings.slots);
+        let is_settable = |((port, given), (_, wanted))| given == wanted || inputs.iter().any(|(name, _)| name == port);
+        build(given) == build(wanted)
+            && wanted.dialect.code_bits() <= given.dialect.code_bits()
+            && form_ports(given).into_iter().zip(form_ports(wanted)).all(is_settable)
     }
 
     /// Without `tkeep` on both sides, a packet cannot be empty.

@@ -54,4 +54,6 @@ fn a_mismatch_fails_the_job_and_says_where() {
     folder.run("check in --junit junit.xml --inject sequencer.numbering.free:9@500").exits(1).says("reproduce");
     assert!(folder.read_text("junit.xml").contains("<failure message=\"mismatch in cycle 500"));
     assert!(folder.path("1-in.fault.vcd").exists());
+    folder.run("check in --inject sequencer.numbering.free:9@500 --fault-dir new/folder").exits(1);
+    assert!(folder.path("new/folder/1-in.fault.vcd").exists());
 }

@@ -63,15 +63,31 @@ fn icarus_fails_on_a_register_that_reset_misses() {
     folder.run(&format!("check in {ENCODER} --backend icarus")).exits(1).says("x or z").says("m_axis_tdata");
 }
 
+#[test]
+fn a_file_keeps_its_dialect_only_if_the_core_can_be_told_it() {
+    let folder = Folder::with(text(900, 1));
+    folder.run("encode in --format z --table-bits 10 -o in.Z").exits(0);
+    folder.run("verilog -o . --format gif --fixed-dialect").exits(0);
+    let check =
+        |core: &str| folder.run(&format!("check in.Z --format gif --backend icarus --dut {core}.v --top {core}"));
+    check("lzw_encoder").exits(0);
+    check("lzw_decoder").exits(0);
+    // This fault shows only in the groups of eight of a .Z stream.
+    folder.run("verilog -o .").exits(0);
+    folder.edit("lzw_decoder.v", "assign needs_padding = ", "assign needs_padding = 1'b0 && ");
+    folder.write("in.Z", b"\x1f\x9d\x8aa\0\x02\0\0\0\0\0\0b\0");
+    check("lzw_decoder").exits(1);
+}
+
 /// Another timing, other names, an active-low reset, no `tkeep`, and one byte a beat on both sides.
 const FOREIGN: &str = "
-module foreign (input wire ck, input wire rst_n, input wire enable,
+module foreign (input wire ck, input wire rst_n, input wire enable, input wire [127:0] key,
     input wire [7:0] din, input wire din_last, input wire din_valid, output wire din_ready,
     output wire [7:0] dout, output wire dout_last, output wire dout_valid, input wire dout_ready);
     wire [31:0] data; wire [3:0] keep; wire last, valid;
     reg [1:0] lane;
     wire is_top = lane == 3 || !keep[lane + 2'd1];
-    assign {dout, dout_last, dout_valid} = {data[8 * lane +: 8], last && is_top, valid && enable};
+    assign {dout, dout_last, dout_valid} = {data[8 * lane +: 8], last && is_top, valid && enable && key == 128'h1_0000_000f};
     always @(posedge ck) if (!rst_n) lane <= 0; else if (dout_valid && dout_ready) lane <= is_top ? 2'd0 : lane + 2'd1;
     lzw_encoder inner (.clk(ck), .rst(!rst_n), .s_axis_tdata(din), .s_axis_tkeep(1'b1), .s_axis_tlast(din_last),
         .s_axis_tvalid(din_valid), .s_axis_tready(din_ready), .m_axis_tdata(data), .m_axis_tkeep(keep),
@@ -84,7 +100,7 @@ fn ports_can_be_mapped_inverted_and_tied() {
     folder.run("verilog -o . --format gif --fixed-dialect").exits(0);
     folder.write("my core's top.v", FOREIGN);
     let map = "# streams\nclk = ck\ns_axis_tdata=din\ns_axis_tlast=din_last\ns_axis_tvalid=din_valid\ns_axis_tready=din_ready\n\
-               m_axis_tdata=dout, m_axis_tlast=dout_last\nm_axis_tvalid=dout_valid\nm_axis_tready=dout_ready\n";
+               m_axis_tdata=dout, m_axis_tlast=dout_last\nm_axis_tvalid=dout_valid\nm_axis_tready=dout_ready\nkey = 128'h1_0000_000f";
     folder.write("map", map);
     folder.write("windows.map", format!("\u{feff}{}", map.replace('\n', "\r\n")));
     let check = |flags: &str| {
@@ -97,5 +113,5 @@ fn ports_can_be_mapped_inverted_and_tied() {
         .exits(1)
         .says("hangs");
     check("--backend icarus --port-map windows.map --port enable=1 --direction encode").exits(0);
-    check("--port-map map --port enable=1,rst=!rst_n --direction encode").exits(0);
+    check("--port-map map --port enable=0x1,rst=!rst_n --direction encode").exits(0);
 }

@@ -65,6 +65,8 @@ fn a_bad_slot_is_named_with_its_cause() {
             folder.run("decode bad --lanes 4").exits(3).says("bad, slot 2: ").says(cause);
         }
     }
-    Folder::with("x").run("encode in --lanes 4").exits(2).says("--slot-size");
+    for command in ["encode in", "check in", "check --table-bits 10", "check --coder lz78"] {
+        Folder::with("x").run(&format!("{command} --lanes 4")).exits(2).says("--slot-size");
+    }
     Folder::with("x").run("encode in --coder llrun --slot-size 64").exits(2).says("goes only with");
 }

@@ -51,6 +51,8 @@ fn shards_merge_into_the_whole() {
     folder.run("sweep --merge 5 3 1 2 4 --json merged --html page").exits(0);
     assert_eq!(rows(&folder, "merged"), rows(&folder, "all"));
     folder.run("sweep --merge 1 2 3 4").exits(2).says("a shard is missing");
+    folder.run(&format!("{GRID} --seed 2 --shard 5/5 --json other")).exits(0);
+    folder.run("sweep --merge 1 2 3 4 other").exits(2).says("different sweeps");
     folder.run("sweep --merge data/a").exits(2).says("not the --json file");
 }
 
@@ -76,6 +78,9 @@ fn a_baseline_catches_what_got_worse() {
     folder.write("windows", format!("\u{feff}{}\r\n", folder.read_text("old").replace('\n', "\r\n")));
     folder.run("sweep data/a --baseline windows").exits(0).says("1 of 1 points");
     folder.run("sweep data/a --baseline old --engine hash").exits(2).says("none of these points");
+    folder.run("sweep data/a --baseline old --seed 2").exits(0);
+    folder.run("sweep data/a --stall-out 0.8 --json stalled").exits(0);
+    folder.run("sweep data/a --stall-out 0.8 --baseline stalled --seed 2").exits(2).says("seed");
     folder.write("data/a", text(9300, 1));
     folder.run("sweep data/a --baseline old --tolerance 1").exits(1).says("encoder cycles rose").says("bytes out rose");
     folder.run("sweep data/a --baseline old --tolerance 5").exits(0);

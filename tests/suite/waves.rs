@@ -130,7 +130,7 @@ fn a_trace_stops_at_its_limit_and_the_run_goes_on() {
             .run(&format!("encode in -o packed --{format} w.{format} --trace-limit 100K"))
             .exits(0)
             .says("--trace-limit");
-        assert!(folder.read(&format!("w.{format}")).len() <= 100 << 10);
+        assert!((80 << 10..=100 << 10).contains(&folder.read(&format!("w.{format}")).len()));
         assert!(Trace::open(&folder.path(&format!("w.{format}"))).values("bench.cycle").len() > 50);
         folder.shell("$LZWSIM decode packed -o - | cmp - in").exits(0);
     }

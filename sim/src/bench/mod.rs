@@ -140,6 +140,8 @@ pub(crate) fn run_on(circuit: &Circuit, job: &Job, options: &Options, outputs: O
         let cycles = Some(mismatch.cycle.map_or(mismatch.tick, |_| CYCLES_BEFORE_FAULT) + CYCLES_AFTER_FAULT);
         let waves = Some(WaveOptions { vcd: Some(path.clone()), start, cycles, ..WaveOptions::default() });
         let replay = Options { waves, ..quiet };
+        // If the folder cannot be made, the attempt to write there says so.
+        path.parent().map(std::fs::create_dir_all);
         mismatch.waves = Some(match Run::new(job, &replay, circuit, flip, Outputs::default()).and_then(Run::finish) {
             Ok(_) | Err(Error::Mismatch(_)) => Ok(path.clone()),
             Err(error) => Err(error.to_string()),

@@ -9,14 +9,25 @@ use crate::transcode::Input;
 use std::path::Path;
 
 /// A plain file is encoded and decoded again. A compressed one is decoded first, and then each of
-/// its streams is treated so.
+/// its streams is treated so: in its own dialect, unless someone else's core cannot be told that.
 pub(super) fn check(runner: &mut Runner, path: &Path) -> Result<()> {
     let (input, encoding) = (Input::open(path)?, runner.suite.encoding);
+    let as_chosen = |input: Input| -> Result<Packet> {
+        encoding.validate(&input)?;
+        Ok(Packet::new(input.name, encoding.settings, input.data))
+    };
     let plain = match Container::open(&input)? {
-        Some(container) => with_data(&container.packets, runner.decode_file(&input, &container)?),
+        Some(container) => {
+            let suits_dut = (runner.suite.dut.iter()).all(|dut| {
+                container.packets.iter().all(|packet| dut.can_be_told(&encoding.settings, &packet.settings))
+            });
+            let plain = with_data(&container.packets, runner.decode_file(&input, &container, suits_dut)?);
+            let recast = |packet: Packet| as_chosen(Input { name: packet.name, data: packet.data });
+            if suits_dut { plain } else { plain.into_iter().map(recast).collect::<Result<_>>()? }
+        }
         None => {
-            encoding.validate(&input)?;
-            vec![Packet::new(input.name, encoding.settings, input.data)]
+            runner.hardware.suits(&encoding.settings)?;
+            vec![as_chosen(input)?]
         }
     };
     let encoded = with_data(&plain, runner.transform(Direction::Encode, plain.clone())?);

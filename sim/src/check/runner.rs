@@ -103,12 +103,11 @@ impl Runner<'_> {
         self.twice(Job { survives_errors: true, ..self.job(direction, packets) }, None)
     }
 
-    /// What each stream of a file decodes to.
-    pub fn decode_file(&mut self, input: &Input, container: &Container) -> Result<Vec<Data>> {
-        let job = Job {
-            max_output: container.output_bound(input, self.options.max_output)?,
-            ..self.job(Direction::Decode, container.packets.clone())
-        };
+    /// What each stream of a file decodes to. Our decoder stands in for one that it does not suit.
+    pub fn decode_file(&mut self, input: &Input, container: &Container, suits_dut: bool) -> Result<Vec<Data>> {
+        let mut job = self.job(Direction::Decode, container.packets.clone());
+        job.max_output = container.output_bound(input, self.options.max_output)?;
+        job.dut = job.dut.filter(|_| suits_dut);
         self.twice(job, Some((input, container)))
     }
 }

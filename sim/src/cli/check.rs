@@ -116,6 +116,10 @@ pub(super) fn run(args: &Args) -> Result<()> {
         [Direction::Encode, Direction::Decode]
             .map(|way| CoreSpec::fitting(way, [&suite.encoding.settings], suite.hardware)),
     )?;
+    // Left to itself, the built-in stimulus has slots for the coders that take them.
+    if args.inputs.is_empty() && (suite.is_encoding_chosen || !args.format.coder.unwrap_or_default().has_lanes()) {
+        suite.hardware.suits(&suite.encoding.settings)?;
+    }
     let files = files_under(&args.inputs)?;
     let outputs = [&args.junit, &args.json, &args.waves.vcd, &args.waves.fst];
     refuse_clashes(&[&files[..], &args.dut.files()].concat(), outputs.into_iter().chain(&args.waves.views()))?;

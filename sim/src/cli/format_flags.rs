@@ -3,6 +3,7 @@
 use crate::coder::{Coder, Engine, Hardware, Tables, flag_name};
 use crate::container::{Encoding, Format};
 use crate::error::{Error, Result};
+use crate::report::Report;
 use clap::value_parser;
 use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;
@@ -68,6 +69,15 @@ impl FormatFlags {
     pub fn entries(&self) -> u32 {
         let usual = if self.format == Some(Format::Z) { 1 << 16 } else { 4096 };
         self.table_size.or(self.table_bits.map(|bits| 1 << bits)).unwrap_or(usual)
+    }
+
+    /// Whether a run had another coder, format or table size than these flags ask for.
+    pub fn contradict(&self, report: &Report) -> bool {
+        let has_size =
+            self.table_bits.or(self.table_size).is_some() && matches!(report.format, Format::Native | Format::Z);
+        self.coder.is_some_and(|coder| coder != report.coder)
+            || self.format.is_some_and(|format| format != report.format)
+            || (has_size && self.entries() != report.table_size)
     }
 
     /// The flags without those that belong to another coder or format.
@@ -164,14 +174,6 @@ pub(super) struct HardwareFlags {
 }
 
 impl HardwareFlags {
-    /// Refuses lanes for an encoding that could use only one.
-    pub fn suits(&self, encoding: &Encoding) -> Result<()> {
-        if self.lanes > Some(1) && encoding.settings.slots.is_none() {
-            return Err(Error::usage("--lanes needs --slot-size, such as `--slot-size 65536`, with LZW or Huffman"));
-        }
-        Ok(())
-    }
-
     pub fn hardware(&self) -> Hardware {
         Hardware {
             engine: self.engine,

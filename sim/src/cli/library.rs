@@ -72,7 +72,7 @@ impl Bench {
         let Flags { format, hardware, bench, waves } = &self.0;
         let encoding = format.encoding()?;
         if direction == Direction::Encode {
-            hardware.suits(&encoding)?;
+            hardware.hardware().suits(&encoding.settings)?;
         }
         let fault_waves = bench.fault_dir.as_ref().map(|folder| folder.join("lzwsim.fault.vcd"));
         let options = &Options { waves: waves.options(), fault_waves, ..bench.options() };

@@ -58,7 +58,7 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
     refuse_clashes(std::slice::from_ref(&args.input), args.outputs().into_iter().chain(&args.waves.views()))?;
     let encoding = args.format.encoding()?;
     if direction == Direction::Encode {
-        args.hardware.suits(&encoding)?;
+        args.hardware.hardware().suits(&encoding.settings)?;
     }
     let console = Console::beside(args.outputs());
     let mut output = prepare(&args.output)?.map_or_else(Output::scratch, Ok)?;
@@ -86,6 +86,9 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
             })?;
             return Err(Error::Mismatch(mismatch));
         }
+        Err(Error::Invalid(cause)) if options.inject.is_some() && !options.check => {
+            return Err(Error::Invalid(format!("{cause}; with --no-check, that may be the doing of --inject")));
+        }
         result => result?,
     };
     if let (Some(Injection::At { cycle, .. }), None) = (&options.inject, &report.injected) {
@@ -104,6 +107,9 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
             "waves",
             console::shell_line(["gtkwave".into(), trace.with_extension("gtkw").into()])
         ))?;
+    }
+    if direction == Direction::Decode && args.format.contradict(&report) {
+        console::warn("note: the file gives its own format and settings, which differ from the flags");
     }
     report.notes.iter().for_each(|note| console::warn(&format!("note: {note}")));
     Ok(())

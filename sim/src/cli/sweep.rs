@@ -69,8 +69,13 @@ fn read_rows(path: &Path) -> Result<Vec<Row>> {
 }
 
 fn read_synthesis(path: &Path) -> Result<Synthesis> {
-    serde_json::from_str(&read_text(path)?)
-        .map_err(|cause| Error::usage(format!("{} is not the --json file of `synth`: {cause}", path.display())))
+    let name = path.display();
+    let synthesis: Synthesis = serde_json::from_str(&read_text(path)?)
+        .map_err(|cause| Error::usage(format!("{name} is not the --json file of `synth`: {cause}")))?;
+    if synthesis.encoder.as_ref().is_none_or(|encoder| encoder.fmax_mhz.is_none()) {
+        console::warn(&format!("note: {name} has no clock rate for an encoder, so the charts leave it out"));
+    }
+    Ok(synthesis)
 }
 
 impl Args {

@@ -26,7 +26,7 @@ impl BuildFlags {
     /// The encoder, then the decoder.
     pub fn exports(&self, prefix: &str) -> Result<[Export; 2]> {
         let encoding = self.format.encoding()?;
-        self.hardware.suits(&encoding)?;
+        self.hardware.hardware().suits(&encoding.settings)?;
         let settings: Settings = encoding.settings;
         let mut hardware = self.hardware.hardware();
         hardware.adaptive_clear &= !self.fixed_dialect || settings.dialect.watches_ratio();

@@ -123,6 +123,16 @@ pub(crate) struct Hardware {
     pub lanes: u32,
 }
 
+impl Hardware {
+    /// Refuses lanes for settings that could use only one.
+    pub fn suits(&self, settings: &Settings) -> Result<()> {
+        if self.lanes > 1 && settings.slots.is_none() {
+            return Err(Error::usage("--lanes needs --slot-size, such as `--slot-size 65536`, with LZW or Huffman"));
+        }
+        Ok(())
+    }
+}
+
 /// Everything that is fixed when a core is built.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct CoreSpec {
@@ -218,24 +228,28 @@ impl CoreSpec {
 
 /// What to drive on a `cfg_*` input.
 pub(crate) fn port_value(settings: &Settings, port: &str) -> Result<u64> {
+    let limit = [("cfg_has_limit", settings.limit.is_some().into()), ("cfg_limit", settings.limit.unwrap_or(0).into())];
+    let value = form_ports(settings).into_iter().chain(limit).find(|(name, _)| *name == port);
+    value.map(|(_, value)| value).ok_or_else(|| Error::usage(format!("the bench has no value for the input `{port}`")))
+}
+
+/// The `cfg_*` inputs that say what form a stream has, with their values.
+pub(crate) fn form_ports(settings: &Settings) -> [(&'static str, u64); 12] {
     let dialect = &settings.dialect;
-    Ok(match port {
-        "cfg_table_size" => dialect.table_size.into(),
-        "cfg_literal_bits" => dialect.literal_bits.into(),
-        "cfg_first_width" => dialect.first_width.into(),
-        "cfg_max_width" => dialect.max_width.into(),
-        "cfg_msb_first" => dialect.msb_first.into(),
-        "cfg_has_clear" => dialect.has_clear.into(),
-        "cfg_has_end" => dialect.has_end.into(),
-        "cfg_early_change" => dialect.early_change.into(),
-        "cfg_groups" => dialect.groups.into(),
-        "cfg_clear_rule" => dialect.clear_rule as u64,
-        "cfg_has_limit" => settings.limit.is_some().into(),
-        "cfg_has_table" => (!settings.has_no_table).into(),
-        "cfg_slot_size" => settings.slots.map_or(0, |slots| slots.size).into(),
-        "cfg_limit" => settings.limit.unwrap_or(0).into(),
-        _ => return Err(Error::usage(format!("the bench has no value for the input `{port}`"))),
-    })
+    [
+        ("cfg_table_size", dialect.table_size.into()),
+        ("cfg_literal_bits", dialect.literal_bits.into()),
+        ("cfg_first_width", dialect.first_width.into()),
+        ("cfg_max_width", dialect.max_width.into()),
+        ("cfg_msb_first", dialect.msb_first.into()),
+        ("cfg_has_clear", dialect.has_clear.into()),
+        ("cfg_has_end", dialect.has_end.into()),
+        ("cfg_early_change", dialect.early_change.into()),
+        ("cfg_groups", dialect.groups.into()),
+        ("cfg_clear_rule", dialect.clear_rule as u64),
+        ("cfg_has_table", (!settings.has_no_table).into()),
+        ("cfg_slot_size", settings.slots.map_or(0, |slots| slots.size).into()),
+    ]
 }
 
 /// The name that a choice has on the command line.

@@ -9,9 +9,7 @@ pub(crate) fn regressions(rows: &[Row], baseline: &[Row], tolerance: f64) -> Res
     let axes = Row::varying(rows.iter());
     let (mut compared, mut lines) = (0, vec![]);
     for row in rows.iter().filter(|row| row.status == 0) {
-        let Some(old) =
-            baseline.iter().find(|old| old.status == 0 && old.input == row.input && old.axes() == row.axes())
-        else {
+        let Some(old) = baseline.iter().find(|old| old.status == 0 && old.is_comparable(row)) else {
             continue;
         };
         compared += 1;
@@ -36,7 +34,7 @@ pub(crate) fn regressions(rows: &[Row], baseline: &[Row], tolerance: f64) -> Res
     // A check that compared nothing must not pass.
     if compared == 0 && !rows.is_empty() {
         return Err(Error::usage(
-            "the baseline has none of these points: file paths and settings must both be the same",
+            "the baseline has none of these points: file paths, settings and the seed of any stalls must be the same",
         ));
     }
     Ok((compared, lines))

@@ -101,6 +101,10 @@ pub(crate) fn run(
     let points: Vec<usize> = (shard.index - 1..total).step_by(shard.count).collect();
     progress.set_length(points.len() as u64);
     let references: Vec<OnceLock<Value>> = files.iter().map(|_| OnceLock::new()).collect();
+    // Jobs may keep the same files in different folders.
+    let names: Vec<_> = files.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy()).collect();
+    let description = json!([names, setups.iter().map(|setup| &setup.axes).collect::<Vec<_>>(), options.seed]);
+    let grid = crc32fast::hash(description.to_string().as_bytes());
     let run_point = |&point: &usize| {
         let (file, setup) = (point / setups.len(), &setups[point % setups.len()]);
         let path = &files[file];
@@ -110,8 +114,7 @@ pub(crate) fn run(
             report["reference_bytes"] = references[file].get_or_init(sizes).clone();
             report
         });
-        let outcome =
-            json!({ "status": result.as_ref().map_or_else(Error::status, |_| 0), "point": point, "points": total });
+        let outcome = json!({ "status": result.as_ref().map_or_else(Error::status, |_| 0), "point": point, "points": total, "grid": grid });
         let body = result.unwrap_or_else(|error| json!({ "error": error.to_string() }));
         for part in [body.as_object(), Some(&setup.axes), outcome.as_object()] {
             part.into_iter().flatten().for_each(|(key, value)| row[key] = value.clone());

@@ -42,9 +42,10 @@ pub(crate) struct Row {
     pub input: String,
     pub status: u8,
     pub error: Option<String>,
-    /// Its place in the grid, and the size of the grid.
+    /// Its place in the grid, the size of the grid, and a checksum of all the grid's files and settings.
     point: usize,
     points: usize,
+    grid: u32,
     #[serde(flatten)]
     pub encoder: Figures,
     #[serde(default)]
@@ -63,6 +64,12 @@ impl Row {
 
     pub fn axes(&self) -> Vec<&Value> {
         AXES.iter().map(|axis| &self.json[axis]).collect()
+    }
+
+    /// Whether both sent the same file through the same cores, under the same stalls.
+    pub fn is_comparable(&self, other: &Self) -> bool {
+        let is_calm = self.json["stall_in"] == 0.0 && self.json["stall_out"] == 0.0;
+        self.input == other.input && self.axes() == other.axes() && (is_calm || self.json["seed"] == other.json["seed"])
     }
 
     /// The choices on those of `axes` that apply: `lzw, hash, table_size 4096`.
@@ -98,12 +105,13 @@ pub(crate) fn parse_rows(name: &str, text: &str) -> Result<Vec<Row>> {
 
 /// Puts the rows of all shards back in order, and insists that they make one whole grid.
 pub(crate) fn merge(mut rows: Vec<Row>) -> Result<Vec<Row>> {
+    let &Row { points: total, grid, .. } = rows.first().ok_or_else(|| Error::usage("there are no rows to merge"))?;
+    if rows.iter().any(|row| row.grid != grid) {
+        return Err(Error::usage("these files come from different sweeps: all shards need the same inputs and flags"));
+    }
     rows.sort_by_key(|row| row.point);
-    rows.dedup_by(|a, b| (a.point, &a.input, a.axes()) == (b.point, &b.input, b.axes()));
-    let total = rows.first().ok_or_else(|| Error::usage("there are no rows to merge"))?.points;
-    if rows.iter().any(|row| row.points != total) || rows.windows(2).any(|pair| pair[0].point == pair[1].point) {
-        return Err(Error::usage("these files come from different sweeps"));
-    } else if rows.len() != total {
+    rows.dedup_by_key(|row| row.point);
+    if rows.len() != total {
         return Err(Error::usage(format!("a shard is missing: these files hold {} of {total} points", rows.len())));
     }
     Ok(rows)

@@ -13,7 +13,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 /// Changes are held in memory, and compressed as a block when they reach this size.
-const BLOCK_BYTES: usize = 4 << 20;
+const BLOCK_BYTES: u64 = 4 << 20;
 
 pub(super) struct Fst {
     path: PathBuf,
@@ -80,18 +80,20 @@ impl Fst {
 
 impl WaveFile for Fst {
     fn cycle(&mut self, rise: u64, fall: u64, changes: &[Change]) -> Result<()> {
-        if self.body.size() >= BLOCK_BYTES {
-            self.body.flush().map_err(as_io).on("write", &self.path)?;
-            self.flushed = self.output.handle()?.metadata().on("write", &self.path)?.len();
-        }
         (self.changes(rise, changes.iter().copied().chain([(CLOCK, Some(1))])))
             .and_then(|()| self.changes(fall, [(CLOCK, Some(0))].into_iter()))
             .map_err(as_io)
             .on("write", &self.path)
     }
 
-    fn size(&self) -> u64 {
-        self.flushed + self.body.size() as u64
+    fn fits(&mut self, limit: u64) -> Result<bool> {
+        // Only compressing a block tells its size, so blocks get shorter as the limit nears.
+        let held = self.body.size() as u64;
+        if held >= BLOCK_BYTES || (self.flushed + held > limit && held > limit / 16) {
+            self.body.flush().map_err(as_io).on("write", &self.path)?;
+            self.flushed = self.output.handle()?.metadata().on("write", &self.path)?.len();
+        }
+        Ok(self.flushed + self.body.size() as u64 <= limit)
     }
 
     fn finish(self: Box<Self>, end: u64) -> Result<()> {

@@ -69,8 +69,8 @@ trait WaveFile {
     /// One cycle: the clock rises at `rise` with these changes, and falls at `fall`.
     fn cycle(&mut self, rise: u64, fall: u64, changes: &[Change]) -> Result<()>;
 
-    /// The size that the file would have at most, were it finished now.
-    fn size(&self) -> u64;
+    /// Whether the file would have at most this many bytes, were it finished now.
+    fn fits(&mut self, limit: u64) -> Result<bool>;
 
     fn finish(self: Box<Self>, end: u64) -> Result<()>;
 }

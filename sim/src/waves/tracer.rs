@@ -156,10 +156,11 @@ impl Tracer {
             if !self.emit(time)? {
                 self.window = Some((time_zero, tick));
                 self.notes.push(format!(
-                    "the trace stops at cycle {}, where it would pass {} bytes; choose a part with --trace-start, \
-                     --trace-cycles or --trace-signals, use --fst, or raise --trace-limit",
+                    "the trace stops at cycle {}, near its limit of {} bytes; choose a part with --trace-start, \
+                     --trace-cycles or --trace-signals,{} or raise --trace-limit",
                     cycle.unwrap_or(0),
-                    self.options.size_limit
+                    self.options.size_limit,
+                    if self.options.vcd.is_some() { " use --fst," } else { "" }
                 ));
                 break;
             }
@@ -171,8 +172,10 @@ impl Tracer {
     fn emit(&mut self, time: u64) -> Result<bool> {
         // A change is at most 64 digits and a short name; the three timestamps count as changes.
         let most = 72 * (self.differ.changes.len() as u64 + 3);
-        if self.files.iter().any(|file| file.size() + most > self.options.size_limit) {
-            return Ok(false);
+        for file in &mut self.files {
+            if !file.fits(self.options.size_limit.saturating_sub(most))? {
+                return Ok(false);
+            }
         }
         let end = time.saturating_add(self.period);
         for file in &mut self.files {

@@ -158,8 +158,8 @@ impl WaveFile for Vcd {
         if self.len >= FLUSH_AT { self.flush() } else { Ok(()) }
     }
 
-    fn size(&self) -> u64 {
-        self.flushed + self.len as u64
+    fn fits(&mut self, limit: u64) -> Result<bool> {
+        Ok(self.flushed + self.len as u64 <= limit)
     }
 
     fn finish(mut self: Box<Self>, end: u64) -> Result<()> {

@@ -54,6 +54,22 @@ pub(crate) struct Binding {
     pub(super) ties: Vec<(Bound, u64)>,
 }
 
+/// A number as C or Verilog writes it: `15`, `0xf`, `4'hf`, `4'b1111`.
+fn number(text: &str) -> Option<u64> {
+    let text = text.to_ascii_lowercase().replace('_', "");
+    let based = text
+        .split_once('\'')
+        .map(|(_, rest)| rest)
+        .or(text.strip_prefix('0'))
+        .and_then(|rest| rest.split_at_checked(1));
+    match based {
+        Some(("x" | "h", digits)) => u64::from_str_radix(digits, 16).ok(),
+        Some(("b", digits)) => u64::from_str_radix(digits, 2).ok(),
+        Some(("d", digits)) => digits.parse().ok(),
+        _ => text.parse().ok(),
+    }
+}
+
 fn listing<'a>(ports: impl Iterator<Item = &'a Port>) -> String {
     ports.map(|port| port.name.as_str()).collect::<Vec<_>>().join(", ")
 }
@@ -100,11 +116,11 @@ impl Binding {
         let mut binding =
             Self { clock, inputs: all(&INPUTS, true)?, outputs: all(&OUTPUTS, false)?, settings: vec![], ties: vec![] };
         for (left, right) in &map.0 {
-            match (right.parse(), ports.iter().find(|port| port.is_input && port.name == *left)) {
-                (Ok(value), Some(port)) if port.width <= 64 && u128::from(value) >> port.width == 0 => {
+            match (number(right), ports.iter().find(|port| port.is_input && port.name == *left)) {
+                (Some(value), Some(port)) if value.checked_shr(port.width).unwrap_or(0) == 0 => {
                     binding.ties.push((Bound { name: left.clone(), width: port.width, is_inverted: false }, value));
                 }
-                (Ok(_), _) => {
+                (Some(_), _) => {
                     return Err(Error::usage(format!(
                         "port map: the module has no input `{left}` that can hold {right}"
                     )));

@@ -75,10 +75,7 @@ fn harness(binding: &Binding, model_files: &[String]) -> String {
                 .map(|file| format!("#include \"model/{file}\"\n"))
                 .collect(),
         ),
-        (
-            "@TIES@",
-            binding.ties.iter().map(|(bound, value)| format!("    top.{} = {value}ULL;\n", bound.name)).collect(),
-        ),
+        ("@TIES@", binding.ties.iter().map(|(bound, value)| tie(&bound.name, bound.width, *value)).collect()),
         ("@SETTINGS@", settings.collect()),
         ("@INPUTS@", inputs.collect()),
         (
@@ -203,4 +200,13 @@ impl Drop for Model {
         // SAFETY: `harness` came from `harness_create`, and is not used again.
         unsafe { (self.destroy)(self.harness) }
     }
+}
+
+/// Verilator holds a port of more than 64 bits as an array of 32-bit words.
+fn tie(port: &str, width: u32, value: u64) -> String {
+    if width <= 64 {
+        return format!("    top.{port} = {value}ULL;\n");
+    }
+    let word = |index: u32| value.checked_shr(32 * index).unwrap_or(0) as u32;
+    (0..width.div_ceil(32)).map(|index| format!("    top.{port}[{index}] = {}U;\n", word(index))).collect()
 }

@@ -24,6 +24,15 @@ fn the_file_does_not_depend_on_the_lanes() {
 }
 
 #[test]
+fn clearing_the_lanes_after_power_on_is_counted_apart() {
+    let folder = Folder::with(text(300, 1));
+    for (form, clearing) in FORMS.into_iter().zip([256, 256, 1024]) {
+        let report = folder.report(&format!("encode in {form} --slot-size 100 --lanes 2"));
+        assert_eq!(count(&report, "power_on_cycles"), clearing + 1, "{form}");
+    }
+}
+
+#[test]
 fn four_and_eight_lanes_reach_their_speed_ups_on_ten_megabytes() {
     let folder = Folder::with(text(10_000_000, 1));
     for form in FORMS {

@@ -1,4 +1,4 @@
-//! A frame is everything of a core with lanes but the lanes' own cores. It is only wiring.
+//! A frame is everything of a core with lanes but the lanes' own cores. It is little more than wiring.
 
 use super::collector::Collector;
 use super::cutter::Cutter;
@@ -36,6 +36,8 @@ pub struct Frame<const DI: usize, const KI: usize, const DO: usize, const KO: us
     feeders: Vec<Feeder<DI, KI>>,
     gatherers: Vec<Gatherer<DO, KO>>,
     collector: Collector,
+    /// The lanes have cleared their memories since reset. They are alike, so the first tells.
+    awake: DFF<Bit>,
     bytes_in: Signal<Local, Bits<4>>,
     /// What the dispatcher deals.
     data: Signal<Local, Bits<64>>,
@@ -88,7 +90,9 @@ impl DecoderFrame {
 impl<const DI: usize, const KI: usize, const DO: usize, const KO: usize> Logic for Frame<DI, KI, DO, KO> {
     #[hdl_gen]
     fn update(&mut self) {
+        dff_setup!(self, clock, awake);
         clock!(self, clock, intake, collector);
+        self.awake.d.next = !self.reset.val() && (self.awake.q.val() || self.feeds[0].tready.val());
         self.intake.reset.next = self.reset.val();
         self.collector.reset.next = self.reset.val();
         Sink::<64, 8>::link(&mut self.s_axis, &mut self.intake.up);
@@ -109,7 +113,7 @@ impl<const DI: usize, const KI: usize, const DO: usize, const KO: usize> Logic f
             self.cutter[i].reset.next = self.reset.val();
             self.cutter[i].opens.next = self.opens.val();
             self.cutter[i].slot_size.next = self.slot_size.val();
-            self.intake.idle.next = self.cutter[i].idle.val();
+            self.intake.idle.next = self.awake.q.val() && self.cutter[i].idle.val();
             self.cutter[i].up.data.next = self.intake.down.tdata.val();
             self.cutter[i].up.bytes.next = self.bytes_in.val();
             self.cutter[i].up.last.next = self.intake.down.tlast.val();
@@ -129,7 +133,7 @@ impl<const DI: usize, const KI: usize, const DO: usize, const KO: usize> Logic f
             self.sifter[i].reset.next = self.reset.val();
             self.sifter[i].opens.next = self.opens.val();
             self.sifter[i].slot_size.next = self.slot_size.val();
-            self.intake.idle.next = self.sifter[i].idle.val();
+            self.intake.idle.next = self.awake.q.val() && self.sifter[i].idle.val();
             self.sifter[i].up.data.next = self.intake.down.tdata.val();
             self.sifter[i].up.bytes.next = self.bytes_in.val();
             self.sifter[i].up.last.next = self.intake.down.tlast.val();

@@ -53,6 +53,12 @@ fn shards_merge_into_the_whole() {
     folder.run("sweep --merge 1 2 3 4").exits(2).says("a shard is missing");
     folder.run(&format!("{GRID} --seed 2 --shard 5/5 --json other")).exits(0);
     folder.run("sweep --merge 1 2 3 4 other").exits(2).says("different sweeps");
+    // One name in two folders is one grid, but not one point.
+    folder.write("elsewhere/a", text(100, 2));
+    folder.run("sweep data/a --json here").exits(0);
+    folder.run("sweep elsewhere/a --json there").exits(0);
+    folder.run("sweep --merge here here").exits(0);
+    folder.run("sweep --merge here there").exits(2).says("different sweeps");
     folder.run("sweep --merge data/a").exits(2).says("not the --json file");
 }
 

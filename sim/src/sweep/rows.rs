@@ -105,13 +105,12 @@ pub(crate) fn parse_rows(name: &str, text: &str) -> Result<Vec<Row>> {
 
 /// Puts the rows of all shards back in order, and insists that they make one whole grid.
 pub(crate) fn merge(mut rows: Vec<Row>) -> Result<Vec<Row>> {
-    let &Row { points: total, grid, .. } = rows.first().ok_or_else(|| Error::usage("there are no rows to merge"))?;
-    if rows.iter().any(|row| row.grid != grid) {
-        return Err(Error::usage("these files come from different sweeps: all shards need the same inputs and flags"));
-    }
     rows.sort_by_key(|row| row.point);
-    rows.dedup_by_key(|row| row.point);
-    if rows.len() != total {
+    rows.dedup_by(|a, b| (a.grid, a.point, &a.input) == (b.grid, b.point, &b.input));
+    let &Row { points: total, grid, .. } = rows.first().ok_or_else(|| Error::usage("there are no rows to merge"))?;
+    if rows.iter().any(|row| row.grid != grid) || rows.windows(2).any(|pair| pair[0].point == pair[1].point) {
+        return Err(Error::usage("these files come from different sweeps: all shards need the same inputs and flags"));
+    } else if rows.len() != total {
         return Err(Error::usage(format!("a shard is missing: these files hold {} of {total} points", rows.len())));
     }
     Ok(rows)

@@ -10,6 +10,8 @@ fn the_built_in_stimulus_passes_and_misses_nothing() {
         for (kind, known) in [("states", "Idle"), ("transitions", "Idle -> "), ("corner_cases", "reset in mid-packet")]
         {
             let points = report["coverage"][kind].as_object().unwrap();
+            let least = if (cores, kind) == ("--coder huffman", "corner_cases") { 9 } else { 10 };
+            assert!(points.len() >= least, "{cores}: {kind}");
             for core in ["encoder", "decoder"] {
                 assert!(
                     points.keys().any(|name| name.contains(core) && name.contains(known)),

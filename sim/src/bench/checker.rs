@@ -3,8 +3,7 @@
 use super::oracle::Oracle;
 use super::sink::{Beat, OutputRow};
 use super::source::Position;
-use crate::backend::MAX_TRACED_BATCH;
-use crate::backend::{PortFault, Ran, Stamp};
+use crate::backend::{MAX_TRACED_BATCH, PortFault, Ran, Stamp};
 use crate::circuit::Circuit;
 use crate::coder::Channel;
 use crate::error::Result;

@@ -26,9 +26,9 @@ impl BuildFlags {
     /// The encoder, then the decoder.
     pub fn exports(&self, prefix: &str) -> Result<[Export; 2]> {
         let encoding = self.format.encoding()?;
-        self.hardware.hardware().suits(&encoding.settings)?;
         let settings: Settings = encoding.settings;
         let mut hardware = self.hardware.hardware();
+        hardware.suits(&settings)?;
         hardware.adaptive_clear &= !self.fixed_dialect || settings.dialect.watches_ratio();
         let export = |way| {
             Export::new(CoreSpec::fitting(way, [&settings], hardware), prefix, self.fixed_dialect.then_some(settings))

@@ -8,6 +8,7 @@
 #![allow(clippy::vec_init_then_push, clippy::from_over_into, clippy::useless_conversion)]
 
 mod build;
+mod bus;
 mod core;
 mod huffman;
 mod llrun;

@@ -1,22 +1,23 @@
 //! The two ends of an AXI4-Stream with `D` data bits and `K` keep bits.
 
+use crate::bus::bus;
 use rust_hdl::prelude::*;
 
-#[derive(LogicInterface, Default)]
-#[join = "Sink"]
-pub struct Source<const D: usize, const K: usize> {
-    pub tdata: Signal<Out, Bits<D>>,
-    pub tkeep: Signal<Out, Bits<K>>,
-    pub tlast: Signal<Out, Bit>,
-    pub tvalid: Signal<Out, Bit>,
-    pub tready: Signal<In, Bit>,
-}
-
-#[derive(LogicInterface, Default)]
-pub struct Sink<const D: usize, const K: usize> {
-    pub tdata: Signal<In, Bits<D>>,
-    pub tkeep: Signal<In, Bits<K>>,
-    pub tlast: Signal<In, Bit>,
-    pub tvalid: Signal<In, Bit>,
-    pub tready: Signal<Out, Bit>,
+bus! {
+    /// The end that sends.
+    #[join = "Sink"]
+    pub struct Source<const D: usize, const K: usize> {
+        /// The bytes of a beat; the lowest is the first.
+        pub tdata: Signal<Out, Bits<D>>,
+        /// One bit for each byte of `tdata`: whether it counts.
+        pub tkeep: Signal<Out, Bits<K>>,
+        /// This beat ends its packet.
+        pub tlast: Signal<Out, Bit>,
+        /// A beat is offered. It moves at a clock edge that has `tready` too.
+        pub tvalid: Signal<Out, Bit>,
+        /// The receiver takes a beat in this cycle.
+        pub tready: Signal<In, Bit>,
+    }
+    /// The end that receives.
+    pub struct Sink;
 }

@@ -4,7 +4,7 @@
 //! cargo run --release --example worst_case hash | lzwsim encode - --engine hash
 //! ```
 
-use lzwsim_golden::{Coder, Layout};
+use lzwsim_golden::{Layout, Restart};
 use std::io::Write;
 
 fn main() -> std::io::Result<()> {
@@ -14,5 +14,5 @@ fn main() -> std::io::Result<()> {
         Some("hash") => Layout::Hash,
         _ => return Err(std::io::Error::other("name an engine: tree, wide or hash")),
     };
-    std::io::stdout().write_all(&layout.worst_case(Coder::Lzw, 12))
+    std::io::stdout().write_all(&layout.worst_case(Restart::Symbol, 12))
 }

@@ -33,7 +33,7 @@ for crate in "$CARGO_TARGET_DIR"/package/*.crate; do
     test -s "crates/${name%-*}/LICENSE-MIT"
 done
 patches=()
-for part in rtl golden kernel formats; do
+for part in rtl bench golden kernel formats; do
     patches+=(--config "patch.crates-io.lzwsim-$part.path='$work/crates/lzwsim-$part'")
 done
 cargo install --root "$work/packaged" --path crates/lzwsim "${patches[@]}"

@@ -1,17 +1,4 @@
-//! Builds a core from choices that are made at run time.
-
-use crate::{Core, huffman, llrun, lz78, lzw};
-
-/// A family of cores.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the names are those of the algorithms")]
-pub enum Coder {
-    Lzw,
-    Lz78,
-    Huffman,
-    Llrun,
-}
+//! The choices that are fixed when a core is built.
 
 /// How an LZW or LZ78 encoder searches its string table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,10 +25,7 @@ pub struct SlotBuild {
 
 /// What is fixed when a core is built. A coder ignores what it has no use for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Build {
-    /// Which cores.
-    pub coder: Coder,
     /// The string table holds up to 2^`code_bits` entries; 9 to 20.
     pub code_bits: u32,
     /// The search block.
@@ -54,55 +38,31 @@ pub struct Build {
     pub slots: Option<SlotBuild>,
 }
 
+/// One core with a tree of 4,096 entries, that speaks every dialect.
+impl Default for Build {
+    fn default() -> Self {
+        Self { code_bits: 12, engine: Engine::Tree, adaptive_clear: true, fifo_depth: 0, slots: None }
+    }
+}
+
+impl Build {
+    /// The lanes, if any; `None` if a choice is out of range.
+    pub(crate) fn checked_slots(&self) -> Option<Option<&SlotBuild>> {
+        let has_lanes = |slots: SlotBuild| matches!(slots.lanes, 1 | 2 | 4 | 8) && slots.slot_bits <= 20;
+        (self.fifo_depth <= 1 << 16 && self.slots.is_none_or(has_lanes)).then_some(self.slots.as_ref())
+    }
+}
+
 /// Instantiates a block for a code width that is known only at run time.
 macro_rules! for_code_bits {
-    ($build:expr, $coder:ident::$block:ident $arguments:tt) => {
-        for_code_bits!($build, $coder::$block $arguments, 9 10 11 12 13 14 15 16 17 18 19 20)
+    ($build:expr, $block:ident $arguments:tt) => {
+        for_code_bits!($build, $block $arguments, 9 10 11 12 13 14 15 16 17 18 19 20)
     };
-    ($build:expr, $coder:ident::$block:ident $arguments:tt, $($width:literal)*) => {
+    ($build:expr, $block:ident $arguments:tt, $($width:literal)*) => {
         match $build.code_bits {
-            $($width => Some(Box::new($coder::$block::<$width, { $width + 1 }>::new $arguments)),)*
+            $($width => Some(Box::new($block::<$width, { $width + 1 }>::new $arguments)),)*
             _ => None,
         }
     };
 }
-
-impl Build {
-    /// One core with a tree of 4,096 entries, that speaks every dialect.
-    pub fn new(coder: Coder) -> Self {
-        Self { coder, code_bits: 12, engine: Engine::Tree, adaptive_clear: true, fifo_depth: 0, slots: None }
-    }
-
-    fn is_in_range(&self) -> bool {
-        self.fifo_depth <= 1 << 16
-            && self.slots.is_none_or(|slots| matches!(slots.lanes, 1 | 2 | 4 | 8) && slots.slot_bits <= 20)
-    }
-
-    /// The encoder, or `None` if there is no such core.
-    pub fn encoder(&self) -> Option<Box<dyn Core>> {
-        match (self.coder, &self.slots) {
-            _ if !self.is_in_range() => None,
-            (Coder::Lzw, None) => for_code_bits!(self, lzw::Encoder(self)),
-            (Coder::Lzw, Some(slots)) => for_code_bits!(self, lzw::SlotEncoder(self, slots)),
-            (Coder::Lz78, None) => for_code_bits!(self, lz78::Encoder(self)),
-            (Coder::Huffman, None) => Some(Box::new(huffman::Encoder::new(self))),
-            (Coder::Huffman, Some(slots)) => Some(Box::new(huffman::SlotEncoder::new(self, slots))),
-            (Coder::Llrun, None) => Some(Box::new(llrun::Encoder::new(self))),
-            (Coder::Lz78 | Coder::Llrun, Some(_)) => None,
-        }
-    }
-
-    /// The decoder, or `None` if there is no such core.
-    pub fn decoder(&self) -> Option<Box<dyn Core>> {
-        match (self.coder, &self.slots) {
-            _ if !self.is_in_range() => None,
-            (Coder::Lzw, None) => for_code_bits!(self, lzw::Decoder()),
-            (Coder::Lzw, Some(slots)) => for_code_bits!(self, lzw::SlotDecoder(slots)),
-            (Coder::Lz78, None) => for_code_bits!(self, lz78::Decoder()),
-            (Coder::Huffman, None) => Some(Box::new(huffman::Decoder::new())),
-            (Coder::Huffman, Some(slots)) => Some(Box::new(huffman::SlotDecoder::new(slots))),
-            (Coder::Llrun, None) => Some(Box::new(llrun::Decoder::new())),
-            (Coder::Lz78 | Coder::Llrun, Some(_)) => None,
-        }
-    }
-}
+pub(crate) use for_code_bits;

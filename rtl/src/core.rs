@@ -2,61 +2,28 @@
 
 use rust_hdl::prelude::*;
 
-/// The inputs that every core has, as plain values.
-#[derive(Debug, Clone, Copy, Default)]
-#[allow(missing_docs, reason = "the names are those of the ports")]
-pub struct Pins {
-    pub clock: bool,
-    pub reset: bool,
-    pub s_axis_tdata: u64,
-    pub s_axis_tkeep: u64,
-    pub s_axis_tlast: bool,
-    pub s_axis_tvalid: bool,
-    pub m_axis_tready: bool,
-}
-
 /// A top-level block whose inputs can be driven without knowing its type.
 pub trait Core: Block {
-    /// Drives the clock, the reset and both streams.
-    fn drive(&mut self, pins: &Pins);
-
-    /// Drives a `cfg_*` input by its port name. A name that the core lacks is ignored.
-    fn configure(&mut self, port: &str, value: u64);
-
-    /// `m_axis_tdata`, `m_axis_tkeep`, `m_axis_tlast`, `m_axis_tvalid`, `s_axis_tready` and `error`.
-    fn outputs(&self) -> [u64; 6];
+    /// Sets an input by its port name, such as `s_axis_tdata`. A name that the core lacks is ignored.
+    fn drive(&mut self, port: &str, value: u64);
 }
 
 /// The body of an `impl Core`, for a block with the usual ports and the listed `cfg_*` inputs.
 macro_rules! core_ports {
     ($($port:literal => $($field:ident).+),* $(,)?) => {
-        fn drive(&mut self, pins: &$crate::Pins) {
-            self.clock.next = pins.clock.into();
-            self.reset.next = pins.reset;
-            self.s_axis.tdata.next = pins.s_axis_tdata.into();
-            self.s_axis.tkeep.next = pins.s_axis_tkeep.into();
-            self.s_axis.tlast.next = pins.s_axis_tlast;
-            self.s_axis.tvalid.next = pins.s_axis_tvalid;
-            self.m_axis.tready.next = pins.m_axis_tready;
-        }
-
-        #[allow(unused_variables, clippy::match_single_binding, clippy::single_match, reason = "some cores have few settings")]
-        fn configure(&mut self, port: &str, value: u64) {
+        fn drive(&mut self, port: &str, value: u64) {
+            use $crate::core::FromWord;
             match port {
-                $($port => self.$($field).+.next = $crate::core::FromWord::from_word(value),)*
+                "clock" => self.clock.next = bool::from_word(value).into(),
+                "reset" => self.reset.next = FromWord::from_word(value),
+                "s_axis_tdata" => self.s_axis.tdata.next = FromWord::from_word(value),
+                "s_axis_tkeep" => self.s_axis.tkeep.next = FromWord::from_word(value),
+                "s_axis_tlast" => self.s_axis.tlast.next = FromWord::from_word(value),
+                "s_axis_tvalid" => self.s_axis.tvalid.next = FromWord::from_word(value),
+                "m_axis_tready" => self.m_axis.tready.next = FromWord::from_word(value),
+                $($port => self.$($field).+.next = FromWord::from_word(value),)*
                 _ => {}
             }
-        }
-
-        fn outputs(&self) -> [u64; 6] {
-            [
-                self.m_axis.tdata.val().into(),
-                self.m_axis.tkeep.val().into(),
-                self.m_axis.tlast.val().into(),
-                self.m_axis.tvalid.val().into(),
-                self.s_axis.tready.val().into(),
-                self.error.val() as u64,
-            ]
         }
     };
 }

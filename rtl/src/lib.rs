@@ -1,8 +1,27 @@
 //! The hardware: synthesizable rust-hdl, and nothing else.
 //!
-//! Every core has one clock, a synchronous reset and AXI4-Stream on both sides. Two const
-//! parameters recur: `W`, the bits of a code, so that the table holds up to 2^W entries; and `N`,
-//! which is `W + 1` and counts them. (Stable Rust cannot write `W + 1` in a type.)
+//! A *core* is a whole encoder or decoder, with AXI4-Stream on both sides. It is made of *blocks*,
+//! each a struct whose `update` is its logic. A [`Build`] holds the choices that are fixed in
+//! hardware, and each coder's module makes its two cores from one.
+//!
+//! ```
+//! use lzwsim_rtl::{Build, Engine, lzw};
+//!
+//! let mut core = lzw::encoder(&Build { engine: Engine::Hash, ..Build::default() }).expect("a valid build");
+//! core.drive("reset", 1);
+//! for clock in [0, 1] {
+//!     core.drive("clock", clock);
+//!     core.update_all();
+//!     while core.has_changed() {
+//!         core.update_all();
+//!     }
+//! }
+//! assert!(lzw::encoder(&Build { code_bits: 30, ..Build::default() }).is_none());
+//! ```
+//!
+//! Every block's `clock` is the core's one clock, and its `reset` is synchronous and active high.
+//! Two const parameters recur: `W`, the bits of a code, so that the table holds up to 2^W entries;
+//! and `N`, which is `W + 1` and counts them. (Stable Rust cannot write `W + 1` in a type.)
 
 // The macros of rust-hdl expand to code that these lints would have us rewrite.
 #![allow(clippy::vec_init_then_push, clippy::from_over_into, clippy::useless_conversion)]
@@ -10,15 +29,15 @@
 mod build;
 mod bus;
 mod core;
-mod huffman;
-mod llrun;
-mod lz78;
-mod lzw;
+pub mod huffman;
+pub mod llrun;
+pub mod lz78;
+pub mod lzw;
 mod parts;
 mod prefix_code;
 mod search;
 mod slots;
 
-pub use crate::core::{Core, Pins};
-pub use build::{Build, Coder, Engine, SlotBuild};
+pub use crate::core::Core;
+pub use build::{Build, Engine, SlotBuild};
 pub use parts::Ram;

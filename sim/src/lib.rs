@@ -7,25 +7,21 @@
 //! ```
 //!
 //! Most users want the `lzwsim` program. [`Bench`] drives the same cores from a Rust test.
+//!
+//! ```
+//! let bench = lzwsim::Bench::new(["--format", "z", "--engine", "hash"])?;
+//! let run = bench.encode(b"ababcbababaaaaaaaaaaa")?;
+//! assert!(run.output.starts_with(&[0x1f, 0x9d]));
+//! println!("{} cycles", run.cycles);
+//! # Ok::<(), lzwsim::Failure>(())
+//! ```
 
-mod backend;
-mod bench;
-mod check;
-mod circuit;
+// Each imports only those after it.
 mod cli;
-mod coder;
-mod container;
-mod dut;
-mod error;
-mod files;
-mod interrupt;
-mod report;
-mod sweep;
-mod synth;
-mod tools;
-mod transcode;
-mod verilog;
-mod waves;
+
+mod commands;
+
+mod coders;
 
 #[doc(hidden)]
 pub use cli::command_line;

@@ -2,7 +2,7 @@
 
 use crate::backends::{DIALECTS, all_agree};
 use crate::support::*;
-use lzwsim_golden::{Coder, Layout};
+use lzwsim_golden::{Layout, Restart};
 
 fn cycles_per_byte(input: &[u8], flags: &str) -> f64 {
     Folder::with(input).report(&format!("encode in {flags}"))["cycles_per_byte"].as_f64().unwrap()
@@ -72,7 +72,7 @@ fn each_worst_case_is_slow_and_still_exact() {
     for (engine, layout, at_least) in
         [("tree", Layout::Tree, 50.0), ("wide", Layout::Wide, 2.5), ("hash", Layout::Hash, 20.0)]
     {
-        let folder = Folder::with(layout.worst_case(Coder::Lzw, 12).repeat(3));
+        let folder = Folder::with(layout.worst_case(Restart::Symbol, 12).repeat(3));
         let [report, _] = folder.round_trip(&format!("--engine {engine}"), "");
         assert!(report["cycles_per_byte"].as_f64().unwrap() > at_least, "{engine}: {}", report["cycles_per_byte"]);
         assert!(folder.run("encode in -o -").stdout == folder.read("packed"));

@@ -14,6 +14,7 @@ mod faults;
 mod formal;
 mod fuzz;
 mod lanes;
+mod layout;
 mod limits;
 mod native;
 mod properties;

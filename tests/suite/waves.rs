@@ -145,3 +145,38 @@ fn the_example_waves_are_current() {
     copy.args(["-c", r#"cp "$0"/{update.sh,example.txt} . && bash update.sh && diff -rq . "$0""#]).arg(waves);
     Folder::execute(&mut copy).exits(0);
 }
+
+#[test]
+fn released_signal_paths_still_work() {
+    let folder = Folder::with(EXAMPLE);
+    folder.run("encode in -o packed").exits(0);
+    let list = std::fs::read_to_string(project_file("tests/fixtures/released-signals.txt")).unwrap();
+    for (core, command) in [("encoder", "encode in"), ("decoder", "decode packed")] {
+        let signals = list.lines().filter_map(|line| line.strip_prefix(core)?.trim().split_once(' '));
+        let paths: Vec<&str> = signals.clone().map(|(_, path)| path).collect();
+        folder.run(&format!("{command} --vcd w.vcd --trace-signals {}", paths.join(","))).exits(0);
+        let names = Trace::open(&folder.path("w.vcd")).names();
+        let lost: Vec<_> = paths.iter().filter(|path| !names.iter().any(|name| name == *path)).collect();
+        assert!(paths.len() > 100 && lost.is_empty(), "{lost:?}");
+        for (_, path) in signals.filter(|(kind, _)| *kind == "reg") {
+            let flags = format!("--inject {path}:0@3 --vcd w.vcd --trace-start {path}=0");
+            let ran = folder.run(&format!("{command} {flags}"));
+            assert!(ran.status < 2, "{}", ran.text);
+        }
+    }
+    folder.run("encode in --vcd w.vcd --trace-start sequencer.state=Final").exits(0);
+    assert_eq!(Trace::open(&folder.path("w.vcd")).values("encoder.sequencer.emitted")[0], 97);
+}
+
+#[test]
+fn the_datasheets_names_for_clock_and_reset_work() {
+    let folder = Folder::with(text(300, 1));
+    for start in ["clk=1", "rst=0"] {
+        folder.run(&format!("encode in --vcd w.vcd --trace-signals clk,rst --trace-start {start}")).exits(0);
+        let mut trace = Trace::open(&folder.path("w.vcd"));
+        assert!(trace.values("encoder.clk")[0] == 1 && trace.values("encoder.rst")[0] == 0);
+    }
+    folder.run("encode in --inject rst:0@100").exits(1).says("injected   rst:0@100");
+    assert_eq!(Trace::open(&folder.path("in.fault.vcd")).when("encoder.rst", "bench.cycle"), [100]);
+    folder.run("encode in --inject clk:0@100").exits(2).says("the clock stores no bit");
+}

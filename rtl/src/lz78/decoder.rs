@@ -6,13 +6,18 @@ use crate::core::core_ports;
 use crate::parts::{BitReader, Cause, Reverser, Shell, Sink, Source};
 use rust_hdl::prelude::*;
 
+/// The LZ78 decoder: packed codes in, bytes out.
 #[derive(LogicBlock, Default)]
 pub struct Decoder<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The entries in use, sampled with a packet's first beat.
     pub cfg_table_size: Signal<In, Bits<21>>,
+    /// The compressed stream; one packet is one stream.
     pub s_axis: Sink<32, 4>,
+    /// Plain bytes.
     pub m_axis: Source<8, 1>,
+    /// With the last beat out: what was wrong with the packet.
     pub error: Signal<Out, Cause>,
     shell: Shell,
     expander: Expander<W>,

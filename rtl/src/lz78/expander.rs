@@ -8,31 +8,45 @@ use crate::lzw::DecoderActivity;
 use crate::parts::{BitReader, Cause, Ram};
 use rust_hdl::prelude::*;
 
+/// Reads codes, and expands each by following prefixes, last byte first, one byte a clock.
 #[derive(LogicBlock, Default)]
 pub struct Expander<const W: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// With `opens`: the entries in use.
     pub table_size: Signal<In, Bits<21>>,
+    /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<In, Bit>,
     /// The packet is being decoded. When it is not, the bytes and the verdict are final.
     pub running: Signal<Out, Bit>,
+    /// What is wrong with the packet, if anything.
     pub cause: Signal<Out, Cause>,
+    /// To the unpacker.
     pub reader: BitReader,
+    /// The reverser can take more bytes.
     pub has_room: Signal<In, Bit>,
+    /// A byte goes to the reverser in this cycle.
     pub push: Signal<Out, Bit>,
+    /// With `push`: the byte.
     pub symbol: Signal<Out, Bits<8>>,
+    /// With `push`: it is its string's first byte, which is pushed last.
     pub completes: Signal<Out, Bit>,
     numbering: Indices<W>,
     /// An entry is the code that made it.
     entries: Ram<Bits<28>, W>,
+    /// The packet is being decoded.
     active: DFF<Bit>,
+    /// What is wrong with it, if anything.
     verdict: DFF<Cause>,
+    /// The code that is being expanded.
     code: DFF<Bits<28>>,
+    /// Its bits, for the bench.
     code_width: DFF<Bits<6>>,
     /// The entry that `code` makes.
     entry: DFF<Bits<W>>,
-    /// The next byte is that of `code`, or that on the RAM output.
+    /// The next byte is that of `code`.
     holding: DFF<Bit>,
+    /// The next byte is that on the RAM output.
     walking: DFF<Bit>,
     node: Signal<Local, Bits<28>>,
     parent: Signal<Local, Bits<W>>,

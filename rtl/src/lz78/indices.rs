@@ -2,21 +2,27 @@
 
 use rust_hdl::prelude::*;
 
+/// Counts LZ78's entries, and the bits of a code.
 #[derive(LogicBlock, Default)]
 pub struct Indices<const W: usize> {
     pub clock: Signal<In, Clock>,
     /// Samples the table size, and starts with an empty table.
     pub opens: Signal<In, Bit>,
+    /// With `opens`: the entries in use.
     pub table_size: Signal<In, Bits<21>>,
     /// A code passes, and assigns `next_code`.
     pub step: Signal<In, Bit>,
+    /// The index that the next entry gets.
     pub next_code: Signal<Out, Bits<W>>,
     /// Of a whole code, with its byte.
     pub width: Signal<Out, Bits<6>>,
     /// `next_code` is the last entry, so the next step empties the table.
     pub fills: Signal<Out, Bit>,
+    /// The index that the next entry gets.
     free: DFF<Bits<W>>,
+    /// The bits of a code, with its byte.
     bits_now: DFF<Bits<6>>,
+    /// The entry that fills the table.
     last_entry: DFF<Bits<W>>,
 }
 

@@ -6,5 +6,23 @@ mod expander;
 mod indices;
 mod sequencer;
 
-pub(crate) use decoder::Decoder;
-pub(crate) use encoder::Encoder;
+use crate::build::for_code_bits;
+use crate::{Build, Core};
+use decoder::Decoder;
+use encoder::Encoder;
+
+/// The encoder, or `None` if it cannot be built so.
+pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
+    match build.checked_slots()? {
+        None => for_code_bits!(build, Encoder(build)),
+Some(_) => None,
+    }
+}
+
+/// The decoder, or `None` if it cannot be built so.
+pub fn decoder(build: &Build) -> Option<Box<dyn Core>> {
+    match build.checked_slots()? {
+        None => for_code_bits!(build, Decoder()),
+Some(_) => None,
+    }
+}

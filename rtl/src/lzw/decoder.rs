@@ -7,21 +7,27 @@
 use super::dialect::{Dialect, HeldDialect, Settings, lzw_ports};
 use super::parser::Parser;
 use super::trimmer::Trimmer;
-use super::walker::{Order, Walker};
+use super::walker::{Walker, WalkerClient};
 use crate::Core;
 use crate::parts::{BitReader, Cause, Reverser, Shell, Sink, Source};
 use rust_hdl::prelude::*;
 
+/// The LZW decoder: packed codes in, bytes out.
 #[derive(LogicBlock, Default)]
 pub struct Decoder<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The form of LZW, sampled with a packet's first beat.
     pub cfg: Dialect,
     /// The packet is to give exactly `cfg_limit` bytes: what follows is ignored, and fewer is an error.
     pub cfg_has_limit: Signal<In, Bit>,
+    /// That number of bytes. Both are sampled with a packet's first beat.
     pub cfg_limit: Signal<In, Bits<32>>,
+    /// The compressed stream; one packet is one stream.
     pub s_axis: Sink<32, 4>,
+    /// Plain bytes.
     pub m_axis: Source<8, 1>,
+    /// With the last beat out: what was wrong with the packet.
     pub error: Signal<Out, Cause>,
     settings: Settings,
     shell: Shell,
@@ -62,7 +68,7 @@ impl<const W: usize, const N: usize> Logic for Decoder<W, N> {
         self.trimmer.opens.next = self.shell.opens.val();
 
         BitReader::join(&mut self.parser.reader, &mut self.shell.supply);
-        Order::<W>::join(&mut self.parser.order, &mut self.walker.order);
+        WalkerClient::<W>::join(&mut self.parser.order, &mut self.walker.order);
         self.walker.has_room.next = self.reverser.has_room.val();
         self.reverser.push.next = self.walker.push.val();
         self.reverser.symbol.next = self.walker.symbol.val();

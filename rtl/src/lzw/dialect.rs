@@ -1,5 +1,6 @@
 //! The `cfg_*` inputs of the LZW cores, and the registers that hold them for a packet.
 
+use crate::bus::bus;
 use crate::core::FromWord;
 use rust_hdl::prelude::*;
 
@@ -22,54 +23,64 @@ impl FromWord for ClearRule {
     }
 }
 
-macro_rules! dialect_interface {
-    ($(#[$attribute:meta])* $name:ident, $direction:ident) => {
-        #[derive(LogicInterface, Default)]
-        $(#[$attribute])*
-        pub struct $name {
-            /// Entries in use, roots and control codes included.
-            pub table_size: Signal<$direction, Bits<21>>,
-            /// Codes below 2^`literal_bits` are the symbols themselves.
-            pub literal_bits: Signal<$direction, Bits<4>>,
-            pub first_width: Signal<$direction, Bits<5>>,
-            pub max_width: Signal<$direction, Bits<5>>,
-            pub msb_first: Signal<$direction, Bit>,
-            /// The code after the literals means CLEAR.
-            pub has_clear: Signal<$direction, Bit>,
-            /// The code after CLEAR ends the stream, and the encoder opens with CLEAR.
-            pub has_end: Signal<$direction, Bit>,
-            /// Codes widen one entry sooner.
-            pub early_change: Signal<$direction, Bit>,
-            /// A change of width is padded to a multiple of eight codes.
-            pub groups: Signal<$direction, Bit>,
-            pub clear_rule: Signal<$direction, ClearRule>,
-        }
-    };
-}
-
-dialect_interface!(Dialect, In);
-dialect_interface!(
+bus! {
+    /// The settings of a packet, as the block that holds them gives them out.
     #[join = "Dialect"]
-    HeldDialect,
-    Out
-);
+    pub struct HeldDialect {
+        /// Entries in use, literals and control codes included.
+        pub table_size: Signal<Out, Bits<21>>,
+        /// Codes below 2^`literal_bits` are the symbols themselves.
+        pub literal_bits: Signal<Out, Bits<4>>,
+        /// The bits of a code when the table is empty.
+        pub first_width: Signal<Out, Bits<5>>,
+        /// The width at which codes stop growing.
+        pub max_width: Signal<Out, Bits<5>>,
+        /// A code's high bit is packed first, into a byte's high bit.
+        pub msb_first: Signal<Out, Bit>,
+        /// The code after the literals means CLEAR.
+        pub has_clear: Signal<Out, Bit>,
+        /// The code after CLEAR ends the stream, and the encoder opens with CLEAR.
+        pub has_end: Signal<Out, Bit>,
+        /// Codes widen one entry sooner.
+        pub early_change: Signal<Out, Bit>,
+        /// A change of width is padded to a multiple of eight codes.
+        pub groups: Signal<Out, Bit>,
+        /// When the table is emptied: 0 never, 1 when full, 2 as compress does, 3 as libtiff does.
+        pub clear_rule: Signal<Out, ClearRule>,
+    }
+    /// The same, as inputs.
+    pub struct Dialect;
+}
 
 /// Samples the dialect with a packet's first beat.
 #[derive(LogicBlock, Default)]
 pub struct Settings {
     pub clock: Signal<In, Clock>,
+    /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<In, Bit>,
+    /// The core's inputs.
     pub cfg: Dialect,
+    /// What they were then, from the next cycle on.
     pub held: HeldDialect,
+    /// The packet's `cfg_table_size`.
     table_size: DFF<Bits<21>>,
+    /// The packet's `cfg_literal_bits`.
     literal_bits: DFF<Bits<4>>,
+    /// The packet's `cfg_first_width`.
     first_width: DFF<Bits<5>>,
+    /// The packet's `cfg_max_width`.
     max_width: DFF<Bits<5>>,
+    /// The packet's `cfg_msb_first`.
     msb_first: DFF<Bit>,
+    /// The packet's `cfg_has_clear`.
     has_clear: DFF<Bit>,
+    /// The packet's `cfg_has_end`.
     has_end: DFF<Bit>,
+    /// The packet's `cfg_early_change`.
     early_change: DFF<Bit>,
+    /// The packet's `cfg_groups`.
     groups: DFF<Bit>,
+    /// The packet's `cfg_clear_rule`.
     clear_rule: DFF<ClearRule>,
 }
 

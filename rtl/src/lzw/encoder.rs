@@ -10,17 +10,22 @@ use super::dialect::{Dialect, HeldDialect, Settings, lzw_ports};
 use super::ratio::{Ratio, RatioClient};
 use super::sequencer::Sequencer;
 use crate::parts::{Cause, CodeSource, Egress, Intake, Optional, Sink, Source};
-use crate::search::{Asker, Search};
+use crate::search::{SearchClient, Search};
 use crate::{Build, Core};
 use rust_hdl::prelude::*;
 
+/// The LZW encoder: bytes in, packed codes out.
 #[derive(LogicBlock, Default)]
 pub struct Encoder<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The form of LZW, sampled with a packet's first beat.
     pub cfg: Dialect,
+    /// Plain bytes; one packet is one stream.
     pub s_axis: Sink<8, 1>,
+    /// The compressed stream.
     pub m_axis: Source<32, 4>,
+    /// With the last beat out: what was wrong with the packet.
     pub error: Signal<Out, Cause>,
     settings: Settings,
     intake: Intake<8, 1>,
@@ -33,6 +38,7 @@ pub struct Encoder<const W: usize, const N: usize> {
 impl<const W: usize, const N: usize> Encoder<W, N> {
     pub fn new(build: &Build) -> Self {
         Self {
+            sequencer: Sequencer::new(),
             search: Search::new(build.engine),
             ratio: Optional::new(build.adaptive_clear, Ratio::default),
             egress: Egress::new(build.fifo_depth),
@@ -59,7 +65,7 @@ impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
 
         Sink::<8, 1>::link(&mut self.s_axis, &mut self.intake.up);
         Source::<8, 1>::join(&mut self.intake.down, &mut self.sequencer.up);
-        Asker::<W>::join(&mut self.sequencer.table, &mut self.search.port);
+        SearchClient::<W>::join(&mut self.sequencer.table, &mut self.search.port);
         CodeSource::join(&mut self.sequencer.code, &mut self.egress.code);
         Source::<32, 4>::link(&mut self.m_axis, &mut self.egress.down);
         self.sequencer.closed.next = self.egress.closed.val();

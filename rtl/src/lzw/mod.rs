@@ -1,18 +1,40 @@
 //! The LZW encoder and decoder. Each speaks every dialect, chosen by its `cfg_*` inputs.
 
+mod control;
 mod decoder;
 mod dialect;
+mod emitter;
 mod encoder;
+mod fetcher;
 mod numbering;
 mod parser;
+mod pending;
 mod ratio;
 mod sequencer;
 mod slotted;
 mod trimmer;
 mod walker;
 
-pub(crate) use decoder::Decoder;
-pub(crate) use encoder::Encoder;
 pub(crate) use parser::DecoderActivity;
-pub(crate) use sequencer::EncoderActivity;
-pub(crate) use slotted::{SlotDecoder, SlotEncoder};
+
+use crate::build::for_code_bits;
+use crate::{Build, Core};
+use decoder::Decoder;
+use encoder::Encoder;
+use slotted::{SlotDecoder, SlotEncoder};
+
+/// The encoder, or `None` if it cannot be built so.
+pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
+    match build.checked_slots()? {
+        None => for_code_bits!(build, Encoder(build)),
+Some(slots) => for_code_bits!(build, SlotEncoder(build, slots)),
+    }
+}
+
+/// The decoder, or `None` if it cannot be built so.
+pub fn decoder(build: &Build) -> Option<Box<dyn Core>> {
+    match build.checked_slots()? {
+        None => for_code_bits!(build, Decoder()),
+Some(slots) => for_code_bits!(build, SlotDecoder(slots)),
+    }
+}

@@ -7,9 +7,11 @@
 use super::dialect::{ClearRule, Dialect};
 use rust_hdl::prelude::*;
 
+/// Counts codes: the next free number, the code width, and the place in a group of eight.
 #[derive(LogicBlock, Default)]
 pub struct Numbering<const N: usize> {
     pub clock: Signal<In, Clock>,
+    /// The packet's settings.
     pub dialect: Dialect,
     /// Returns to an empty table and the first width.
     pub restart: Signal<In, Bit>,
@@ -17,11 +19,15 @@ pub struct Numbering<const N: usize> {
     pub step: Signal<In, Bit>,
     /// A code of any kind passes, padding too.
     pub count: Signal<In, Bit>,
+    /// Codes are one bit wider from the next cycle.
     pub widen: Signal<In, Bit>,
+    /// The number that the next entry gets.
     pub next_code: Signal<Out, Bits<N>>,
+    /// The bits of a code in this cycle.
     pub width: Signal<Out, Bits<5>>,
     /// 2^`literal_bits`, which is also the code for CLEAR.
     pub literals: Signal<Out, Bits<N>>,
+    /// The last entry has been assigned.
     pub is_full: Signal<Out, Bit>,
     /// The next step is the last at this width.
     pub widens: Signal<Out, Bit>,
@@ -29,12 +35,19 @@ pub struct Numbering<const N: usize> {
     pub fills: Signal<Out, Bit>,
     /// The group of eight is unfinished.
     pub needs_padding: Signal<Out, Bit>,
+    /// The number that the next entry gets.
     free: DFF<Bits<N>>,
+    /// The bits of a code.
     bits_now: DFF<Bits<5>>,
+    /// The number of literals.
     roots: DFF<Bits<N>>,
+    /// The entry after which codes widen.
     widen_at: DFF<Bits<N>>,
+    /// The last entry that the clear rule allows.
     last_entry: DFF<Bits<N>>,
+    /// That entry has been assigned.
     full: DFF<Bit>,
+    /// Codes so far in the group of eight.
     in_group: DFF<Bits<3>>,
     early: Signal<Local, Bits<N>>,
     first_roots: Signal<Local, Bits<N>>,

@@ -6,55 +6,76 @@
 //! limit was reached first never depends on stalls.
 
 use super::dialect::{ClearRule, Dialect};
+use super::fetcher::Fetcher;
 use super::numbering::Numbering;
-use super::walker::Order;
+use super::walker::WalkerClient;
 use crate::parts::{BitReader, Cause};
 use rust_hdl::prelude::*;
 
+/// Where the decoder is in its packet.
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
-enum Stage {
+enum State {
     /// Waits for a packet.
     Idle,
+    /// Sets the first free code and the first width from the packet's settings.
     Open,
+    /// Takes one code a clock, as fast as the walker expands them.
     Decode,
+    /// Passes over any padding, and makes codes one bit wider.
     Widen,
+    /// Passes over any padding, and empties the table.
     Restart,
 }
 
 /// What a cycle is spent on. It drives no logic: the bench counts it and the waves show it.
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
 pub enum DecoderActivity {
+    /// A byte of a string is looked up.
     Expand,
+    /// The table is emptied.
     TableReset,
+    /// No code has come in.
     WaitingOnInput,
+    /// The bytes so far have yet to leave.
     WaitingOnOutput,
+    /// A packet's start or end, or a wider code.
     Framing,
 }
 
+/// Reads codes, obeys the control codes, and hands the rest to the walker.
 #[derive(LogicBlock, Default)]
 pub struct Parser<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The packet's settings, from the cycle after `opens`.
     pub dialect: Dialect,
+    /// The packet is being decoded. When it is not, `cause` is final.
     pub running: Signal<Out, Bit>,
+    /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<In, Bit>,
+    /// To the unpacker.
     pub reader: BitReader,
-    pub order: Order<W>,
+    /// To the walker.
+    pub order: WalkerClient<W>,
+    /// What is wrong with the packet, if anything.
     pub cause: Signal<Out, Cause>,
+    fetcher: Fetcher<N>,
     numbering: Numbering<N>,
-    state: DFF<Stage>,
-    code: DFF<Bits<N>>,
-    holding: DFF<Bit>,
+    /// Where the decoder is in its packet.
+    state: DFF<State>,
     /// The packet has had a data code.
     started: DFF<Bit>,
+    /// What is wrong with its codes, if anything.
     verdict: DFF<Cause>,
+    /// It is CLEAR or the end code.
     is_control: Signal<Local, Bit>,
+    /// It is a literal, or an entry that has been begun.
     is_defined: Signal<Local, Bit>,
+    /// It fills a table that is then emptied with no CLEAR.
     resets_next: Signal<Local, Bit>,
     /// The held code is dealt with.
     consumes: Signal<Local, Bit>,
-    fetches: Signal<Local, Bit>,
-    skips: Signal<Local, Bit>,
+    /// The table is emptied in mid-packet.
     resets_table: Signal<Local, Bit>,
     activity: Signal<Local, DecoderActivity>,
 }
@@ -62,139 +83,119 @@ pub struct Parser<const W: usize, const N: usize> {
 impl<const W: usize, const N: usize> Logic for Parser<W, N> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, code, holding, started, verdict);
-        clock!(self, clock, numbering);
+        dff_setup!(self, clock, state, started, verdict);
+        clock!(self, clock, fetcher, numbering);
+        BitReader::link(&mut self.reader, &mut self.fetcher.reader);
         Dialect::link(&mut self.dialect, &mut self.numbering.dialect);
         // The decoder takes every entry, wherever the encoder chose to clear.
         self.numbering.dialect.clear_rule.next = ClearRule::Never;
-
-        self.running.next = self.state.q.val() != Stage::Idle;
+        self.running.next = self.state.q.val() != State::Idle;
         self.cause.next = self.verdict.q.val();
         if self.order.owes.val() && self.verdict.q.val() == Cause::None {
             self.cause.next = Cause::TooFewBytes;
         }
+
+        // What kind of code is held.
         self.is_control.next = self.dialect.has_clear.val()
-            && self.code.q.val() >> 1 == self.numbering.literals.val() >> 1
-            && (self.dialect.has_end.val() || !self.code.q.val().get_bit(0));
-        self.is_defined.next = self.code.q.val() < self.numbering.next_code.val();
+            && self.fetcher.value.val() >> 1 == self.numbering.literals.val() >> 1
+            && (self.dialect.has_end.val() || !self.fetcher.value.val().get_bit(0));
+        self.is_defined.next = self.fetcher.value.val() < self.numbering.next_code.val();
         self.resets_next.next = self.numbering.fills.val()
             && !self.dialect.has_clear.val()
             && self.dialect.clear_rule.val() == ClearRule::WhenFull;
-        self.consumes.next = self.holding.q.val() && self.order.ready.val() && !self.order.spent.val();
+        self.consumes.next = self.fetcher.has_code.val() && self.order.ready.val() && !self.order.spent.val();
 
+        // Hand it to the walker.
         self.order.start.next = self.consumes.val() && !self.is_control.val() && self.is_defined.val();
-        self.order.code.next = self.code.q.val().get_bits::<W>(0);
+        self.order.code.next = self.fetcher.value.val().get_bits::<W>(0);
         self.order.grows.next = !self.numbering.is_full.val();
         self.order.next_code.next = self.numbering.next_code.val().get_bits::<W>(0);
         self.order.literals.next = self.numbering.literals.val().get_bits::<W>(0);
-        self.order.forget.next = self.state.q.val() == Stage::Open || self.state.q.val() == Stage::Restart;
+        self.order.forget.next = self.state.q.val() == State::Open || self.state.q.val() == State::Restart;
         self.numbering.step.next = self.consumes.val() && !self.is_control.val();
-        self.numbering.restart.next = false;
+        self.numbering.count.next = self.consumes.val() || self.fetcher.skips.val();
+        self.numbering.restart.next = self.state.q.val() == State::Open;
         self.numbering.widen.next = false;
-        self.fetches.next = false;
-        self.skips.next = false;
+        self.fetcher.reset.next = self.reset.val();
+        self.fetcher.width.next = self.numbering.width.val();
+        self.fetcher.releases.next = self.consumes.val();
+        self.fetcher.cancels.next =
+            self.order.spent.val() || (self.numbering.step.val() && !self.is_defined.val());
+        self.fetcher.wants.next = false;
+        self.fetcher.wants_padding.next = false;
         self.activity.next = DecoderActivity::Framing;
 
         match self.state.q.val() {
-            Stage::Decode => {
-                if self.order.spent.val() {
-                    self.holding.d.next = false;
-                    self.state.d.next = Stage::Idle;
-                } else if !self.holding.q.val() {
-                    self.activity.next = DecoderActivity::WaitingOnInput;
-                    self.fetches.next = self.reader.enough.val();
-                    self.holding.d.next = self.reader.enough.val();
-                    if self.reader.ended.val() && !self.reader.enough.val() {
-                        self.state.d.next = Stage::Idle;
-                    }
-                } else if self.order.ready.val() {
-                    self.holding.d.next = false;
-                    if self.is_control.val() {
-                        if self.code.q.val().get_bit(0) {
-                            self.state.d.next = Stage::Idle;
-                        } else if self.dialect.groups.val() && !self.started.q.val() {
-                            // A .Z stream must open with a literal.
-                            self.verdict.d.next = Cause::UndefinedCode;
-                            self.state.d.next = Stage::Idle;
-                        } else {
-                            self.state.d.next = Stage::Restart;
-                        }
-                    } else {
-                        self.started.d.next = true;
-                        if self.resets_next.val() {
-                            self.state.d.next = Stage::Restart;
-                        } else if self.numbering.widens.val() {
-                            self.state.d.next = Stage::Widen;
-                        } else {
-                            self.fetches.next = self.reader.enough.val();
-                            self.holding.d.next = self.reader.enough.val();
-                        }
-                        if !self.is_defined.val() {
-                            self.holding.d.next = false;
-                            self.verdict.d.next = Cause::UndefinedCode;
-                            self.state.d.next = Stage::Idle;
-                        }
-                    }
-                }
-            }
-            Stage::Idle => {
+            State::Idle => {
                 self.activity.next = DecoderActivity::WaitingOnInput;
                 if self.reader.ended.val() {
                     self.activity.next = DecoderActivity::WaitingOnOutput;
                 }
                 if self.opens.val() {
-                    self.state.d.next = Stage::Open;
+                    self.state.d.next = State::Open;
                 }
             }
-            Stage::Open => {
-                self.numbering.restart.next = true;
+            State::Open => {
                 self.started.d.next = false;
                 self.verdict.d.next = Cause::None;
-                self.state.d.next = Stage::Decode;
+                self.state.d.next = State::Decode;
             }
-            Stage::Widen => {
-                self.skips.next = self.numbering.needs_padding.val();
-                if !self.skips.val() {
-                    self.numbering.widen.next = true;
-                    self.state.d.next = Stage::Decode;
+            State::Decode => {
+                if self.order.spent.val() {
+                    self.state.d.next = State::Idle;
+                } else if !self.fetcher.has_code.val() {
+                    self.activity.next = DecoderActivity::WaitingOnInput;
+                    self.fetcher.wants.next = true;
+                    if self.fetcher.runs_out.val() {
+                        self.state.d.next = State::Idle;
+                    }
+                } else if self.order.ready.val() && self.is_control.val() {
+                    if self.fetcher.value.val().get_bit(0) {
+                        self.state.d.next = State::Idle;
+                    } else if self.dialect.groups.val() && !self.started.q.val() {
+                        // A .Z stream must open with a literal.
+                        self.verdict.d.next = Cause::UndefinedCode;
+                        self.state.d.next = State::Idle;
+                    } else {
+                        self.state.d.next = State::Restart;
+                    }
+                } else if self.order.ready.val() {
+                    self.started.d.next = true;
+                    self.fetcher.wants.next = !self.resets_next.val() && !self.numbering.widens.val();
+                    if !self.is_defined.val() {
+                        self.verdict.d.next = Cause::UndefinedCode;
+                        self.state.d.next = State::Idle;
+                    } else if self.resets_next.val() {
+                        self.state.d.next = State::Restart;
+                    } else if self.numbering.widens.val() {
+                        self.state.d.next = State::Widen;
+                    }
                 }
             }
-            Stage::Restart => {
-                self.skips.next = self.numbering.needs_padding.val();
-                if !self.skips.val() {
-                    self.numbering.restart.next = true;
-                    self.state.d.next = Stage::Decode;
+            _ => {
+                // Widen and Restart first pass over the rest of the group of eight.
+                self.fetcher.wants_padding.next = self.numbering.needs_padding.val();
+                if !self.numbering.needs_padding.val() {
+                    self.numbering.widen.next = self.state.q.val() == State::Widen;
+                    self.numbering.restart.next = self.state.q.val() == State::Restart;
+                    self.state.d.next = State::Decode;
+                } else if self.fetcher.runs_out.val() {
+                    self.state.d.next = State::Idle;
                 }
             }
         }
 
-        if self.skips.val() && !self.reader.enough.val() {
-            self.skips.next = false;
-            if self.reader.ended.val() {
-                self.state.d.next = Stage::Idle;
-            }
-        }
-        if self.fetches.val() {
-            self.code.d.next = self.reader.value.val().get_bits::<N>(0);
-        }
         self.resets_table.next =
-            self.state.q.val() == Stage::Restart && self.numbering.restart.val() && self.started.q.val();
-        self.numbering.count.next = self.consumes.val() || self.skips.val();
-        self.reader.width.next = bit_cast::<6, 5>(self.numbering.width.val());
-        self.reader.take.next = self.fetches.val() || self.skips.val();
-        self.reader.used.next = self.reader.width.val();
-
-        if self.state.q.val() == Stage::Restart && self.started.q.val() {
+            self.state.q.val() == State::Restart && self.numbering.restart.val() && self.started.q.val();
+        if self.state.q.val() == State::Restart && self.started.q.val() {
             self.activity.next = DecoderActivity::TableReset;
         } else if self.order.working.val() {
             self.activity.next = DecoderActivity::Expand;
-        } else if self.holding.q.val() && !self.order.ready.val() {
+        } else if self.fetcher.has_code.val() && !self.order.ready.val() {
             self.activity.next = DecoderActivity::WaitingOnOutput;
         }
-
         if self.reset.val() {
-            self.state.d.next = Stage::Idle;
-            self.holding.d.next = false;
+            self.state.d.next = State::Idle;
         }
     }
 }

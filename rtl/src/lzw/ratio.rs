@@ -4,63 +4,72 @@
 //! once in 10,000 input bytes, so a divider that makes one bit a clock costs 0.4 % of the cycles.
 
 use super::dialect::ClearRule;
+use crate::bus::bus;
 use rust_hdl::prelude::*;
 
+/// How far a test has come.
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
-enum Division {
+enum State {
+    /// Counts, and waits to be asked for a test.
     Idle,
+    /// Makes one bit of the ratio a clock, for 40 clocks.
     Dividing,
+    /// Compares the ratio with that of the last test.
     Judging,
 }
 
-/// The sequencer's side.
-#[derive(LogicInterface, Default)]
-#[join = "RatioPort"]
-pub struct RatioClient {
-    pub rule: Signal<Out, ClearRule>,
-    /// A packet begins.
-    pub opens: Signal<Out, Bit>,
-    pub takes_byte: Signal<Out, Bit>,
-    /// A code of `width` bits is emitted, and whether it is CLEAR.
-    pub emits: Signal<Out, Bit>,
-    pub width: Signal<Out, Bits<5>>,
-    pub clears: Signal<Out, Bit>,
-    /// Hold this until `judged`.
-    pub judge: Signal<Out, Bit>,
-    /// The input has reached the checkpoint.
-    pub is_due: Signal<In, Bit>,
-    pub judged: Signal<In, Bit>,
-    /// The verdict: clear the table.
-    pub is_worse: Signal<In, Bit>,
+bus! {
+    /// The sequencer's side.
+    #[join = "RatioPort"]
+    pub struct RatioClient {
+        /// Whose test to make. With the other two rules none is ever due.
+        pub rule: Signal<Out, ClearRule>,
+        /// A packet begins.
+        pub opens: Signal<Out, Bit>,
+        /// An input byte is taken in this cycle.
+        pub takes_byte: Signal<Out, Bit>,
+        /// A code is emitted in this cycle.
+        pub emits: Signal<Out, Bit>,
+        /// With `emits`: its bits.
+        pub width: Signal<Out, Bits<5>>,
+        /// With `emits`: it is CLEAR.
+        pub clears: Signal<Out, Bit>,
+        /// Asks for a test. Hold it until `judged`.
+        pub judge: Signal<Out, Bit>,
+        /// The input has reached the checkpoint.
+        pub is_due: Signal<In, Bit>,
+        /// The test ends in this cycle.
+        pub judged: Signal<In, Bit>,
+        /// With `judged`: the table should be cleared.
+        pub is_worse: Signal<In, Bit>,
+    }
+    /// The monitor's side.
+    pub struct RatioPort;
 }
 
-#[derive(LogicInterface, Default)]
-pub struct RatioPort {
-    pub rule: Signal<In, ClearRule>,
-    pub opens: Signal<In, Bit>,
-    pub takes_byte: Signal<In, Bit>,
-    pub emits: Signal<In, Bit>,
-    pub width: Signal<In, Bits<5>>,
-    pub clears: Signal<In, Bit>,
-    pub judge: Signal<In, Bit>,
-    pub is_due: Signal<Out, Bit>,
-    pub judged: Signal<Out, Bit>,
-    pub is_worse: Signal<Out, Bit>,
-}
-
+/// Divides bytes in by size out every 10,000 bytes, and says whether that ratio has fallen.
 #[derive(LogicBlock, Default)]
 pub struct Ratio {
     pub clock: Signal<In, Clock>,
+    /// From the sequencer.
     pub port: RatioPort,
+    /// Input bytes so far.
     bytes_in: DFF<Bits<40>>,
+    /// Output bits so far.
     bits_out: DFF<Bits<40>>,
+    /// The count of bytes at which the next test is due.
     checkpoint: DFF<Bits<40>>,
+    /// The ratio of the last test, with 8 bits of fraction; 0 after a clear.
     best: DFF<Bits<40>>,
-    state: DFF<Division>,
+    /// How far a test has come.
+    state: DFF<State>,
     /// The dividend leaves at the top as the quotient enters at the bottom.
     quotient: DFF<Bits<40>>,
+    /// Of the division so far.
     remainder: DFF<Bits<40>>,
+    /// The size of the output.
     divisor: DFF<Bits<40>>,
+    /// Bits of the quotient that are left after this one.
     steps: DFF<Bits<6>>,
     is_libtiff: Signal<Local, Bit>,
     is_watching: Signal<Local, Bit>,
@@ -77,7 +86,7 @@ impl Logic for Ratio {
         self.is_libtiff.next = self.port.rule.val() == ClearRule::Libtiff;
         self.is_watching.next = self.is_libtiff.val() || self.port.rule.val() == ClearRule::Compress;
         self.port.is_due.next = self.is_watching.val() && self.bytes_in.q.val() >= self.checkpoint.q.val();
-        self.port.judged.next = self.state.q.val() == Division::Judging;
+        self.port.judged.next = self.state.q.val() == State::Judging;
         self.port.is_worse.next = self.quotient.q.val() < self.best.q.val()
             || (self.is_libtiff.val() && self.quotient.q.val() == self.best.q.val());
 
@@ -105,9 +114,9 @@ impl Logic for Ratio {
                 }
             }
             match self.state.q.val() {
-                Division::Idle => {
+                State::Idle => {
                     if self.port.judge.val() {
-                        self.state.d.next = Division::Dividing;
+                        self.state.d.next = State::Dividing;
                         self.checkpoint.d.next = self.bytes_in.q.val() + 10_000;
                         self.remainder.d.next = 0.into();
                         self.steps.d.next = 39.into();
@@ -121,7 +130,7 @@ impl Logic for Ratio {
                         }
                     }
                 }
-                Division::Dividing => {
+                State::Dividing => {
                     if self.difference.val().get_bit(40) {
                         self.remainder.d.next = self.trial.val().get_bits::<40>(0);
                         self.quotient.d.next = self.quotient.q.val() << 1;
@@ -131,18 +140,18 @@ impl Logic for Ratio {
                     }
                     self.steps.d.next = self.steps.q.val() - 1;
                     if !self.steps.q.val().any() {
-                        self.state.d.next = Division::Judging;
+                        self.state.d.next = State::Judging;
                     }
                 }
-                Division::Judging => {
+                State::Judging => {
                     self.best.d.next = self.quotient.q.val();
-                    self.state.d.next = Division::Idle;
+                    self.state.d.next = State::Idle;
                 }
             }
         }
 
         if self.port.opens.val() {
-            self.state.d.next = Division::Idle;
+            self.state.d.next = State::Idle;
             self.bytes_in.d.next = 0.into();
             // The header of a .Z file counts as output. libtiff's opening CLEAR overwrites this.
             self.bits_out.d.next = 24.into();

@@ -1,348 +1,155 @@
-//! The LZW encoding loop: feeds symbols to the search engine and emits a code on each miss.
+//! The LZW encoding loop: emits a code for each string that the look-up loop misses, and the control
+//! codes around them.
 //!
-//! In `Search` a look-up starts in the cycle that the previous one ends. A miss that widens the
-//! code, fills the table or is due a ratio check goes through `Settle` instead, which deals with
-//! one such event a clock.
+//! ```text
+//! bytes -> lookup -> emitter -> output -> codes
+//!            |          |
+//!          table     control <- pending <- numbering
+//! ```
 
+use super::control::{Control, State};
 use super::dialect::{ClearRule, Dialect};
+use super::emitter::Emitter;
 use super::numbering::Numbering;
+use super::pending::Pending;
 use super::ratio::RatioClient;
-use crate::parts::{CodeSource, Sink};
-use crate::search::Asker;
+use crate::parts::{CodeRegister, CodeSource, Sink};
+use crate::search::{EncoderActivity, Lookup, SearchClient};
 use rust_hdl::prelude::*;
 
-#[derive(Copy, Clone, PartialEq, Debug, LogicState)]
-enum Phase {
-    /// Waits for a packet.
-    Idle,
-    Open,
-    /// Takes the first symbol as the prefix.
-    First,
-    Search,
-    /// Emits the prefix that is left when the input ends.
-    Final,
-    Settle,
-    /// Waits for the ratio monitor's verdict.
-    Judge,
-    /// Emits CLEAR.
-    Clear,
-    Restart,
-    /// Emits the end code.
-    End,
-    Flush,
-    /// Waits for the last beat to leave.
-    Drain,
-}
-
-/// What a cycle is spent on. It drives no logic: the bench counts it and the waves show it.
-#[derive(Copy, Clone, PartialEq, Debug, LogicState)]
-pub enum EncoderActivity {
-    Search,
-    Insert,
-    TableReset,
-    WaitingOnInput,
-    WaitingOnOutput,
-    Framing,
-}
-
+/// Turns a packet's bytes into codes.
 #[derive(LogicBlock, Default)]
 pub struct Sequencer<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The packet's settings, from the cycle after `opens`.
     pub dialect: Dialect,
+    /// It can begin a packet.
     pub idle: Signal<Out, Bit>,
+    /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<In, Bit>,
-    /// The packet's last beat has left the core.
+    /// The packet's last beat leaves the core in this cycle.
     pub closed: Signal<In, Bit>,
+    /// The packet's bytes.
     pub up: Sink<8, 1>,
-    pub table: Asker<W>,
+    /// To the search engine.
+    pub table: SearchClient<W>,
+    /// To the ratio monitor.
     pub ratio: RatioClient,
+    /// To the packer.
     pub code: CodeSource,
+    control: Control,
+    lookup: Lookup<W>,
     numbering: Numbering<N>,
-    state: DFF<Phase>,
-    prefix: DFF<Bits<W>>,
-    symbol: DFF<Bits<8>>,
-    busy: DFF<Bit>,
-    was_hit: DFF<Bit>,
-    /// The packet has had a symbol, its last symbol, and its last data code.
-    started: DFF<Bit>,
-    input_ended: DFF<Bit>,
-    finished: DFF<Bit>,
-    /// What `Settle` has yet to do.
-    must_widen: DFF<Bit>,
-    must_clear: DFF<Bit>,
-    must_judge: DFF<Bit>,
-    /// The code on its way to the packer.
-    out_valid: DFF<Bit>,
-    out_code: DFF<Bits<N>>,
-    out_width: DFF<Bits<5>>,
-    out_last: DFF<Bit>,
-    head: Signal<Local, Bits<8>>,
-    has_symbol: Signal<Local, Bit>,
-    has_room: Signal<Local, Bit>,
-    is_libtiff: Signal<Local, Bit>,
-    clears_next: Signal<Local, Bit>,
-    judges_next: Signal<Local, Bit>,
-    settles_next: Signal<Local, Bit>,
-    /// A symbol's look-up ends.
-    retires: Signal<Local, Bit>,
-    emits: Signal<Local, Bit>,
-    emitted: Signal<Local, Bits<N>>,
-    pads: Signal<Local, Bit>,
+    pending: Pending,
+    emitter: Emitter<N>,
+    output: CodeRegister<N>,
     /// A code other than padding is emitted.
     emits_code: Signal<Local, Bit>,
+    /// A code of any kind is emitted.
+    emits: Signal<Local, Bit>,
+    /// The code that is emitted.
+    emitted: Signal<Local, Bits<N>>,
     /// The table is emptied in mid-packet.
     resets_table: Signal<Local, Bit>,
     activity: Signal<Local, EncoderActivity>,
 }
 
+impl<const W: usize, const N: usize> Sequencer<W, N> {
+    pub fn new() -> Self {
+        Self { lookup: Lookup::new(true), ..Self::default() }
+    }
+}
+
 impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, prefix, symbol, busy, was_hit, started, input_ended, finished);
-        dff_setup!(self, clock, must_widen, must_clear, must_judge, out_valid, out_code, out_width, out_last);
-        clock!(self, clock, numbering);
+        clock!(self, clock, control, lookup, numbering, pending, output);
+        Sink::<8, 1>::link(&mut self.up, &mut self.lookup.up);
+        SearchClient::<W>::link(&mut self.table, &mut self.lookup.table);
         Dialect::link(&mut self.dialect, &mut self.numbering.dialect);
+        CodeSource::link(&mut self.code, &mut self.output.code);
+        self.idle.next = self.control.current.val() == State::Idle && !self.table.clearing.val();
 
-        self.idle.next = self.state.q.val() == Phase::Idle && !self.table.clearing.val();
-        // Bits above `literal_bits` would name an entry in place of a root.
-        self.head.next = self.up.tdata.val() & (self.numbering.literals.val().get_bits::<8>(0) - 1);
-        self.has_symbol.next = self.up.tvalid.val() && self.up.tkeep.val().any();
-        self.has_room.next = !self.out_valid.q.val() || self.code.ready.val();
+        // The look-up loop. Bits above `literal_bits` would name an entry in place of a root.
+        self.lookup.reset.next = self.reset.val();
+        self.lookup.opens.next = self.control.current.val() == State::Open;
+        self.lookup.primes.next = self.control.current.val() == State::First && self.output.has_room.val();
+        self.lookup.runs.next = self.control.current.val() == State::Search;
+        self.lookup.skips.next = self.control.awaits_byte.val();
+        self.lookup.pauses.next = self.pending.settles_next.val();
+        self.lookup.symbol_mask.next = self.numbering.literals.val().get_bits::<8>(0) - 1;
+        self.lookup.has_room.next = self.output.has_room.val();
+        self.lookup.grows.next = !self.numbering.is_full.val();
+        self.lookup.next_code.next = self.numbering.next_code.val().get_bits::<W>(0);
+        self.resets_table.next =
+            self.control.current.val() == State::Restart && self.emitter.restarts.val() && !self.control.is_finished.val();
+        self.lookup.clear.next = self.resets_table.val() || self.closed.val();
 
-        // What the next data code would set off.
-        self.is_libtiff.next = self.dialect.clear_rule.val() == ClearRule::Libtiff;
-        self.clears_next.next = self.numbering.fills.val()
-            && (self.is_libtiff.val() || self.dialect.clear_rule.val() == ClearRule::WhenFull);
-        if self.is_libtiff.val() {
-            self.judges_next.next = self.ratio.is_due.val() && !self.numbering.widens.val();
-        } else {
-            self.judges_next.next =
-                self.ratio.is_due.val() && (self.numbering.fills.val() || self.numbering.is_full.val());
-        }
-        self.settles_next.next = self.numbering.widens.val() || self.clears_next.val() || self.judges_next.val();
+        // What the next data code sets off.
+        self.pending.rule.next = self.dialect.clear_rule.val();
+        self.pending.has_end.next = self.dialect.has_end.val();
+        self.pending.widens.next = self.numbering.widens.val();
+        self.pending.fills.next = self.numbering.fills.val();
+        self.pending.is_full.next = self.numbering.is_full.val();
+        self.pending.is_due.next = self.ratio.is_due.val();
+        self.pending.misses.next = self.table.miss.val();
+        self.pending.finishes.next = self.control.current.val() == State::Final && self.output.has_room.val();
+        self.pending.widened.next = self.emitter.widens.val();
 
-        self.table.start.next = false;
-        self.table.start_prefix.next = self.prefix.q.val();
-        self.table.start_symbol.next = self.head.val();
-        self.table.resumes.next = !self.busy.q.val() && self.was_hit.q.val();
-        self.table.busy.next = self.busy.q.val();
-        self.table.prefix.next = self.prefix.q.val();
-        self.table.symbol.next = self.symbol.q.val();
-        self.table.may_miss.next = self.has_room.val();
-        self.table.grows.next = !self.numbering.is_full.val();
-        self.table.next_code.next = self.numbering.next_code.val().get_bits::<W>(0);
-        self.table.clear.next = false;
-        self.retires.next = self.table.hit.val() || self.table.miss.val();
-        self.numbering.restart.next = false;
-        self.numbering.step.next = false;
-        self.numbering.widen.next = false;
-        self.ratio.clears.next = false;
-        self.up.tready.next = false;
-        self.emits.next = false;
-        self.emitted.next = bit_cast::<N, W>(self.prefix.q.val());
-        self.pads.next = false;
-        self.activity.next = EncoderActivity::Framing;
-        if self.code.ready.val() {
-            self.out_valid.d.next = false;
-        }
+        // The state machine.
+        self.control.reset.next = self.reset.val();
+        self.control.opens.next = self.opens.val();
+        self.control.closed.next = self.closed.val();
+        self.control.has_room.next = self.output.has_room.val();
+        self.control.has_clear.next = self.dialect.has_clear.val();
+        self.control.has_end.next = self.dialect.has_end.val();
+        self.control.tests_before_byte.next = self.dialect.clear_rule.val() != ClearRule::Libtiff;
+        self.control.has_symbol.next = self.lookup.has_symbol.val();
+        self.control.offers_last.next = self.up.tvalid.val() && self.up.tlast.val();
+        self.control.input_ended.next = self.lookup.has_ended.val();
+        self.control.is_done.next = self.lookup.is_done.val();
+        self.control.unsettles.next = self.table.miss.val() && self.pending.settles_next.val();
+        self.control.must_widen.next = self.pending.to_widen.val();
+        self.control.must_clear.next = self.pending.to_clear.val();
+        self.control.must_judge.next = self.pending.to_judge.val();
+        self.control.needs_padding.next = self.numbering.needs_padding.val();
+        self.control.judged.next = self.ratio.judged.val();
+        self.control.is_worse.next = self.ratio.is_worse.val();
 
-        if self.busy.q.val() {
-            self.table.start_prefix.next = bit_cast::<W, 8>(self.symbol.q.val());
-            self.activity.next = EncoderActivity::Search;
-            if self.table.hit.val() {
-                self.prefix.d.next = self.table.code.val();
-                self.was_hit.d.next = true;
-                self.table.start.next = self.has_symbol.val();
-                self.busy.d.next = self.table.start.val();
-            } else if self.table.miss.val() {
-                self.activity.next = EncoderActivity::Insert;
-                self.emits.next = true;
-                self.numbering.step.next = true;
-                self.prefix.d.next = bit_cast::<W, 8>(self.symbol.q.val());
-                self.was_hit.d.next = false;
-                self.table.start.next = self.has_symbol.val() && !self.settles_next.val() && !self.table.defers.val();
-                self.busy.d.next = self.table.start.val();
-                if self.settles_next.val() {
-                    self.must_widen.d.next = self.numbering.widens.val();
-                    self.must_clear.d.next = self.clears_next.val();
-                    self.must_judge.d.next = self.judges_next.val();
-                    self.state.d.next = Phase::Settle;
-                }
-            } else if !self.has_room.val() && self.table.absent.val() {
-                self.activity.next = EncoderActivity::WaitingOnOutput;
-            } else if self.table.absent.val() {
-                self.activity.next = EncoderActivity::Insert;
-            }
-        } else if !self.has_room.val() && self.state.q.val() != Phase::Search && self.state.q.val() != Phase::Drain {
-            self.activity.next = EncoderActivity::WaitingOnOutput;
-        } else {
-            match self.state.q.val() {
-                Phase::Search => {
-                    if self.table.clearing.val() {
-                        self.activity.next = EncoderActivity::TableReset;
-                    } else if self.input_ended.q.val() {
-                        self.state.d.next = Phase::Final;
-                    } else if self.has_symbol.val() {
-                        self.activity.next = EncoderActivity::Search;
-                        self.table.start.next = true;
-                        self.busy.d.next = true;
-                    } else {
-                        self.activity.next = EncoderActivity::WaitingOnInput;
-                        self.up.tready.next = true;
-                        self.input_ended.d.next = self.up.tvalid.val() && self.up.tlast.val();
-                    }
-                }
-                Phase::Idle => {
-                    self.activity.next = EncoderActivity::WaitingOnInput;
-                    if self.table.clearing.val() {
-                        self.activity.next = EncoderActivity::TableReset;
-                    }
-                    if self.opens.val() {
-                        self.state.d.next = Phase::Open;
-                    }
-                }
-                Phase::Open => {
-                    self.numbering.restart.next = true;
-                    self.was_hit.d.next = false;
-                    self.started.d.next = false;
-                    self.finished.d.next = false;
-                    self.state.d.next = Phase::First;
-                    if self.dialect.has_end.val() {
-                        self.state.d.next = Phase::Clear;
-                    }
-                }
-                Phase::First => {
-                    self.up.tready.next = true;
-                    self.prefix.d.next = bit_cast::<W, 8>(self.head.val());
-                    self.input_ended.d.next = self.up.tlast.val();
-                    if self.has_symbol.val() {
-                        self.started.d.next = true;
-                        self.state.d.next = Phase::Search;
-                    } else if self.up.tvalid.val() && self.up.tlast.val() {
-                        self.state.d.next = Phase::End;
-                    }
-                }
-                Phase::Final => {
-                    // The last code makes no entry, but counts as if it did.
-                    self.emits.next = true;
-                    self.finished.d.next = true;
-                    self.must_widen.d.next = self.numbering.widens.val() && self.dialect.has_end.val();
-                    self.must_clear.d.next = self.clears_next.val() && self.is_libtiff.val();
-                    self.must_judge.d.next = false;
-                    self.state.d.next = Phase::Settle;
-                }
-                Phase::Settle => {
-                    if self.must_widen.q.val() {
-                        self.pads.next = self.numbering.needs_padding.val();
-                        self.numbering.widen.next = !self.pads.val();
-                        self.must_widen.d.next = self.pads.val();
-                    } else if self.must_clear.q.val() {
-                        self.state.d.next = Phase::Restart;
-                        if self.dialect.has_clear.val() {
-                            self.state.d.next = Phase::Clear;
-                        }
-                    } else if self.finished.q.val() {
-                        self.state.d.next = Phase::End;
-                    } else if !self.must_judge.q.val() {
-                        self.state.d.next = Phase::Search;
-                    } else if self.is_libtiff.val() || self.has_symbol.val() {
-                        self.state.d.next = Phase::Judge;
-                    } else if self.input_ended.q.val() {
-                        // `compress` judges only if another byte follows.
-                        self.state.d.next = Phase::Search;
-                    } else {
-                        self.activity.next = EncoderActivity::WaitingOnInput;
-                        self.up.tready.next = true;
-                        self.input_ended.d.next = self.up.tvalid.val() && self.up.tlast.val();
-                    }
-                }
-                Phase::Judge => {
-                    if self.ratio.judged.val() {
-                        self.state.d.next = Phase::Search;
-                        if self.ratio.is_worse.val() {
-                            self.state.d.next = Phase::Clear;
-                        }
-                    }
-                }
-                Phase::Clear => {
-                    self.emits.next = true;
-                    self.emitted.next = self.numbering.literals.val();
-                    self.ratio.clears.next = true;
-                    self.state.d.next = Phase::First;
-                    if self.started.q.val() {
-                        self.state.d.next = Phase::Restart;
-                    }
-                }
-                Phase::Restart => {
-                    self.activity.next = EncoderActivity::TableReset;
-                    self.pads.next = self.numbering.needs_padding.val();
-                    if !self.pads.val() {
-                        self.numbering.restart.next = true;
-                        self.table.clear.next = !self.finished.q.val();
-                        self.state.d.next = Phase::Search;
-                        if self.finished.q.val() {
-                            self.state.d.next = Phase::End;
-                        }
-                    }
-                }
-                Phase::End => {
-                    self.emits.next = self.dialect.has_end.val();
-                    self.emitted.next = self.numbering.literals.val() | 1;
-                    self.state.d.next = Phase::Flush;
-                }
-                Phase::Flush => {
-                    self.out_valid.d.next = true;
-                    self.out_code.d.next = 0.into();
-                    self.out_width.d.next = 0.into();
-                    self.out_last.d.next = true;
-                    self.state.d.next = Phase::Drain;
-                }
-                Phase::Drain => {
-                    self.activity.next = EncoderActivity::WaitingOnOutput;
-                    if self.closed.val() {
-                        self.table.clear.next = true;
-                        self.state.d.next = Phase::Idle;
-                    }
-                }
-            }
-        }
+        // The code of this cycle.
+        self.emitter.current.next = self.control.current.val();
+        self.emitter.acts.next = self.control.acts.val();
+        self.emitter.misses.next = self.table.miss.val();
+        self.emitter.prefix.next = bit_cast::<N, W>(self.lookup.table.prefix.val());
+        self.emitter.clear_code.next = self.numbering.literals.val();
+        self.emitter.has_end.next = self.dialect.has_end.val();
+        self.emitter.must_widen.next = self.pending.to_widen.val();
+        self.emitter.needs_padding.next = self.numbering.needs_padding.val();
+        self.emitter.lookup_activity.next = self.lookup.activity.val();
+        self.emitter.clearing.next = self.table.clearing.val();
+        self.emitter.awaits_byte.next = self.control.awaits_byte.val();
+        self.activity.next = self.emitter.activity.val();
+        self.emits_code.next = self.emitter.emits_code.val();
+        self.emitted.next = self.emitter.emitted.val();
+        self.emits.next = self.emits_code.val() || self.emitter.pads.val();
+        self.output.reset.next = self.reset.val();
+        self.output.loads.next = self.emits.val();
+        self.output.value.next = self.emitted.val();
+        self.output.width.next = bit_cast::<6, 5>(self.numbering.width.val());
+        self.output.flushes.next = self.control.current.val() == State::Flush && self.output.has_room.val();
 
-        if self.table.start.val() {
-            self.up.tready.next = true;
-            self.symbol.d.next = self.head.val();
-            self.input_ended.d.next = self.up.tlast.val();
-        }
-        self.resets_table.next = self.table.clear.val() && !self.finished.q.val();
-        self.emits_code.next = self.emits.val();
-        if self.pads.val() {
-            self.emits.next = true;
-            self.emitted.next = 0.into();
-        }
-        if self.emits.val() {
-            self.out_valid.d.next = true;
-            self.out_code.d.next = self.emitted.val();
-            self.out_width.d.next = self.numbering.width.val();
-            self.out_last.d.next = false;
-        }
+        // Count it.
+        self.numbering.restart.next = self.emitter.restarts.val();
+        self.numbering.step.next = self.table.miss.val();
         self.numbering.count.next = self.emits.val();
-        self.code.valid.next = self.out_valid.q.val();
-        self.code.value.next = bit_cast::<32, N>(self.out_code.q.val());
-        self.code.width.next = bit_cast::<6, 5>(self.out_width.q.val());
-        self.code.last.next = self.out_last.q.val();
-
+        self.numbering.widen.next = self.emitter.widens.val();
         self.ratio.rule.next = self.dialect.clear_rule.val();
-        self.ratio.opens.next = self.state.q.val() == Phase::Open;
-        self.ratio.takes_byte.next = self.up.tready.val() && self.has_symbol.val();
+        self.ratio.opens.next = self.control.current.val() == State::Open;
+        self.ratio.takes_byte.next = self.lookup.up.tready.val() && self.lookup.has_symbol.val();
         self.ratio.emits.next = self.emits.val();
         self.ratio.width.next = self.numbering.width.val();
-        self.ratio.judge.next = self.state.q.val() == Phase::Judge && self.has_room.val();
-
-        if self.reset.val() {
-            self.state.d.next = Phase::Idle;
-            self.busy.d.next = false;
-            self.was_hit.d.next = false;
-            self.out_valid.d.next = false;
-        }
+        self.ratio.clears.next = self.control.current.val() == State::Clear && self.output.has_room.val();
+        self.ratio.judge.next = self.control.current.val() == State::Judge && self.output.has_room.val();
     }
 }

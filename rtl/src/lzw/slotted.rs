@@ -7,14 +7,20 @@ use crate::slots::{DecoderFrame, EncoderFrame};
 use crate::{Build, Core, SlotBuild};
 use rust_hdl::prelude::*;
 
+/// LZW encoders side by side. Each slot of the input becomes a record with a stream of its own.
 #[derive(LogicBlock, Default)]
 pub struct SlotEncoder<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The form of LZW, sampled with a packet's first beat.
     pub cfg: Dialect,
+    /// The plain bytes in a slot, sampled with a packet's first beat.
     pub cfg_slot_size: Signal<In, Bits<21>>,
+    /// The input: plain bytes to an encoder, records to a decoder.
     pub s_axis: Sink<64, 8>,
+    /// The output: records from an encoder, plain bytes from a decoder.
     pub m_axis: Source<64, 8>,
+    /// With the last beat out: what was wrong with the packet.
     pub error: Signal<Out, Cause>,
     settings: Settings,
     frame: EncoderFrame,
@@ -56,14 +62,20 @@ impl<const W: usize, const N: usize> Core for SlotEncoder<W, N> {
     lzw_ports!("cfg_slot_size" => cfg_slot_size);
 }
 
+/// LZW decoders side by side, each on the records of its own slots.
 #[derive(LogicBlock, Default)]
 pub struct SlotDecoder<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The form of LZW, sampled with a packet's first beat.
     pub cfg: Dialect,
+    /// The plain bytes in a slot, sampled with a packet's first beat.
     pub cfg_slot_size: Signal<In, Bits<21>>,
+    /// The input: plain bytes to an encoder, records to a decoder.
     pub s_axis: Sink<64, 8>,
+    /// The output: records from an encoder, plain bytes from a decoder.
     pub m_axis: Source<64, 8>,
+    /// With the last beat out: what was wrong with the packet.
     pub error: Signal<Out, Cause>,
     settings: Settings,
     frame: DecoderFrame,

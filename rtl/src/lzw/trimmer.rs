@@ -6,16 +6,23 @@
 use crate::parts::{Sink, Source};
 use rust_hdl::prelude::*;
 
+/// Drops the bytes past a packet's limit.
 #[derive(LogicBlock, Default)]
 pub struct Trimmer {
     pub clock: Signal<In, Clock>,
-    /// Samples the limit.
+    /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<In, Bit>,
+    /// With `opens`: the packet has an output limit.
     pub has_limit: Signal<In, Bit>,
+    /// With `opens`: that limit, in bytes.
     pub limit: Signal<In, Bits<32>>,
+    /// Whole strings.
     pub up: Sink<8, 1>,
+    /// The bytes that are wanted.
     pub down: Source<8, 1>,
+    /// The packet has a limit.
     limited: DFF<Bit>,
+    /// Bytes until that limit.
     remaining: DFF<Bits<32>>,
     is_spent: Signal<Local, Bit>,
 }

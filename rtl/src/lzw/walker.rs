@@ -5,79 +5,91 @@
 //! byte is reached. So the prefix, which closes the RAM-to-RAM loop, never needs a bypass. The
 //! symbol of the two newest entries may: it is then the first byte of the previous string.
 
+use crate::bus::bus;
 use crate::parts::Ram;
 use rust_hdl::prelude::*;
 
-/// The parser's side.
-#[derive(LogicInterface, Default)]
-#[join = "Orders"]
-pub struct Order<const W: usize> {
-    /// Expands `code`. Only while `ready`.
-    pub start: Signal<Out, Bit>,
-    pub code: Signal<Out, Bits<W>>,
-    /// `code` is the prefix of the new entry `next_code`.
-    pub grows: Signal<Out, Bit>,
-    pub next_code: Signal<Out, Bits<W>>,
-    /// The number of literals, a power of two.
-    pub literals: Signal<Out, Bits<W>>,
-    /// The table is emptied.
-    pub forget: Signal<Out, Bit>,
-    pub ready: Signal<In, Bit>,
-    /// A byte is looked up in this cycle.
-    pub working: Signal<In, Bit>,
-    /// There is an output limit, and it has or has not been reached.
-    pub spent: Signal<In, Bit>,
-    pub owes: Signal<In, Bit>,
+bus! {
+    /// The parser's side.
+    #[join = "WalkerPort"]
+    pub struct WalkerClient<const W: usize> {
+        /// Expands a code. Only while `ready`.
+        pub start: Signal<Out, Bit>,
+        /// With `start`: the code.
+        pub code: Signal<Out, Bits<W>>,
+        /// With `start`: the code is also the prefix of a new entry.
+        pub grows: Signal<Out, Bit>,
+        /// The number of that entry.
+        pub next_code: Signal<Out, Bits<W>>,
+        /// The number of literals, a power of two.
+        pub literals: Signal<Out, Bits<W>>,
+        /// The table is emptied.
+        pub forget: Signal<Out, Bit>,
+        /// The previous string is done, and there is room for the next.
+        pub ready: Signal<In, Bit>,
+        /// A byte is looked up in this cycle.
+        pub working: Signal<In, Bit>,
+        /// There is an output limit, and it has been reached.
+        pub spent: Signal<In, Bit>,
+        /// There is an output limit, and it has not been reached.
+        pub owes: Signal<In, Bit>,
+    }
+    /// The walker's side.
+    pub struct WalkerPort;
 }
 
-#[derive(LogicInterface, Default)]
-pub struct Orders<const W: usize> {
-    pub start: Signal<In, Bit>,
-    pub code: Signal<In, Bits<W>>,
-    pub grows: Signal<In, Bit>,
-    pub next_code: Signal<In, Bits<W>>,
-    pub literals: Signal<In, Bits<W>>,
-    pub forget: Signal<In, Bit>,
-    pub ready: Signal<Out, Bit>,
-    pub working: Signal<Out, Bit>,
-    pub spent: Signal<Out, Bit>,
-    pub owes: Signal<Out, Bit>,
-}
-
+/// Expands each code by following prefixes, last byte first, one byte a clock.
 #[derive(LogicBlock, Default)]
 pub struct Walker<const W: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    pub order: Orders<W>,
-    /// Samples the limit.
+    /// From the parser.
+    pub order: WalkerPort<W>,
+    /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<In, Bit>,
+    /// With `opens`: the packet has an output limit.
     pub has_limit: Signal<In, Bit>,
+    /// With `opens`: that limit, in bytes.
     pub limit: Signal<In, Bits<32>>,
+    /// The reverser can take more bytes.
     pub has_room: Signal<In, Bit>,
+    /// A byte goes to the reverser in this cycle.
     pub push: Signal<Out, Bit>,
+    /// With `push`: the byte.
     pub symbol: Signal<Out, Bits<8>>,
+    /// With `push`: it is its string's first byte, which is pushed last.
     pub completes: Signal<Out, Bit>,
+    /// Every byte has been pushed.
     pub is_empty: Signal<Out, Bit>,
+    /// For each entry, the code of its string without the last byte.
     prefixes: Ram<Bits<W>, W>,
+    /// For each entry, the last byte of its string.
     symbols: Ram<Bits<8>, W>,
     /// The code whose last byte is pushed now, if `live`.
     node: DFF<Bits<W>>,
+    /// A byte was looked up in the last cycle.
     live: DFF<Bit>,
     /// `node` is no literal, so its prefix comes next.
     walking: DFF<Bit>,
+    /// The symbol of `node` is not in the RAM yet, and is `first`.
     bypass: DFF<Bit>,
     /// The first byte of the previous string.
     first: DFF<Bits<8>>,
     /// The entry that the present string's code began.
     newest: DFF<Bits<W>>,
+    /// There is such an entry.
     has_newest: DFF<Bit>,
     /// The entry whose symbol is the present string's first byte.
     unfinished: DFF<Bits<W>>,
+    /// There is such an entry.
     has_unfinished: DFF<Bit>,
     /// Set in every bit that no literal has.
     entry_bits: DFF<Bits<W>>,
+    /// Bytes until the output limit.
     remaining: DFF<Bits<32>>,
+    /// There is a limit, and it has not been reached.
     counting: DFF<Bit>,
+    /// The limit has been reached.
     reached: DFF<Bit>,
     address: Signal<Local, Bits<W>>,
     /// An entry that was read is used.

@@ -7,38 +7,54 @@
 use crate::parts::{Parameter, Ram};
 use rust_hdl::prelude::*;
 
+/// One hash table: buckets of four slots, read a bucket at a time.
 #[derive(LogicBlock, Default)]
 pub struct Buckets<const W: usize> {
     pub clock: Signal<In, Clock>,
+    /// A bucket with any other epoch in its tag is empty.
     pub epoch: Signal<In, Bits<W>>,
-    /// The key that is being looked up.
+    /// The prefix of the string that is being looked up.
     pub prefix: Signal<In, Bits<W>>,
+    /// Its symbol.
     pub symbol: Signal<In, Bits<8>>,
+    /// Reads a bucket, which is on the RAM outputs from the next cycle.
     pub reads: Signal<In, Bit>,
+    /// With `reads`: the bucket.
     pub address: Signal<In, Bits<W>>,
-    /// The bucket on the RAM outputs, and what it says of the key. `code` is 0 with no match.
+    /// The bucket that is on the RAM outputs.
     pub row: Signal<Out, Bits<W>>,
+    /// Its slots in use.
     pub count: Signal<Out, Bits<3>>,
+    /// One of them holds the string.
     pub is_match: Signal<Out, Bit>,
+    /// The string's code; 0 with no match.
     pub code: Signal<Out, Bits<W>>,
-    /// Adds the key to that bucket as `next_code`.
+    /// Adds the string to that bucket.
     pub inserts: Signal<In, Bit>,
+    /// With `inserts`: its code.
     pub next_code: Signal<In, Bits<W>>,
-    /// What `address` is in a cycle with an insert, known early; and whether the key is then the same again.
+    /// What `address` is in a cycle with an insert, known early.
     pub address_after_miss: Signal<In, Bits<W>>,
+    /// The look-up that follows an insert is for the same string again.
     pub repeats_key: Signal<In, Bit>,
+    /// Empties a bucket in this cycle.
     pub blanks: Signal<In, Bit>,
+    /// With `blanks`: the bucket.
     pub blank_row: Signal<In, Bits<W>>,
     /// A slot is the symbol, the prefix above it, and then the code. Synthesis drops the unused top bits.
     ways: [Ram<Bits<48>, W>; 4],
     code_at: Parameter<Bits<5>>,
     /// The count, with the epoch above it.
     tags: Ram<Bits<23>, W>,
+    /// The bucket that is on the RAM outputs.
     shown: DFF<Bits<W>>,
     /// The bucket was written as it was read.
     forwards: DFF<Bit>,
+    /// The slot that was written then.
     forwarded_way: DFF<Bits<2>>,
+    /// The code that was written there.
     forwarded_code: DFF<Bits<W>>,
+    /// It is the code of the string that is being looked up.
     forwarded_match: DFF<Bit>,
     /// The slots on the RAM outputs that count.
     stored: Signal<Local, Bits<3>>,

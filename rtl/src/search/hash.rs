@@ -9,19 +9,23 @@
 //! which leaves one gate between a hit's code and the next address. The shifts are chosen so that, at
 //! every width, the 65,536 strings of two bytes fall evenly on the buckets.
 
-use super::Table;
+use super::SearchPort;
 use super::buckets::Buckets;
 use rust_hdl::prelude::*;
 
+/// The string table as two hash tables that are read together: one look-up a clock.
 #[derive(LogicBlock, Default)]
 pub struct Hash<const W: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    pub port: Table<W>,
+    /// From the look-up loop.
+    pub port: SearchPort<W>,
     tables: [Buckets<W>; 2],
     /// Emptying the table is a new epoch. Only at power-on, and when this wraps, are the tags swept.
     epoch: DFF<Bits<W>>,
+    /// Every bucket is being emptied, one of each table a clock.
     sweeping: DFF<Bit>,
+    /// The bucket that is emptied in this cycle.
     swept: DFF<Bits<W>>,
     row_mask: Signal<Local, Bits<W>>,
     symbol: Signal<Local, Bits<W>>,

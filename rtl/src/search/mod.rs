@@ -2,12 +2,14 @@
 
 mod buckets;
 mod hash;
+mod lookup;
 mod port;
 mod sweeper;
 mod tree;
 mod wide;
 
-pub(crate) use port::{Asker, Table};
+pub(crate) use lookup::{EncoderActivity, Lookup};
+pub(crate) use port::{SearchClient, SearchPort};
 
 use crate::Engine;
 use crate::parts::Optional;
@@ -21,7 +23,8 @@ use wide::Wide;
 pub struct Search<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    pub port: Table<W>,
+    /// From the look-up loop.
+    pub port: SearchPort<W>,
     tree: Optional<Tree<W>>,
     wide: Optional<Wide<W, N>>,
     hash: Optional<Hash<W>>,
@@ -44,17 +47,17 @@ impl<const W: usize, const N: usize> Logic for Search<W, N> {
         for i in 0..self.tree.count() {
             self.tree[i].clock.next = self.clock.val();
             self.tree[i].reset.next = self.reset.val();
-            Table::<W>::link(&mut self.port, &mut self.tree[i].port);
+            SearchPort::<W>::link(&mut self.port, &mut self.tree[i].port);
         }
         for i in 0..self.wide.count() {
             self.wide[i].clock.next = self.clock.val();
             self.wide[i].reset.next = self.reset.val();
-            Table::<W>::link(&mut self.port, &mut self.wide[i].port);
+            SearchPort::<W>::link(&mut self.port, &mut self.wide[i].port);
         }
         for i in 0..self.hash.count() {
             self.hash[i].clock.next = self.clock.val();
             self.hash[i].reset.next = self.reset.val();
-            Table::<W>::link(&mut self.port, &mut self.hash[i].port);
+            SearchPort::<W>::link(&mut self.port, &mut self.hash[i].port);
         }
     }
 }

@@ -6,6 +6,7 @@
 
 use rust_hdl::prelude::*;
 
+/// Blanks the links of a tree's entries before they are used.
 #[derive(LogicBlock, Default)]
 pub struct Sweeper<const W: usize> {
     pub clock: Signal<In, Clock>,
@@ -13,13 +14,19 @@ pub struct Sweeper<const W: usize> {
     pub clear: Signal<In, Bit>,
     /// A look-up is running, and a miss would insert `next_code`.
     pub wanted: Signal<In, Bit>,
+    /// The entry that is to be added next.
     pub next_code: Signal<In, Bits<W>>,
+    /// That entry is added in this cycle.
     pub inserts: Signal<In, Bit>,
+    /// The roots are being blanked.
     pub clearing: Signal<Out, Bit>,
     /// Blank the entry at `address` now. An insert must wait.
     pub blanks: Signal<Out, Bit>,
+    /// With `blanks`: the entry.
     pub address: Signal<Out, Bits<W>>,
+    /// The roots are being blanked.
     sweeping: DFF<Bit>,
+    /// The root that is blanked in this cycle.
     root: DFF<Bits<8>>,
     /// The entry `next_code` is not blank yet.
     stale: DFF<Bit>,

@@ -5,23 +5,30 @@
 //! entry is still on the RAM outputs, so the next search follows a link at once. A link of 0 is
 //! empty: code 0 is always a root. Roots store only links; a root's symbol is its address.
 
-use super::Table;
+use super::SearchPort;
 use super::sweeper::Sweeper;
 use crate::parts::Ram;
 use rust_hdl::prelude::*;
 
+/// The string table as one binary tree, searched one node a clock.
 #[derive(LogicBlock, Default)]
 pub struct Tree<const W: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    pub port: Table<W>,
+    /// From the look-up loop.
+    pub port: SearchPort<W>,
+    /// For each entry, the code of its string without the last byte.
     prefixes: Ram<Bits<W>, W>,
+    /// For each entry, the last byte of its string.
     symbols: Ram<Bits<8>, W>,
+    /// For each entry, where a search goes on if its symbol is at most the entry's; 0 if nowhere.
     left: Ram<Bits<W>, W>,
+    /// The same for a larger symbol.
     right: Ram<Bits<W>, W>,
     sweeper: Sweeper<W>,
     /// The entry that is on the RAM outputs.
     node: DFF<Bits<W>>,
+    /// That entry is a root: a string of one byte, which stores only links.
     at_root: DFF<Bit>,
     is_match: Signal<Local, Bit>,
     goes_left: Signal<Local, Bit>,

@@ -5,20 +5,23 @@
 //! word, which lists more of its siblings; and so on with the next two bits. A search therefore
 //! takes at most five reads, and there are no pointers to store and no pool to allocate from.
 
-use super::Table;
+use super::SearchPort;
 use super::sweeper::Sweeper;
 use crate::parts::Ram;
 use rust_hdl::prelude::*;
 
+/// The string table as a tree whose nodes hold four children each, compared in one read.
 #[derive(LogicBlock, Default)]
 pub struct Wide<const W: usize, const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    pub port: Table<W>,
+    /// From the look-up loop.
+    pub port: SearchPort<W>,
     /// A slot is a symbol, with a code above it. The address is an entry, and below it 1 for its second word.
     ways: [Ram<Bits<28>, N>; 4],
-    /// The slots in use in each word. They are two RAMs so that both can be blanked at once.
+    /// The slots in use in each entry's first word.
     children: Ram<Bits<3>, W>,
+    /// The same for its second word. The two are apart so that both can be blanked at once.
     siblings: Ram<Bits<3>, W>,
     sweeper: Sweeper<W>,
     /// The word that is on the RAM outputs.

@@ -2,7 +2,7 @@
 
 use crate::Malformed;
 use lzwsim_golden::lzw::{ClearRule, Dialect};
-use lzwsim_golden::{Coder, Settings};
+use lzwsim_golden::Settings;
 
 /// The first bytes of every native file.
 pub const MAGIC: [u8; 4] = *b"\x89LZS";
@@ -12,17 +12,25 @@ pub const HEADER_LEN: usize = 44;
 pub const TABLE_SIZES: std::ops::RangeInclusive<u32> = 512..=1 << 20;
 
 const VERSION: u8 = 1;
-const FREEZE: u8 = 1;
-const FIXED_WIDTH: u8 = 2;
-const SHARED_TABLE: u8 = 4;
 const MAX_SLOT_SIZE: u32 = 1 << 20;
-/// By their number in the header: the coder, the flags that it may have, and whether it may have slots.
-const CODERS: [(Coder, u8, bool); 4] = [
-    (Coder::Lzw, FREEZE | FIXED_WIDTH, true),
-    (Coder::Lz78, 0, false),
-    (Coder::Huffman, SHARED_TABLE, true),
-    (Coder::Llrun, 0, false),
-];
+
+/// A flag: a full table is frozen.
+pub const FREEZE: u8 = 1;
+/// A flag: every code has the largest width.
+pub const FIXED_WIDTH: u8 = 2;
+/// A flag: one table serves all slots.
+pub const SHARED_TABLE: u8 = 4;
+
+/// What the header of a coder's files may say.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Form {
+    /// The coder's number.
+    pub number: u8,
+    /// The flags that it may have.
+    pub flags: u8,
+    /// Whether it may have slots.
+    pub has_slots: bool,
+}
 
 /// The length and CRC-32 of some bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -36,6 +44,8 @@ pub struct Digest {
 /// What a native file says about itself.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Header {
+    /// The number of the coder.
+    pub coder: u8,
     /// How the payload was encoded.
     pub settings: Settings,
     /// Of the bytes that were encoded.
@@ -47,15 +57,14 @@ pub struct Header {
 impl Header {
     /// The header as it is stored.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let Settings { coder, dialect, slots, .. } = self.settings;
-        let coder = CODERS.iter().position(|&(known, ..)| known == coder).unwrap_or(0) as u8;
+        let Settings { dialect, slots, .. } = self.settings;
         let flag = |flag: u8, is_set: bool| if is_set { flag } else { 0 };
         let flags = flag(FREEZE, dialect.clear_rule == ClearRule::Never)
             | flag(FIXED_WIDTH, dialect.first_width > 9)
             | flag(SHARED_TABLE, slots.is_some_and(|slots| slots.share_table));
         let mut bytes = [
             &MAGIC[..],
-            &[VERSION, coder, flags, 0],
+            &[VERSION, self.coder, flags, 0],
             &dialect.table_size.to_le_bytes(),
             &slots.map_or(0, |slots| slots.size).to_le_bytes(),
             &self.original.length.to_le_bytes(),
@@ -68,8 +77,8 @@ impl Header {
         bytes
     }
 
-    /// Reads the header from the start of a file of `file_length` bytes.
-    pub fn parse(start: &[u8], file_length: u64) -> Result<Self, Malformed> {
+    /// Reads the header from the start of a file of `file_length` bytes. `forms` are those of the known coders.
+    pub fn parse(start: &[u8], file_length: u64, forms: &[Form]) -> Result<Self, Malformed> {
         let Some(bytes) = start.get(..HEADER_LEN) else {
             return Err(Malformed::new(format!("truncated: the header has {} of {HEADER_LEN} bytes", start.len())));
         };
@@ -85,12 +94,10 @@ impl Header {
             return Err(Malformed::new("the header is damaged: its CRC-32 does not match"));
         }
         let (table_size, slot_size) = (word(8), word(12));
-        let is_known = |&&(_, known, has_slots): &&(Coder, u8, bool)| {
-            flags & !known == 0 && reserved == 0 && (has_slots || slot_size == 0)
-        };
-        let Some(&(coder, ..)) = CODERS.get(usize::from(coder)).filter(is_known) else {
+        let allows = |form: &Form| form.number == coder && flags & !form.flags == 0 && (form.has_slots || slot_size == 0);
+        if reserved != 0 || !forms.iter().any(allows) {
             return Err(Malformed::new("the header has settings that need a newer lzwsim"));
-        };
+        }
         if slot_size > MAX_SLOT_SIZE {
             return Err(Malformed::new(format!("the header asks for slots of {slot_size} bytes; the most is 2^20")));
         }
@@ -99,8 +106,9 @@ impl Header {
                 "the header asks for a table of {table_size} entries, not 512 to 2^20"
             )));
         }
-        let settings = Settings::new(coder, Dialect::native(table_size, flags & FREEZE != 0, flags & FIXED_WIDTH != 0));
+        let settings = Settings::from(Dialect::native(table_size, flags & FREEZE != 0, flags & FIXED_WIDTH != 0));
         let header = Self {
+            coder,
             settings: if slot_size == 0 { settings } else { settings.in_slots(slot_size, flags & SHARED_TABLE != 0) },
             original: Digest { length: number(16, 8), crc: word(32) },
             payload: Digest { length: number(24, 8), crc: word(36) },

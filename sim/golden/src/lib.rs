@@ -17,8 +17,8 @@ mod table;
 
 pub use invalid::Invalid;
 pub use log::{Event, Log, Place};
-pub use settings::{Coder, Settings, Slots};
-pub use table::Layout;
+pub use settings::{Settings, Slots};
+pub use table::{Layout, Restart};
 
 /// An encoder or a decoder. It takes packets one after another, as a core does.
 pub trait Model {

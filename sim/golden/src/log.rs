@@ -67,6 +67,13 @@ impl Event {
     }
 }
 
+/// The number by which a reader asks for the steps of this kind.
+impl From<Event> for usize {
+    fn from(event: Event) -> Self {
+        event.index()
+    }
+}
+
 /// A code, and the first bit of the packet's output that comes of it.
 #[derive(Debug, Clone, Copy)]
 #[allow(missing_docs, reason = "said above")]
@@ -113,13 +120,14 @@ impl Log {
     }
 
     /// The numbers of the steps of one kind that have not been used, end to end.
-    pub fn events(&self, event: Event) -> &[u64] {
-        &self.events[event.index()][self.used[event.index()]..]
+    pub fn events(&self, kind: impl Into<usize>) -> &[u64] {
+        let kind = kind.into();
+        &self.events[kind][self.used[kind]..]
     }
 
     /// Marks the first `count` of those numbers as used.
-    pub fn use_up(&mut self, event: Event, count: usize) {
-        let (numbers, used) = (&mut self.events[event.index()], &mut self.used[event.index()]);
+    pub fn use_up(&mut self, kind: usize, count: usize) {
+        let (numbers, used) = (&mut self.events[kind], &mut self.used[kind]);
         *used += count;
         if 2 * *used >= numbers.len() {
             numbers.drain(..std::mem::take(used));

@@ -2,17 +2,6 @@
 
 use crate::lzw::Dialect;
 
-/// An algorithm.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the names are those of the algorithms")]
-pub enum Coder {
-    Lzw,
-    Lz78,
-    Huffman,
-    Llrun,
-}
-
 /// How a packet is cut up for lanes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -27,8 +16,6 @@ pub struct Slots {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The algorithm.
-    pub coder: Coder,
     /// The form of LZW. LZ78 takes its table size from here, and the other coders nothing.
     pub dialect: Dialect,
     /// An LZW or Huffman decoder must give this many bytes, and ignores whatever follows them.
@@ -40,11 +27,6 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// One stream with no limit.
-    pub fn new(coder: Coder, dialect: Dialect) -> Self {
-        Self { coder, dialect, limit: None, slots: None, has_no_table: false }
-    }
-
     /// The same, for a stream that must give exactly `bytes`.
     pub fn limited_to(self, bytes: u32) -> Self {
         Self { limit: Some(bytes), ..self }
@@ -56,8 +38,9 @@ impl Settings {
     }
 }
 
+/// One stream with no limit.
 impl From<Dialect> for Settings {
     fn from(dialect: Dialect) -> Self {
-        Self::new(Coder::Lzw, dialect)
+        Self { dialect, limit: None, slots: None, has_no_table: false }
     }
 }

@@ -1,9 +1,9 @@
 //! The flags that drive the bench and choose its waves.
 
-use crate::backend::BackendKind;
-use crate::bench::{Injection, Options, Stalls};
-use crate::files::is_standard_stream;
-use crate::waves::{Trigger, WaveOptions};
+use lzwsim_bench::backend::{BackendKind};
+use lzwsim_bench::run::{Injection, Options, Stalls};
+use lzwsim_bench::files::{is_standard_stream};
+use lzwsim_bench::waves::{Trigger, WaveOptions};
 use std::path::PathBuf;
 
 pub(super) fn chance(text: &str) -> Result<f64, String> {

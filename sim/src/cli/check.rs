@@ -4,14 +4,15 @@ use super::bench_flags::{BenchFlags, WaveFlags};
 use super::console::{self, Console, complete, json, prepare};
 use super::dut_flags::DutFlags;
 use super::format_flags::{FormatFlags, HardwareFlags};
-use crate::backend::BackendKind;
-use crate::bench::{Coverage, Options};
-use crate::check::{Rate, Suite, Tally, Verdict, junit_xml};
-use crate::coder::{CoreSpec, Direction};
-use crate::error::{Error, Result};
-use crate::files::{files_under, refuse_clashes};
-use crate::interrupt;
-use crate::report::{SCHEMA, grouped};
+use lzwsim_bench::backend::{BackendKind};
+use lzwsim_bench::run::{Coverage, Options};
+use crate::commands::check::{Rate, Suite, Tally, Verdict, junit_xml};
+use crate::coders::{CoreSpec};
+use lzwsim_bench::{Direction, Error, Result};
+use lzwsim_bench::files::{files_under, refuse_clashes};
+use crate::commands::report::{SCHEMA};
+use lzwsim_bench::report::{grouped};
+use lzwsim_bench::interrupt;
 use serde_json::json;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -114,10 +115,10 @@ pub(super) fn run(args: &Args) -> Result<()> {
     };
     suite.validate(
         [Direction::Encode, Direction::Decode]
-            .map(|way| CoreSpec::fitting(way, [&suite.encoding.settings], suite.hardware)),
+            .map(|way| CoreSpec::fitting(suite.encoding.coder, way, [&suite.encoding.settings], suite.hardware)),
     )?;
     // Left to itself, the built-in stimulus has slots for the coders that take them.
-    if args.inputs.is_empty() && (suite.is_encoding_chosen || !args.format.coder.unwrap_or_default().has_lanes()) {
+    if args.inputs.is_empty() && (suite.is_encoding_chosen || !args.format.coder.unwrap_or_default().facts().has_lanes()) {
         suite.hardware.suits(&suite.encoding.settings)?;
     }
     let files = files_under(&args.inputs)?;

@@ -1,7 +1,8 @@
 //! Printing. A closed pipe is no error here.
 
-use crate::error::{During, Result};
-use crate::files::{Output, is_standard_stream};
+use lzwsim_bench::error::{During};
+use lzwsim_bench::{Result};
+use lzwsim_bench::files::{Output, is_standard_stream};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::ffi::OsString;
 use std::io::{self, Write};

@@ -1,10 +1,8 @@
 //! The flags for checking someone else's Verilog.
 
-use crate::backend::{BackendKind, PortMap};
-use crate::coder::Direction;
-use crate::dut::Dut;
-use crate::error::Result;
-use crate::files::read_text;
+use lzwsim_bench::backend::{BackendKind, PortMap, Dut};
+use lzwsim_bench::{Direction, Result};
+use lzwsim_bench::files::{read_text};
 use std::path::PathBuf;
 
 #[derive(Debug, clap::Args)]

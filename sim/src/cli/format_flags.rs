@@ -1,9 +1,10 @@
 //! The flags that choose a coder, its settings and its hardware.
 
-use crate::coder::{Coder, Engine, Hardware, Tables, flag_name};
-use crate::container::{Encoding, Format};
-use crate::error::{Error, Result};
-use crate::report::Report;
+use crate::coders::{Coder, Engine, Hardware, Tables};
+use lzwsim_bench::report::{flag_name};
+use crate::coders::container::{Encoding, Format};
+use lzwsim_bench::{Error, Result};
+use crate::commands::report::{Report};
 use clap::value_parser;
 use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;
@@ -83,22 +84,22 @@ impl FormatFlags {
     /// The flags without those that belong to another coder or format.
     pub fn without_what_does_not_apply(&self) -> Self {
         let coder = self.coder.unwrap_or_default();
-        let format = self.format.filter(|&format| coder == Coder::Lzw || format == Format::Native);
-        let is_lzw_in = |wanted| coder == Coder::Lzw && format.unwrap_or_default() == wanted;
-        let slot_size = self.slot_size.filter(|_| coder.has_lanes() && format.unwrap_or_default() == Format::Native);
+        let format = self.format.filter(|&format| coder.facts().has_dialects || format == Format::Native);
+        let is_lzw_in = |wanted| coder.facts().has_dialects && format.unwrap_or_default() == wanted;
+        let slot_size = self.slot_size.filter(|_| coder.facts().has_lanes() && format.unwrap_or_default() == Format::Native);
         Self {
             coder: self.coder,
             format,
-            table_bits: self.table_bits.filter(|_| coder.has_strings()),
-            table_size: self.table_size.filter(|_| coder.has_strings()),
+            table_bits: self.table_bits.filter(|_| coder.facts().has_strings()),
+            table_size: self.table_size.filter(|_| coder.facts().has_strings()),
             when_full: self
                 .when_full
-                .filter(|&policy| is_lzw_in(Format::Native) || (coder, policy) == (Coder::Lz78, WhenFull::Reset)),
+                .filter(|&policy| is_lzw_in(Format::Native) || (coder.facts().has_strings() && !coder.facts().has_dialects && policy == WhenFull::Reset)),
             fixed_width: self.fixed_width && is_lzw_in(Format::Native),
             literal_bits: self.literal_bits.filter(|_| is_lzw_in(Format::Gif)),
             early_change: self.early_change.filter(|_| is_lzw_in(Format::Pdf)),
             slot_size,
-            tables: self.tables.filter(|_| coder == Coder::Huffman && slot_size.is_some()),
+            tables: self.tables.filter(|_| coder.facts().can_share_table && slot_size.is_some()),
         }
     }
 
@@ -150,9 +151,9 @@ impl FormatFlags {
                 dialect.first_free()
             )));
         }
-        let settings = Settings::new(coder.in_model(), dialect);
-        let shares_table = coder == Coder::Huffman && self.tables.unwrap_or_default() == Tables::Shared;
-        Ok(Encoding { format, settings: self.slot_size.map_or(settings, |size| settings.in_slots(size, shares_table)) })
+        let settings = Settings::from(dialect);
+        let shares_table = coder.facts().can_share_table && self.tables.unwrap_or_default() == Tables::Shared;
+        Ok(Encoding { coder, format, settings: self.slot_size.map_or(settings, |size| settings.in_slots(size, shares_table)) })
     }
 }
 

@@ -2,10 +2,11 @@
 
 use super::bench_flags::chance;
 use super::format_flags::{FormatFlags, HardwareFlags, WhenFull, lanes, slot_size};
-use crate::bench::Stalls;
-use crate::coder::{Coder, Engine, Tables, flag_name};
-use crate::container::Format;
-use crate::sweep::Setup;
+use lzwsim_bench::run::{Stalls};
+use crate::coders::{Coder, Engine, Tables};
+use lzwsim_bench::report::{flag_name};
+use crate::coders::container::{Format};
+use crate::commands::sweep::{Setup};
 use clap::value_parser;
 use serde_json::{Map, json};
 
@@ -112,18 +113,18 @@ impl Choices {
     fn into_setup(self) -> Setup {
         let (flags, hardware) = (self.format.without_what_does_not_apply(), self.hardware.hardware());
         let (coder, format) = (flags.coder.unwrap_or_default(), flags.format.unwrap_or_default());
-        let is_native_lzw = (coder, format) == (Coder::Lzw, Format::Native);
+        let is_native_lzw = coder.facts().has_dialects && format == Format::Native;
         let axes = json!({
             "coder": coder,
-            "engine": coder.has_strings().then_some(hardware.engine),
+            "engine": coder.facts().has_strings().then_some(hardware.engine),
             "format": format,
-            "table_size": coder.has_strings().then(|| flags.entries()),
+            "table_size": coder.facts().has_strings().then(|| flags.entries()),
             "when_full": is_native_lzw.then(|| flag_name(&flags.when_full.unwrap_or(WhenFull::Reset))),
             "fixed_width": is_native_lzw.then_some(flags.fixed_width),
             "literal_bits": (format == Format::Gif).then_some(flags.literal_bits.unwrap_or(8)),
             "early_change": (format == Format::Pdf).then_some(flags.early_change.unwrap_or(1)),
             "slot_size": flags.slot_size,
-            "tables": flags.slot_size.filter(|_| coder == Coder::Huffman).map(|_| flags.tables.unwrap_or_default()),
+            "tables": flags.slot_size.filter(|_| coder.facts().can_share_table).map(|_| flags.tables.unwrap_or_default()),
             "lanes": flags.slot_size.map_or(1, |_| hardware.lanes),
             "fifo_depth": hardware.fifo_depth,
             "stall_in": self.stalls.input,

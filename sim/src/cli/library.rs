@@ -2,11 +2,10 @@
 
 use super::bench_flags::{BenchFlags, WaveFlags};
 use super::format_flags::{FormatFlags, HardwareFlags};
-use crate::bench::Options;
-use crate::coder::Direction;
-use crate::error::Error;
-use crate::files::Output;
-use crate::transcode::{Input, Transcoder};
+use lzwsim_bench::run::{Options};
+use lzwsim_bench::{Direction, Error};
+use lzwsim_bench::files::{Output, Input};
+use crate::commands::transcode::{Transcoder};
 use clap::Parser;
 use std::ffi::OsString;
 use std::fmt;
@@ -80,7 +79,7 @@ impl Bench {
             (Input { name: "the input".to_owned(), data: bytes.to_vec().into() }, &mut Output::scratch()?);
         let report = Transcoder { hardware: hardware.hardware(), options, output, codes: None }
             .file(direction, &input, &encoding)?;
-        Ok(Run { output: output.contents()?.to_vec()?, cycles: report.cycles, json: super::console::json(&report)? })
+        Ok(Run { output: output.contents()?.to_vec()?, cycles: report.figures.cycles, json: super::console::json(&report)? })
     }
 }
 

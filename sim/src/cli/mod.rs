@@ -1,4 +1,4 @@
-//! The command line. Flags become typed settings here; nothing below sees a flag or prints.
+//! The command line. Flags become typed settings here, and results become text.
 
 mod bench_flags;
 mod check;
@@ -14,9 +14,8 @@ mod verilog;
 
 pub use library::{Bench, Failure, Run};
 
-use crate::coder::Direction;
-use crate::error::Result;
-use crate::interrupt;
+use lzwsim_bench::{Direction, Result};
+use lzwsim_bench::interrupt;
 use clap::{CommandFactory, Parser};
 use std::process::ExitCode;
 

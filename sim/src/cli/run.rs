@@ -3,13 +3,12 @@
 use super::bench_flags::{BenchFlags, WaveFlags};
 use super::console::{self, Console, complete, json, prepare};
 use super::format_flags::{FormatFlags, HardwareFlags};
-use crate::bench::{Injection, Options};
-use crate::coder::{Direction, TableRow};
+use lzwsim_bench::run::{Injection, Options};
+use lzwsim_bench::{Direction, Error, Result};
+use lzwsim_bench::files::{Output, is_standard_stream, refuse_clashes, Input};
+use crate::commands::report::{SCHEMA};
+use crate::commands::transcode::{Transcoder};
 
-use crate::error::{Error, Result};
-use crate::files::{Output, is_standard_stream, refuse_clashes};
-use crate::report::SCHEMA;
-use crate::transcode::{Input, Transcoder};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -91,12 +90,12 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
         }
         result => result?,
     };
-    if let (Some(Injection::At { cycle, .. }), None) = (&options.inject, &report.injected) {
-        return Err(Error::usage(format!("--inject: cycle {cycle} never came; the run has {} cycles", report.cycles)));
+    if let (Some(Injection::At { cycle, .. }), None) = (&options.inject, &report.figures.injected) {
+        return Err(Error::usage(format!("--inject: cycle {cycle} never came; the run has {} cycles", report.figures.cycles)));
     }
 
     codes.map_or(Ok(()), Output::commit)?;
-    complete(table, || Ok(TableRow::csv(&report.table)))?;
+    complete(table, || Ok(report.figures.table.clone()))?;
     complete(json_file, || json(&report))?;
     // Last, so that it stays as it was if anything else cannot be written.
     output.commit()?;
@@ -111,6 +110,6 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
     if direction == Direction::Decode && args.format.contradict(&report) {
         console::warn("note: the file gives its own format and settings, which differ from the flags");
     }
-    report.notes.iter().for_each(|note| console::warn(&format!("note: {note}")));
+    report.figures.notes.iter().for_each(|note| console::warn(&format!("note: {note}")));
     Ok(())
 }

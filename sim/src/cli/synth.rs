@@ -2,11 +2,9 @@
 
 use super::console::{Console, complete, json, prepare};
 use super::verilog::BuildFlags;
-use crate::coder::Direction;
-use crate::error::{Error, Result};
-use crate::files::refuse_clashes;
-use crate::synth::{self, Family, Part, Synthesis};
-use crate::transcode::Input;
+use lzwsim_bench::{Direction, Error, Result};
+use lzwsim_bench::files::{refuse_clashes, Input};
+use crate::commands::synth::{self, Family, Part, Synthesis};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

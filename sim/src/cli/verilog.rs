@@ -2,11 +2,12 @@
 
 use super::console::Console;
 use super::format_flags::{FormatFlags, HardwareFlags};
-use crate::check::testbench_packets;
-use crate::coder::{CoreSpec, Direction};
-use crate::error::{During, Result};
-use crate::files::write_whole;
-use crate::verilog::{self, Export};
+use crate::commands::check::{testbench_packets};
+use crate::coders::{CoreSpec};
+use lzwsim_bench::{Direction, Result};
+use lzwsim_bench::error::{During};
+use lzwsim_bench::files::{write_whole};
+use crate::commands::export::{self, Export};
 use lzwsim_golden::Settings;
 use std::path::PathBuf;
 
@@ -31,7 +32,7 @@ impl BuildFlags {
         hardware.suits(&settings)?;
         hardware.adaptive_clear &= !self.fixed_dialect || settings.dialect.watches_ratio();
         let export = |way| {
-            Export::new(CoreSpec::fitting(way, [&settings], hardware), prefix, self.fixed_dialect.then_some(settings))
+            Export::new(CoreSpec::fitting(encoding.coder, way, [&settings], hardware), prefix, self.fixed_dialect.then_some(settings))
         };
         Ok([export(Direction::Encode)?, export(Direction::Decode)?])
     }
@@ -56,10 +57,10 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let prefix =
-        args.name.clone().unwrap_or_else(|| crate::coder::flag_name(&args.build.format.coder.unwrap_or_default()));
+        args.name.clone().unwrap_or_else(|| lzwsim_bench::report::flag_name(&args.build.format.coder.unwrap_or_default()));
     let exports = args.build.exports(&prefix)?;
     let vectors = testbench_packets(&exports[0].core, args.build.format.encoding()?.settings, args.build.fixed_dialect);
-    let files = verilog::files(&prefix, &exports, vectors)?;
+    let files = export::files(&prefix, &exports, vectors)?;
     std::fs::create_dir_all(args.output.join("tb")).on("make", &args.output)?;
     for (name, text) in files {
         write_whole(&args.output.join(&name), text)?;

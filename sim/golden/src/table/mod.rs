@@ -9,6 +9,7 @@ use crate::{Event, Log};
 use hash::Hash;
 use tree::Tree;
 use wide::Wide;
+pub use worst_case::Restart;
 
 /// The entries that the trees blank when they are emptied.
 const ROOTS: u32 = 256;

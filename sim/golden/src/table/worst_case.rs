@@ -1,15 +1,23 @@
 //! Input on which an LZW or LZ78 encoder searches a layout slowly.
 
 use super::{Layout, hash};
-use crate::Coder;
 use std::collections::HashMap;
+
+/// Where an encoder's next string begins after a miss.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Restart {
+    /// With the symbol that missed, as in LZW.
+    Symbol,
+    /// With nothing, as in LZ78.
+    Empty,
+}
 
 impl Layout {
     /// Bytes that fill about one table of 2^`code_bits` entries, as badly as is known.
-    pub fn worst_case(self, coder: Coder, code_bits: u32) -> Vec<u8> {
+    pub fn worst_case(self, restart: Restart, code_bits: u32) -> Vec<u8> {
         match self {
             Self::Tree | Self::Wide => long_families(code_bits),
-            Self::Hash => collisions(coder == Coder::Lz78, code_bits),
+            Self::Hash => collisions(restart == Restart::Empty, code_bits),
         }
     }
 }

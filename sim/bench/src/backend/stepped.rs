@@ -1,0 +1,192 @@
+//! The source, sink and taps as a plain loop, for simulators that are driven one cycle at a time.
+
+use super::{Backend, Batch, Counters, Location, Plan, PortFault, Ran, SINK_BUSY, SOURCE_IDLE, Stamp};
+use crate::circuit::{Circuit, Ports};
+use crate::error::Result;
+use lzwsim_kernel::SignalId;
+
+/// The ports that every core has, besides its clock and its settings.
+pub(super) const INPUTS: [&str; 6] =
+    ["reset", "s_axis_tdata", "s_axis_tkeep", "s_axis_tlast", "s_axis_tvalid", "m_axis_tready"];
+pub(super) const OUTPUTS: [&str; 6] =
+    ["m_axis_tdata", "m_axis_tkeep", "m_axis_tlast", "m_axis_tvalid", "s_axis_tready", "error"];
+
+/// What the bench drives in one cycle.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Pins {
+    reset: bool,
+    s_axis_tdata: u64,
+    s_axis_tkeep: u64,
+    s_axis_tlast: bool,
+    s_axis_tvalid: bool,
+    m_axis_tready: bool,
+}
+
+impl Pins {
+    /// In the order of [`INPUTS`].
+    #[inline]
+    pub fn words(&self) -> [u64; 6] {
+        [
+            self.reset.into(),
+            self.s_axis_tdata,
+            self.s_axis_tkeep,
+            self.s_axis_tlast.into(),
+            self.s_axis_tvalid.into(),
+            self.m_axis_tready.into(),
+        ]
+    }
+}
+
+/// A core's outputs just before a clock edge.
+pub(super) struct Sampled {
+    /// In the order of [`OUTPUTS`].
+    pub outputs: [u64; 6],
+    /// A port that is `x` or `z` where that matters.
+    pub unknown: Option<&'static str>,
+}
+
+pub(super) trait Stepper {
+    fn configure(&mut self, port: SignalId, value: u64);
+
+    /// Settles the logic on `pins` and then gives a clock edge. Any inner signals go in `values`.
+    fn step(&mut self, pins: &Pins, values: &mut [u64]) -> Result<Sampled>;
+
+    fn stored(&self, _location: &Location) -> Option<u64> {
+        None
+    }
+}
+
+pub(super) struct Stepped<S> {
+    stepper: S,
+    plan: Plan,
+    ports: Ports,
+    beat_bytes: usize,
+    values: Vec<u64>,
+    widths: Vec<u32>,
+    rows: Vec<Vec<u64>>,
+    counters: Counters,
+    /// A beat was offered and not taken.
+    waiting: bool,
+}
+
+impl<S: Stepper> Stepped<S> {
+    pub fn new(stepper: S, circuit: &Circuit, plan: &Plan) -> Self {
+        let widths: Vec<u32> = circuit.wires.iter().map(|wire| wire.width).collect();
+        let histograms = plan
+            .histograms
+            .iter()
+            .map(|fields| vec![0; 1 << fields.iter().map(|&field| widths[field]).sum::<u32>()])
+            .collect();
+        Self {
+            stepper,
+            plan: plan.clone(),
+            ports: circuit.ports,
+            beat_bytes: circuit.input_bytes(),
+            values: vec![0; circuit.wires.len()],
+            widths,
+            rows: vec![vec![]; plan.taps.len()],
+            counters: Counters { sums: vec![0; plan.sums.len()], histograms },
+            waiting: false,
+        }
+    }
+
+    fn pins(&self, batch: &Batch, ran: &Ran) -> Pins {
+        let stall = batch.stalls.get(ran.cycles as usize).copied().unwrap_or(0);
+        let rest = &batch.input[ran.beats as usize * self.beat_bytes..];
+        let last_keep = batch.last_keep.filter(|_| rest.len() == self.beat_bytes);
+        Pins {
+            reset: batch.reset,
+            s_axis_tdata: rest.iter().take(self.beat_bytes).rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+            s_axis_tkeep: last_keep.unwrap_or((1 << self.beat_bytes) - 1),
+            s_axis_tlast: last_keep.is_some(),
+            s_axis_tvalid: !rest.is_empty() && (self.waiting || stall & SOURCE_IDLE == 0),
+            m_axis_tready: stall & SINK_BUSY == 0,
+        }
+    }
+
+    fn show_ports(&mut self, pins: &Pins, outputs: [u64; 6]) {
+        let Self { values, ports, .. } = self;
+        [
+            values[ports.m_data],
+            values[ports.m_keep],
+            values[ports.m_last],
+            values[ports.m_valid],
+            values[ports.s_ready],
+            values[ports.error],
+        ] = outputs;
+        values[ports.reset] = pins.reset.into();
+        values[ports.s_data] = pins.s_axis_tdata;
+        values[ports.s_keep] = pins.s_axis_tkeep;
+        values[ports.s_last] = pins.s_axis_tlast.into();
+        values[ports.s_valid] = pins.s_axis_tvalid.into();
+        values[ports.m_ready] = pins.m_axis_tready.into();
+    }
+
+    fn record(&mut self, stamp: Stamp, tracing: bool) {
+        let values = &self.values;
+        for (tap, rows) in self.plan.taps.iter().zip(&mut self.rows) {
+            if tap.when.map_or(tracing, |when| values[when] == 1) {
+                rows.push(stamp.0);
+                rows.extend(tap.fields.iter().map(|&field| values[field]));
+            }
+        }
+        for (sum, total) in self.plan.sums.iter().zip(&mut self.counters.sums) {
+            *total += values[sum.when] * sum.amount.map_or(1, |amount| values[amount]);
+        }
+        for (fields, counts) in self.plan.histograms.iter().zip(&mut self.counters.histograms) {
+            counts[fields.iter().rfold(0, |high, &field| high << self.widths[field] | values[field]) as usize] += 1;
+        }
+    }
+}
+
+impl<S: Stepper> Backend for Stepped<S> {
+    fn configure(&mut self, port: SignalId, value: u64) {
+        self.values[port] = value;
+        self.stepper.configure(port, value);
+    }
+
+    fn run(&mut self, batch: &Batch) -> Result<Ran> {
+        self.rows.iter_mut().for_each(Vec::clear);
+        let mut ran = Ran::default();
+        while ran.cycles < batch.cycles {
+            let pins = self.pins(batch, &ran);
+            let Sampled { outputs: outputs @ [_, _, m_last, m_valid, s_ready, _], unknown } =
+                self.stepper.step(&pins, &mut self.values)?;
+            self.show_ports(&pins, outputs);
+            self.record(Stamp::new(ran.cycles, ran.beats), batch.tracing);
+            let accepted = pins.s_axis_tvalid && s_ready == 1;
+            self.waiting = pins.s_axis_tvalid && !accepted;
+            if accepted {
+                (ran.beats, ran.last_accept) = (ran.beats + 1, ran.cycles);
+            }
+            let why = "a port is x or z in a handshake or a valid beat";
+            ran.fault = unknown.filter(|_| !batch.reset).map(|signal| PortFault {
+                cycle: ran.cycles,
+                signal,
+                expected: 0,
+                actual: 0,
+                why,
+            });
+            ran.cycles += 1;
+            if ran.fault.is_some()
+                || (accepted && pins.s_axis_tlast)
+                || (m_valid == 1 && m_last == 1 && pins.m_axis_tready)
+            {
+                break;
+            }
+        }
+        Ok(ran)
+    }
+
+    fn rows(&self, tap: usize) -> &[u64] {
+        &self.rows[tap]
+    }
+
+    fn counters(&self) -> Counters {
+        self.counters.clone()
+    }
+
+    fn stored(&self, location: &Location) -> Option<u64> {
+        self.stepper.stored(location)
+    }
+}

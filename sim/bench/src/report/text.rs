@@ -1,0 +1,95 @@
+//! The report as a person reads it.
+
+use super::Figures;
+use std::fmt;
+
+/// A count with thousands separated: 1,234,567.
+pub fn grouped(count: u64) -> String {
+    indicatif::HumanCount(count).to_string()
+}
+
+/// The name that a choice has on the command line.
+pub fn flag_name(choice: &impl clap::ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+fn percent(part: u64, whole: u64) -> String {
+    format!("{:.1}%", 100.0 * part as f64 / whole.max(1) as f64)
+}
+
+/// Searches by their number of reads, in bins that double.
+fn depths(histogram: &[u64]) -> String {
+    let searches: u64 = histogram.iter().sum();
+    let reads: u64 = (0..).zip(histogram).map(|(depth, count)| depth * count).sum();
+    let bins =
+        [("0", 0..1), ("1", 1..2), ("2", 2..3), ("3-4", 3..5), ("5-8", 5..9), ("9-16", 9..17), ("17+", 17..usize::MAX)];
+    let shares = bins.into_iter().filter_map(|(label, range)| {
+        let count: u64 = histogram.iter().take(range.end).skip(range.start).sum();
+        (count > 0).then(|| format!("{label}: {}", percent(count, searches)))
+    });
+    let shares = shares.collect::<Vec<_>>().join(", ");
+    format!("{:.2} reads a search, at most {} ({shares})", reads as f64 / searches as f64, histogram.len() - 1)
+}
+
+impl fmt::Display for Figures {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut line = |label: &str, text: String| writeln!(f, "  {label:<11} {text}");
+
+        let (ref input, plain, compressed) = self.file;
+        let verdict = match (self.checked, &self.injected) {
+            (true, None) => "PASS: the RTL agrees with the golden model in every cycle".to_owned(),
+            (true, Some(flip)) => format!("PASS: flipping {flip} changed nothing that is checked"),
+            (false, _) => "not checked".to_owned(),
+        };
+        line("verdict", verdict)?;
+        let ratio =
+            |bytes: f64| if plain == 0 { String::new() } else { format!(", ratio {:.3}", bytes / plain as f64) };
+        let (bytes_in, bytes_out, payload) =
+            (grouped(self.bytes_in), grouped(self.bytes_out), grouped(self.payload_bits));
+        let (whole_ratio, payload_ratio) = (ratio(compressed as f64), ratio(self.payload_bits as f64 / 8.0));
+        line(
+            "size",
+            format!("{bytes_in} -> {bytes_out} bytes{whole_ratio} (payload alone: {payload} bits{payload_ratio})"),
+        )?;
+        let rate = self
+            .cycles_per_byte
+            .map(|rate| format!(", {rate:.3} a byte: {:.1} MB/s at {} MHz", self.mb_per_second, self.clock_mhz));
+        line("cycles", grouped(self.cycles) + &rate.unwrap_or_default())?;
+        let spent = self.cycle_breakdown.iter().filter(|(_, cycles)| *cycles > 0);
+        let spent = spent.map(|(name, cycles)| format!("{} {}", name.replace('_', " "), percent(*cycles, self.cycles)));
+        line("spent on", spent.collect::<Vec<_>>().join(", "))?;
+        if !self.lane_busy.is_empty() {
+            line(
+                "lanes busy",
+                self.lane_busy.iter().map(|share| format!("{:.1}%", 100.0 * share)).collect::<Vec<_>>().join(", "),
+            )?;
+        }
+        let [first, last, power_on] = [self.latency_cycles, self.drain_cycles, self.power_on_cycles].map(grouped);
+        line(
+            "latency",
+            format!("{first} cycles to the first beat out, {last} after the last beat in, {power_on} at power-on"),
+        )?;
+        line(
+            "table RAM",
+            format!(
+                "{} reads, {} writes, {} resets",
+                grouped(self.ram_reads),
+                grouped(self.ram_writes),
+                grouped(self.table_resets)
+            ),
+        )?;
+        if let Some(histogram) = &self.search_depth_histogram {
+            line("depth", depths(histogram))?;
+        }
+        let speed = self.sim_cycles_per_second / 1e6;
+        line("simulator", format!("{speed:.3} Mcycles/s ({}, {:.3} s)", flag_name(&self.backend), self.sim_seconds))?;
+        for stream in &self.streams {
+            // A file that is one stream has said it all above.
+            if let Some(name) = stream.name.strip_prefix(input).and_then(|rest| rest.strip_prefix(", ")) {
+                let [bytes_in, bytes_out, cycles] = [stream.bytes_in, stream.bytes_out, stream.cycles].map(grouped);
+                line(name, format!("{bytes_in} -> {bytes_out} bytes, {cycles} cycles"))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,230 @@
+//! Holds each cycle of a batch against the golden model and the AXI4-Stream rules.
+
+use super::oracle::Oracle;
+use super::sink::{Beat, OutputRow};
+use super::source::Position;
+use crate::backend::{MAX_TRACED_BATCH, PortFault, Ran, Stamp};
+use crate::circuit::Circuit;
+use crate::error::Result;
+use crate::probes::Channel;
+use crate::waves::Expectation;
+
+/// A difference, placed within its batch.
+#[derive(Debug, Clone)]
+pub(super) struct Difference {
+    pub stamp: Stamp,
+    pub stage: String,
+    pub signal: String,
+    pub expected: u64,
+    pub actual: u64,
+    pub why: String,
+    /// The first wrong byte of the packet's output: its offset, and the bits that differ.
+    pub wrong_byte: Option<(u64, u8)>,
+}
+
+impl Difference {
+    /// A strobe that should have come by now.
+    pub fn missing(stamp: Stamp, stage: &str, signal: &str, why: String) -> Self {
+        Self { stamp, stage: stage.to_owned(), signal: signal.to_owned(), expected: 1, actual: 0, why, wrong_byte: None }
+    }
+
+    pub fn on_port(PortFault { cycle, signal, expected, actual, why }: PortFault, ran: Ran) -> Self {
+        let (stamp, stage) = (Stamp::new(cycle, ran.beats.min(cycle)), "ports".to_owned());
+        Self { stamp, stage, signal: signal.to_owned(), expected, actual, why: why.to_owned(), wrong_byte: None }
+    }
+}
+
+/// What a back end recorded in one batch.
+pub(super) struct Records<'a> {
+    pub cycles: u64,
+    /// The input as it stood before the batch, and after it.
+    pub before: Position,
+    pub after: Position,
+    pub output: &'a [OutputRow],
+    pub channels: Vec<&'a [u64]>,
+    pub tracing: bool,
+}
+
+pub(super) struct Checker<'a> {
+    pub oracle: Oracle<'a>,
+    channels: Vec<Channel>,
+    beat_bytes: usize,
+    /// Someone else's core may cut its output into beats as it likes, and may write before it reads.
+    is_foreign: bool,
+    /// Bytes of the present packet that have been matched.
+    bytes_out: u64,
+    /// The beat that the sink did not take in the last cycle.
+    stalled: Option<Beat>,
+    /// The input packets whose output has all left.
+    packets_closed: usize,
+    /// Those of each cycle, in batches that are traced.
+    pub expectations: Vec<Vec<Expectation>>,
+}
+
+const DIFFERS: &str = "the core and the model differ";
+
+impl<'a> Checker<'a> {
+    pub fn new(oracle: Oracle<'a>, channels: Vec<Channel>, circuit: &Circuit, is_foreign: bool) -> Self {
+        Self {
+            oracle,
+            channels,
+            beat_bytes: circuit.output_bytes(),
+            is_foreign,
+            bytes_out: 0,
+            stalled: None,
+            packets_closed: 0,
+            expectations: vec![vec![]; MAX_TRACED_BATCH as usize],
+        }
+    }
+
+    /// The first difference of a batch. Within one cycle, the first channel listed wins.
+    pub fn check(&mut self, records: &Records) -> Result<Option<Difference>> {
+        self.oracle.accepted = if self.is_foreign { self.oracle.end_of(records.before.packet) } else { records.after };
+        if records.tracing {
+            self.expectations.iter_mut().for_each(Vec::clear);
+        }
+        let (mut found, mut column) = (vec![], 0);
+        for (channel, rows) in self.channels.iter().zip(&records.channels) {
+            found.extend(check_channel(
+                &mut self.oracle,
+                channel,
+                rows,
+                records.tracing.then_some((column, &mut self.expectations[..])),
+            )?);
+            column += channel.fields.len();
+        }
+        found.extend(self.check_output(records, records.tracing.then_some(column))?);
+        self.oracle.forget_matched_output();
+        Ok(found.into_iter().min_by_key(|difference| difference.stamp.cycle()))
+    }
+
+    fn check_output(&mut self, records: &Records, column: Option<usize>) -> Result<Option<Difference>> {
+        let difference = |stamp, signal: &str, expected, actual, why: &str| {
+            Some(Difference {
+                stamp,
+                stage: "output".to_owned(),
+                signal: signal.to_owned(),
+                expected,
+                actual,
+                why: why.to_owned(),
+                wrong_byte: None,
+            })
+        };
+        let withdrawn = |stamp| difference(stamp, "m_axis_tvalid", 1, 0, "a beat was withdrawn before it was taken");
+        // The cycle after the previous row.
+        let mut next = Stamp(0);
+        let mut rows = records.output;
+        // A decoder gives a byte in nearly every cycle. Those that are plainly right take a short cut.
+        if self.beat_bytes == 1
+            && !self.is_foreign
+            && column.is_none()
+            && self.stalled.is_none()
+            && records.before.packets_begun() > self.packets_closed
+        {
+            let same = self.oracle.match_bytes(rows.iter().map(Beat::plain_byte))?;
+            self.bytes_out += same as u64;
+            rows = &rows[same..];
+        }
+        for row in rows {
+            let (stamp, (mut beat, is_taken)) = (Stamp(row[0]), Beat::of(row));
+            if self.is_foreign {
+                beat.data &= beat.kept_bits();
+            }
+            let begun = records.before.packets_begun().max(records.before.packet + usize::from(stamp.beats() > 0));
+            let (expected, why) = match self.stalled {
+                Some(_) if stamp.cycle() != next.cycle() => return Ok(withdrawn(next)),
+                Some(held) => (held, "a beat changed during a stall"),
+                None if begun <= self.packets_closed && !self.is_foreign => {
+                    let why = if begun == 0 { "the output is not quiet after reset" } else { "a beat follows tlast" };
+                    return Ok(difference(stamp, "m_axis_tvalid", 0, 1, why));
+                }
+                None => match if self.is_foreign {
+                    self.oracle.beat_like(beat)?
+                } else {
+                    self.oracle.beat(self.beat_bytes)?
+                } {
+                    Some(expected) => (expected, DIFFERS),
+                    None => return Ok(difference(stamp, "m_axis_tvalid", 0, 1, "the input so far makes no further beat")),
+                },
+            };
+            if let Some(column) = column {
+                note(&mut self.expectations, stamp, column, &expected.fields());
+            }
+            if beat != expected {
+                let mut fields = Beat::PORTS.into_iter().zip(expected.fields()).zip(beat.fields());
+                let same = beat.bytes().zip(expected.bytes()).take_while(|(a, b)| a == b).count();
+                let bits = beat.bytes().zip(expected.bytes()).nth(same).map_or(0, |(a, b)| a ^ b);
+                let wrong_byte = Some((self.bytes_out + same as u64, bits));
+                let difference = fields.find(|((_, e), a)| e != a).and_then(|((port, e), a)| difference(stamp, port, e, a, why));
+                return Ok(difference.map(|difference| Difference { wrong_byte, ..difference }));
+            }
+            if is_taken {
+                self.bytes_out = if beat.last == 1 { 0 } else { self.bytes_out + u64::from(beat.keep.count_ones()) };
+            }
+            self.stalled = (!is_taken).then_some(beat);
+            self.packets_closed += usize::from(is_taken && beat.last == 1) * self.oracle.inputs.passes;
+            next = Stamp(stamp.0 + 1);
+        }
+        Ok(if self.stalled.is_some() && next.cycle() != records.cycles { withdrawn(next) } else { None })
+    }
+
+    /// A channel on which the model has taken a step that the core has not, with all input used.
+    pub fn lagging_channel(&mut self) -> Result<Option<&Channel>> {
+        while self.oracle.advance()? {}
+        Ok(self.channels.iter().find(|channel| !self.oracle.model.steps(channel.kind).is_empty()))
+    }
+}
+
+fn check_channel(
+    oracle: &mut Oracle,
+    channel: &Channel,
+    rows: &[u64],
+    trace: Option<(usize, &mut [Vec<Expectation>])>,
+) -> Result<Option<Difference>> {
+    let fields = channel.fields.len();
+    let count = rows.len() / (fields + 1);
+    let expected = oracle.prepare(channel.kind, count * fields)?;
+    if let Some((column, traced)) = trace {
+        for (row, values) in rows.chunks_exact(fields + 1).zip(expected.chunks_exact(fields)) {
+            note(traced, Stamp(row[0]), column, values);
+        }
+    }
+    let agreed = match fields {
+        1 => agreeing_rows::<2, 1>(rows, expected),
+        2 => agreeing_rows::<3, 2>(rows, expected),
+        5 => agreeing_rows::<6, 5>(rows, expected),
+        _ => (rows.chunks_exact(fields + 1).zip(expected.chunks_exact(fields)))
+            .take_while(|(row, values)| row[1..].iter().zip(*values).all(|(a, b)| a == b))
+            .count(),
+    };
+    oracle.model.use_up(channel.kind, agreed * fields);
+    let expected = oracle.model.steps(channel.kind);
+    let Some(row) = rows.chunks_exact(fields + 1).nth(agreed) else { return Ok(None) };
+    let (signal, expected, actual, why) = match (0..fields).find(|&i| expected.get(i).is_some_and(|&e| e != row[i + 1]))
+    {
+        Some(i) => (&channel.fields[i].1, expected[i], row[i + 1], DIFFERS),
+        None => (&channel.when, 0, 1, "the model takes no such step on the input so far"),
+    };
+    Ok(Some(Difference {
+        stamp: Stamp(row[0]),
+        stage: channel.name.clone(),
+        signal: signal.clone(),
+        expected,
+        actual,
+        why: why.to_owned(),
+        wrong_byte: None,
+    }))
+}
+
+fn note(by_cycle: &mut [Vec<Expectation>], stamp: Stamp, first_column: usize, values: &[u64]) {
+    let expectations = &mut by_cycle[stamp.cycle() as usize];
+    for (index, &value) in values.iter().enumerate() {
+        expectations.push(Expectation { column: first_column + index, value });
+    }
+}
+
+/// How many leading rows match, for the common sizes of row; fixed sizes make the loop tight.
+fn agreeing_rows<const ROW: usize, const FIELDS: usize>(rows: &[u64], expected: &[u64]) -> usize {
+    let pairs = rows.as_chunks::<ROW>().0.iter().zip(expected.as_chunks::<FIELDS>().0);
+    pairs.take_while(|(row, values)| row[1..] == values[..]).count()
+}

@@ -1,0 +1,125 @@
+//! Drives packets through a core, checks every cycle, and counts.
+
+mod accounts;
+mod checker;
+mod coverage;
+mod driver;
+mod inject;
+mod oracle;
+mod outcome;
+mod reset;
+mod runner;
+mod sink;
+mod source;
+mod stalls;
+mod wiring;
+mod work;
+
+pub use coverage::Coverage;
+pub use inject::Injection;
+pub use outcome::{Outcome, PacketOutcome, Progress};
+pub use stalls::Stalls;
+
+use crate::backend::BackendKind;
+use crate::circuit::Circuit;
+use crate::error::{Error, Result};
+use crate::files::Output;
+use crate::job::{Core, Job};
+use crate::waves::{CYCLES_AFTER_FAULT, Trigger, WaveOptions};
+use indicatif::ProgressBar;
+use runner::Runner;
+use std::path::PathBuf;
+use work::Work;
+
+/// The cycles that the waves of a mismatch show before it.
+const CYCLES_BEFORE_FAULT: u64 = 200;
+
+/// How to run a core.
+#[derive(Debug, Clone)]
+pub struct Options {
+    pub backend: BackendKind,
+    pub check: bool,
+    pub stalls: Stalls,
+    pub seed: u64,
+    pub inject: Option<Injection>,
+    pub clock_mhz: f64,
+    pub waves: Option<WaveOptions>,
+    /// Where the waves around a mismatch go.
+    pub fault_waves: Option<PathBuf>,
+    pub keeps_table: bool,
+    pub counts_coverage: bool,
+    /// Whether the run begins with a packet that a reset cuts short.
+    pub false_start: bool,
+    /// The most bytes that a file may decode to.
+    pub max_output: u64,
+    /// Counts input bytes.
+    pub progress: Option<ProgressBar>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            backend: BackendKind::default(),
+            check: true,
+            stalls: Stalls::default(),
+            seed: 1,
+            inject: None,
+            clock_mhz: 100.0,
+            waves: None,
+            fault_waves: None,
+            keeps_table: false,
+            counts_coverage: false,
+            false_start: false,
+            max_output: u64::MAX,
+            progress: None,
+        }
+    }
+}
+
+/// Where what the core writes goes.
+#[derive(Default)]
+pub struct Outputs<'a> {
+    pub bytes: Option<&'a mut Output>,
+    /// One code a line.
+    pub codes: Option<&'a mut Output>,
+}
+
+pub fn run<C: Core>(job: &Job<C>, options: &Options, outputs: Outputs) -> Result<Outcome> {
+    run_on(&job.circuit()?, job, options, outputs)
+}
+
+/// The same, on a circuit that is already built, or has been changed.
+pub fn run_on<C: Core>(circuit: &Circuit, job: &Job<C>, options: &Options, outputs: Outputs) -> Result<Outcome> {
+    run_work(circuit, &Work::of(job), options, outputs)
+}
+
+fn run_work(circuit: &Circuit, work: &Work, options: &Options, outputs: Outputs) -> Result<Outcome> {
+    let quiet = Options { waves: None, keeps_table: false, progress: None, ..options.clone() };
+    let flip = match &options.inject {
+        None => None,
+        Some(injection) => Some(injection.resolve(circuit, work.direction.core_name(), options.seed, || {
+            let rehearsal = Options { check: false, ..quiet.clone() };
+            Ok(Runner::new(work, &rehearsal, circuit, None, Outputs::default())?.finish()?.cycles)
+        })?),
+    };
+    let mut result = Runner::new(work, options, circuit, flip.clone(), outputs)?.finish();
+
+    // A run is deterministic, so it is simply repeated with a window of waves around the fault.
+    // That costs the runs that pass nothing.
+    if let (Err(Error::Mismatch(mismatch)), Some(path)) = (&mut result, &options.fault_waves) {
+        let start = match mismatch.cycle {
+            Some(cycle) => Trigger::Cycle(cycle.saturating_sub(CYCLES_BEFORE_FAULT)),
+            None => Trigger::PowerOn,
+        };
+        let cycles = Some(mismatch.cycle.map_or(mismatch.tick, |_| CYCLES_BEFORE_FAULT) + CYCLES_AFTER_FAULT);
+        let waves = Some(WaveOptions { vcd: Some(path.clone()), start, cycles, ..WaveOptions::default() });
+        let replay = Options { waves, ..quiet };
+        // If the folder cannot be made, the attempt to write there says so.
+        path.parent().map(std::fs::create_dir_all);
+        mismatch.waves = Some(match Runner::new(work, &replay, circuit, flip, Outputs::default()).and_then(Runner::finish) {
+            Ok(_) | Err(Error::Mismatch(_)) => Ok(path.clone()),
+            Err(error) => Err(error.to_string()),
+        });
+    }
+    result
+}

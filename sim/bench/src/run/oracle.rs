@@ -1,0 +1,157 @@
+//! Runs the golden model on the input that the core has accepted, as far as the checker needs.
+
+use super::sink::Beat;
+use super::source::{Inputs, Position};
+use super::work::Work;
+use crate::backend::Direction;
+use crate::error::Result;
+use crate::job::Model;
+use crate::probes::StepKind;
+use std::collections::VecDeque;
+
+const READ_AHEAD: u64 = 1 << 16;
+
+pub(super) struct Oracle<'a> {
+    pub model: Box<dyn Model<usize> + 'a>,
+    /// What the model has written.
+    output: Vec<u8>,
+    pub inputs: Inputs<'a>,
+    /// The model never gets ahead of this.
+    pub accepted: Position,
+    fed: Position,
+    is_open: bool,
+    /// Bytes for each call of the model. A decoder gets few, because each may expand to thousands.
+    piece: u64,
+    buffer: Vec<u8>,
+    buffer_used: usize,
+    /// Bytes of `output` that have been matched with beats.
+    matched: usize,
+    /// Where in `output` each finished packet ends, and its `error`.
+    ends: VecDeque<(usize, u64)>,
+}
+
+impl<'a> Oracle<'a> {
+    pub fn new(work: &Work<'a>, inputs: Inputs<'a>) -> Self {
+        Self {
+            model: work.coder.model(),
+            output: vec![],
+            inputs,
+            accepted: Position::default(),
+            fed: Position::default(),
+            is_open: false,
+            piece: if work.direction == Direction::Encode { 512 } else { 32 },
+            buffer: vec![],
+            buffer_used: 0,
+            matched: 0,
+            ends: VecDeque::new(),
+        }
+    }
+
+    /// Takes the model one piece further; false if it has caught up with the core.
+    pub fn advance(&mut self) -> Result<bool> {
+        if self.model.resume() {
+            self.model.take_output(&mut self.output);
+            return Ok(true);
+        }
+        let Some(packet) = self.inputs.get(self.fed.packet).filter(|_| self.fed != self.accepted) else {
+            return Ok(false);
+        };
+        if !std::mem::replace(&mut self.is_open, true) {
+            self.model.open(&self.inputs.number(self.fed.packet));
+        }
+        if self.buffer_used == self.buffer.len() {
+            self.buffer.clear();
+            self.buffer_used = 0;
+            packet.data.slice(self.fed.offset, READ_AHEAD).append_to(&mut self.buffer)?;
+        }
+        let is_all_in = self.fed.packet < self.accepted.packet;
+        let available = if is_all_in { packet.data.len() } else { self.accepted.offset } - self.fed.offset;
+        let len = (available.min(self.piece) as usize).min(self.buffer.len() - self.buffer_used);
+        self.model.feed(&self.buffer[self.buffer_used..][..len]);
+        self.model.take_output(&mut self.output);
+        self.buffer_used += len;
+        self.fed.offset += len as u64;
+        // The end comes in a call of its own, after the model has had its chance to resume.
+        if is_all_in && len == 0 {
+            let error = self.model.finish();
+            self.model.take_output(&mut self.output);
+            (self.fed, self.is_open) = (Position { packet: self.fed.packet + 1, offset: 0 }, false);
+            if self.fed.packet.is_multiple_of(self.inputs.passes) {
+                self.ends.push_back((self.output.len(), error));
+            }
+        }
+        Ok(true)
+    }
+
+    /// Runs the model until it has noted `words` unused numbers of a kind, or has no more input.
+    pub fn prepare(&mut self, kind: StepKind, words: usize) -> Result<&[u64]> {
+        while self.model.steps(kind).len() < words && self.advance()? {}
+        Ok(self.model.steps(kind))
+    }
+
+    /// Matches as many of `bytes` as are certain to be the model's next, none of them a packet's last.
+    pub fn match_bytes(&mut self, bytes: impl ExactSizeIterator<Item = Option<u8>>) -> Result<usize> {
+        while self.ends.is_empty() && self.output.len() - self.matched <= bytes.len() && self.advance()? {}
+        let end = self.ends.front().map_or(self.output.len(), |&(end, _)| end).saturating_sub(1).max(self.matched);
+        let same = bytes
+            .zip(&self.output[self.matched..end])
+            .take_while(|(actual, expected)| *actual == Some(**expected))
+            .count();
+        self.matched += same;
+        Ok(same)
+    }
+
+    /// The next output beat of `width` bytes, or `None` if the input so far makes none.
+    #[inline]
+    pub fn beat(&mut self, width: usize) -> Result<Option<Beat>> {
+        while self.ends.is_empty() && self.output.len() - self.matched <= width && self.advance()? {}
+        let (len, end) = match self.ends.front() {
+            Some(&(end, error)) if end - self.matched <= width => (end - self.matched, Some(error)),
+            _ => (width, None),
+        };
+        let Some(bytes) = self.output.get(self.matched..self.matched + len) else { return Ok(None) };
+        let data = bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+        self.matched += len;
+        if end.is_some() {
+            self.ends.pop_front();
+        }
+        Ok(Some(Beat { data, keep: (1 << len) - 1, last: end.is_some().into(), error: end.unwrap_or(0) }))
+    }
+
+    /// The position just after a packet, or after the last one.
+    pub fn end_of(&self, packet: usize) -> Position {
+        Position { packet: self.inputs.len().min(packet + 1), offset: 0 }
+    }
+
+    /// What `actual` should be, from a core that is free to choose which bytes of a beat it keeps,
+    /// and whether `tlast` comes with the last byte or on a beat of its own.
+    pub fn beat_like(&mut self, actual: Beat) -> Result<Option<Beat>> {
+        while self.ends.is_empty() && self.output.len() - self.matched <= 8 && self.advance()? {
+            self.model.forget_steps();
+        }
+        let end = self.ends.front().copied();
+        let left = &self.output[self.matched..end.map_or(self.output.len(), |(end, _)| end)];
+        if left.is_empty() && end.is_none() {
+            return Ok(None);
+        }
+        let mut expected = Beat::default();
+        for (lane, &byte) in (0..8).filter(|lane| actual.keep >> lane & 1 == 1).zip(left) {
+            expected.data |= u64::from(byte) << (8 * lane);
+            expected.keep |= 1 << lane;
+            self.matched += 1;
+        }
+        if let Some((end, error)) = end
+            && (end, actual.last) == (self.matched, 1)
+        {
+            self.ends.pop_front();
+            (expected.last, expected.error) = (1, error);
+        }
+        Ok(Some(expected))
+    }
+
+    pub fn forget_matched_output(&mut self) {
+        let matched = std::mem::take(&mut self.matched);
+        self.output.drain(..matched);
+        self.ends.iter_mut().for_each(|(end, _)| *end -= matched);
+    }
+}

@@ -1,0 +1,77 @@
+//! What a run counted.
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct PacketOutcome {
+    pub bytes_in: u64,
+    pub bytes_out: u64,
+    /// From the end of the previous packet to the end of this one.
+    pub cycles: u64,
+    /// The core's `error` output with the last beat.
+    pub error: u64,
+}
+
+/// The totals at one moment of a run.
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub struct Progress {
+    pub cycles: u64,
+    pub bytes_in: u64,
+    pub bytes_out: u64,
+    pub table_resets: u64,
+}
+
+/// Moments evenly spread over a run of any length: whenever there are too many, every other one goes.
+#[derive(Debug, Clone, Default)]
+pub struct Timeline {
+    pub moments: Vec<Progress>,
+    /// Cycles from one to the next.
+    gap: u64,
+}
+
+impl Timeline {
+    const MOST: usize = 128;
+
+    pub(super) fn is_due(&self, cycles: u64) -> bool {
+        self.moments.last().is_none_or(|last| cycles >= last.cycles + self.gap.max(1024))
+    }
+
+    pub(super) fn push(&mut self, moment: Progress) {
+        self.moments.push(moment);
+        if self.moments.len() > Self::MOST {
+            self.moments = self.moments.iter().copied().step_by(2).collect();
+            self.gap = moment.cycles / self.moments.len() as u64;
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Outcome {
+    /// From the first beat accepted to the last beat out, both included.
+    pub cycles: u64,
+    pub power_on_cycles: u64,
+    /// From the first beat in to the first beat out, and from the last in to the last out.
+    pub first_latency: u64,
+    pub last_latency: u64,
+    /// The packets that have left the core.
+    pub packets: Vec<PacketOutcome>,
+    /// The run stopped because the core wrote more than the job allows.
+    pub overflowed: bool,
+    /// The values of the core's activity signal, which add up to `cycles`.
+    pub breakdown: Vec<(String, u64)>,
+    /// The cycles in which each lane waited on neither its input nor its output.
+    pub lane_busy_cycles: Vec<u64>,
+    pub payload_bits: u64,
+    pub ram_reads: u64,
+    pub ram_writes: u64,
+    pub table_resets: u64,
+    pub timeline: Timeline,
+    /// Searches by their number of table reads. The model counts them, so only a checked run has any.
+    pub search_depths: Vec<u64>,
+    pub sim_seconds: f64,
+    /// What `--table` writes, if the run was asked to keep it.
+    pub table: String,
+    pub coverage: super::Coverage,
+    /// The flip that was made and went unnoticed.
+    pub injected: Option<String>,
+    /// Things to tell the user that are no errors.
+    pub notes: Vec<String>,
+}

@@ -1,0 +1,106 @@
+//! Turns a coder's probe list into a plan for a back end, and reads the counters back.
+
+use super::{Options, Outcome};
+use crate::backend::{Counters, Plan, Sum, Tap};
+use crate::circuit::Circuit;
+use crate::error::Result;
+use crate::probes::Probes;
+use lzwsim_kernel::SignalId;
+use std::ops::Range;
+
+pub(super) struct Wiring {
+    pub plan: Plan,
+    /// One tap for each channel, in a checked run.
+    pub channel_taps: Range<usize>,
+    pub code_tap: Option<usize>,
+    pub wave_tap: Option<usize>,
+    /// The sums for payload bits, RAM reads, RAM writes and table resets.
+    sums: [Range<usize>; 4],
+    /// The names of the values of the core's activity, and then of each lane's.
+    activities: Vec<Vec<String>>,
+}
+
+impl Wiring {
+    pub fn new(
+        circuit: &Circuit,
+        probes: &Probes,
+        options: &Options,
+        codes: bool,
+        waves: Option<Vec<SignalId>>,
+    ) -> Result<Self> {
+        let ports = circuit.ports;
+        let output = vec![ports.m_data, ports.m_keep, ports.m_last, ports.error, ports.m_ready];
+        let mut taps = vec![Tap { when: Some(ports.m_valid), fields: output }];
+        let mut channels = vec![];
+        for channel in &probes.channels {
+            let fields = channel.fields.iter().map(|(_, path)| circuit.find(path)).collect::<Result<_>>()?;
+            channels.push((channel.is_code, circuit.find(&channel.when)?, fields));
+        }
+        let tap =
+            |(_, when, fields): &(bool, SignalId, Vec<SignalId>)| Tap { when: Some(*when), fields: fields.clone() };
+        taps.extend(channels.iter().filter(|_| options.check).map(tap));
+        let channel_taps = 1..taps.len();
+        let code_channels = || channels.iter().filter(|(is_code, ..)| *is_code);
+        let mut add = |tap| {
+            taps.push(tap);
+            taps.len() - 1
+        };
+        let code_tap = code_channels().find(|_| codes).map(|channel| add(tap(channel)));
+        let wave_tap = waves.map(|fields| add(Tap { when: None, fields }));
+
+        let mut sums: Vec<Sum> =
+            code_channels().map(|(_, when, fields)| Sum { when: *when, amount: Some(fields[1]) }).collect();
+        let mut ranges = [0..sums.len(), 0..0, 0..0, 0..0];
+        for (range, strobes) in ranges[1..].iter_mut().zip([&probes.reads, &probes.writes, &probes.resets]) {
+            *range = sums.len()..sums.len() + strobes.len();
+            for strobe in strobes {
+                sums.push(Sum { when: circuit.find(strobe)?, amount: None });
+            }
+        }
+        let activities = probes
+            .activity
+            .iter()
+            .chain(&probes.lane_activities)
+            .map(|path| circuit.find(path))
+            .collect::<Result<Vec<_>>>()?;
+        let names = activities
+            .iter()
+            .map(|&signal| circuit.wires[signal].variants.iter().map(|name| snake_case(name)).collect())
+            .collect();
+        Ok(Self {
+            plan: Plan {
+                taps,
+                sums,
+                histograms: activities.into_iter().map(|signal| vec![signal]).collect(),
+                stalls: options.stalls.any(),
+                reads_state: options.keeps_table,
+                is_checked: options.check,
+            },
+            channel_taps,
+            code_tap,
+            wave_tap,
+            sums: ranges,
+            activities: names,
+        })
+    }
+
+    /// Fills in what was counted between two readings.
+    pub fn read(&self, start: &Counters, end: &Counters, outcome: &mut Outcome) {
+        [outcome.payload_bits, outcome.ram_reads, outcome.ram_writes, outcome.table_resets] =
+            self.sums.clone().map(|range| range.map(|sum| end.sums[sum] - start.sums[sum]).sum());
+        let mut breakdowns =
+            self.activities.iter().zip(end.histograms.iter().zip(&start.histograms)).map(|(names, (end, start))| {
+                names.iter().cloned().zip(end.iter().zip(start).map(|(end, start)| end - start)).collect::<Vec<_>>()
+            });
+        outcome.breakdown = breakdowns.next().unwrap_or_default();
+        let busy = |parts: Vec<(String, u64)>| {
+            parts.iter().filter(|(name, _)| !name.starts_with("waiting")).map(|(_, cycles)| cycles).sum()
+        };
+        outcome.lane_busy_cycles = breakdowns.map(busy).collect();
+    }
+}
+
+fn snake_case(name: &str) -> String {
+    let words = name.chars().flat_map(|c| [c.is_uppercase().then_some('_'), Some(c.to_ascii_lowercase())]);
+    words.flatten().skip(1).collect()
+}

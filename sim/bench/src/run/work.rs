@@ -1,0 +1,128 @@
+//! A job without the type of its core, so that the bench is compiled once and not for each coder.
+//! A packet's settings then go by the packet's number.
+
+use super::source::Inputs;
+use crate::backend::{Direction, Dut, Hardware};
+use crate::error::Result;
+use crate::job::{Core, Job, Model, Packet, Stored};
+use crate::probes::{Probes, StepKind};
+use std::ops::Range;
+
+pub(super) struct Work<'a> {
+    pub coder: &'a dyn Coder,
+    pub direction: Direction,
+    /// Such as `lzw encoder`.
+    pub title: String,
+    pub passes: usize,
+    pub dut: Option<&'a Dut>,
+    pub packets: Vec<Packet<()>>,
+    pub survives_errors: bool,
+    pub max_output: u64,
+}
+
+impl<'a> Work<'a> {
+    pub fn of<C: Core>(job: &'a Job<C>) -> Self {
+        let direction = job.core.direction();
+        Self {
+            coder: job,
+            direction,
+            title: format!("{} {}", job.core.coder_name(), direction.core_name()),
+            passes: job.core.passes(),
+            dut: job.dut.as_deref(),
+            packets: job.packets.iter().map(Packet::without_settings).collect(),
+            survives_errors: job.survives_errors,
+            max_output: job.max_output,
+        }
+    }
+
+    pub fn inputs(&self, range: Range<usize>) -> Inputs<'_> {
+        Inputs { first: range.start, packets: &self.packets[range], passes: self.passes }
+    }
+}
+
+/// The methods of [`Core`] that a run calls.
+pub(super) trait Coder {
+    fn hardware(&self) -> Result<Box<dyn Hardware>>;
+    fn model(&self) -> Box<dyn Model<usize> + '_>;
+    fn probes(&self) -> Probes;
+    fn setting(&self, packet: usize, port: &str) -> Option<u64>;
+    fn code_line(&self, code: u64) -> String;
+    fn table(&self, packet: usize, stored: &Stored) -> String;
+    fn culprit(&self, packet: usize, offset: u64, difference: u8) -> Option<String>;
+}
+
+impl<C: Core> Coder for Job<C> {
+    fn hardware(&self) -> Result<Box<dyn Hardware>> {
+        self.core.hardware()
+    }
+
+    fn model(&self) -> Box<dyn Model<usize> + '_> {
+        Box::new(Numbered { model: self.core.model(), packets: &self.packets })
+    }
+
+    fn probes(&self) -> Probes {
+        match &self.dut {
+            Some(dut) => Probes { progress_bound: dut.progress_bound, ..Probes::default() },
+            None => self.core.probes(),
+        }
+    }
+
+    fn setting(&self, packet: usize, port: &str) -> Option<u64> {
+        self.core.setting(&self.packets[packet].settings, port)
+    }
+
+    fn code_line(&self, code: u64) -> String {
+        self.core.code_line(code)
+    }
+
+    fn table(&self, packet: usize, stored: &Stored) -> String {
+        self.core.table(&self.packets[packet].settings, stored)
+    }
+
+    fn culprit(&self, packet: usize, offset: u64, difference: u8) -> Option<String> {
+        self.core.culprit(&self.packets[packet], offset, difference)
+    }
+}
+
+struct Numbered<'a, Settings> {
+    model: Box<dyn Model<Settings>>,
+    packets: &'a [Packet<Settings>],
+}
+
+impl<Settings> Model<usize> for Numbered<'_, Settings> {
+    fn open(&mut self, packet: &usize) {
+        self.model.open(&self.packets[*packet].settings);
+    }
+
+    fn feed(&mut self, bytes: &[u8]) {
+        self.model.feed(bytes);
+    }
+
+    fn resume(&mut self) -> bool {
+        self.model.resume()
+    }
+
+    fn finish(&mut self) -> u64 {
+        self.model.finish()
+    }
+
+    fn take_output(&mut self, output: &mut Vec<u8>) {
+        self.model.take_output(output);
+    }
+
+    fn steps(&self, kind: StepKind) -> &[u64] {
+        self.model.steps(kind)
+    }
+
+    fn use_up(&mut self, kind: StepKind, count: usize) {
+        self.model.use_up(kind, count);
+    }
+
+    fn forget_steps(&mut self) {
+        self.model.forget_steps();
+    }
+
+    fn search_depths(&self) -> Vec<u64> {
+        self.model.search_depths()
+    }
+}

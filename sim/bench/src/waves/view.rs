@@ -1,0 +1,123 @@
+//! The `.gtkw` file that opens a trace ready to read.
+
+use super::catalogue::{Catalogue, Variable};
+use crate::circuit::Circuit;
+use crate::probes::{Probes, Radix, ViewGroup};
+use crate::error::{During, Result};
+use crate::files::write_whole;
+use std::ops::Range;
+use std::path::Path;
+
+/// GTKWave's flags for a trace.
+const RIGHT_JUSTIFIED: u32 = 0x20;
+const HEX: u32 = 0x2;
+const DECIMAL: u32 = 0x4;
+const BINARY: u32 = 0x8;
+const ASCII: u32 = 0x800;
+const TRANSLATED: u32 = 0x2000;
+const GROUP_BEGIN: u32 = 0x80_0200;
+const GROUP_END: u32 = 0x100_0200;
+
+/// The model's signals are orange.
+const MODEL_COLOUR: u32 = 2;
+/// The cycles that fit the window as it opens.
+const CYCLES_IN_SIGHT: u64 = 36;
+
+pub(super) struct View {
+    top: String,
+    groups: Vec<ViewGroup>,
+}
+
+impl View {
+    pub fn new(top: &str, circuit: &Circuit, probes: &Probes) -> Self {
+        let radix = |bytes| if bytes == 1 { "'c" } else { "'h" };
+        let data_in = format!("s_axis_tdata{}", radix(circuit.input_bytes()));
+        let data_out = format!("m_axis_tdata{}", radix(circuit.output_bytes()));
+        let expected = format!("model.{data_out}");
+        let output =
+            ["m_axis_tvalid", "m_axis_tready", &data_out, &expected, "m_axis_tkeep'h", "m_axis_tlast", "error"];
+        let groups = [
+            ViewGroup::new("Bench", "", &["clock", "bench.cycle", "model.mismatch"]),
+            ViewGroup::new("Input", "", &["s_axis_tvalid", "s_axis_tready", &data_in, "s_axis_tlast"]),
+        ];
+        let groups = [&groups[..], &probes.view, &[ViewGroup::new("Output", "", &output)]].concat();
+        Self { top: top.to_owned(), groups }
+    }
+
+    /// Writes the view beside `trace`. Standard VCD has no enums, so the names of states go in a
+    /// folder of GTKWave's translate files. All paths are relative, so the three can move together.
+    pub fn write(
+        &self,
+        trace: &Path,
+        catalogue: &Catalogue,
+        period: u64,
+        times: &Range<u64>,
+        fault: Option<u64>,
+    ) -> Result<()> {
+        if !trace.is_file() {
+            return Ok(());
+        }
+        let (view_path, names_folder) = (trace.with_extension("gtkw"), trace.with_extension("names"));
+        // A file's name need not be UTF-8.
+        let naming = |before: &str, path: &Path, after: &str| {
+            [before.as_bytes(), path.file_name().unwrap_or_default().as_encoded_bytes(), after.as_bytes()].concat()
+        };
+        let start = fault.map_or(0, |fault| fault.saturating_sub(period * (CYCLES_IN_SIGHT - 8))).max(times.start);
+        // At zoom z, 200 pixels show 2^-z time units; about 1,400 are free for waves.
+        let zoom = -((CYCLES_IN_SIGHT * period) as f64 / 7.0).log2();
+        let marker = fault.map_or(-1, |fault| (fault + period / 4) as i64);
+        let mut lines = vec![naming("[dumpfile] \"", trace, "\""), naming("[savefile] \"", &view_path, "\"")];
+        let window = [
+            format!("[timestart] {start}"),
+            "[size] 1800 1150".to_owned(),
+            format!("*{zoom:.6} {marker}{}", " -1".repeat(26)),
+            "[signals_width] 260".to_owned(),
+            "[sst_expanded] 0".to_owned(),
+        ];
+        lines.extend(window.map(Vec::from));
+
+        let mut tables: Vec<&[String]> = vec![];
+        for (title, signals) in self.shown(catalogue) {
+            lines.push(format!("@{GROUP_BEGIN:x}\n-{title}").into());
+            for (variable, radix) in signals {
+                let format = match radix {
+                    _ if !variable.variants.is_empty() => DECIMAL | TRANSLATED,
+                    _ if variable.width == 1 => BINARY,
+                    Radix::Decimal => DECIMAL,
+                    Radix::Hex => HEX,
+                    Radix::Characters => ASCII,
+                };
+                lines.push(format!("@{:x}", format | RIGHT_JUSTIFIED).into());
+                if !variable.variants.is_empty() {
+                    tables.push(&variable.variants);
+                    let file = format!("{}.txt", variable.path);
+                    let table: String =
+                        variable.variants.iter().enumerate().map(|(i, name)| format!("{i} {name}\n")).collect();
+                    std::fs::create_dir_all(&names_folder).on("make", &names_folder)?;
+                    write_whole(&names_folder.join(&file), table)?;
+                    lines.push(naming(&format!("^{} ", tables.len()), &names_folder, &format!("/{file}")));
+                }
+                if variable.path.starts_with("model.") {
+                    lines.push(format!("[color] {MODEL_COLOUR}").into());
+                }
+                lines.push(variable.with_range(&variable.path, "").into());
+            }
+            lines.push(format!("@{GROUP_END:x}\n-{title}").into());
+        }
+        write_whole(&view_path, [lines.join(&b'\n'), vec![b'\n']].concat())
+    }
+
+    /// The groups, without the signals that the trace leaves out.
+    fn shown<'a>(&'a self, catalogue: &'a Catalogue) -> impl Iterator<Item = (&'a str, Vec<(&'a Variable, Radix)>)> {
+        let find = move |(path, radix): &(String, Radix)| {
+            let is_named =
+                |variable: &&Variable| variable.path == *path || variable.path == format!("{}.{path}", self.top);
+            catalogue.variables.iter().find(is_named).map(|variable| (variable, *radix))
+        };
+        let groups = self
+            .groups
+            .iter()
+            .map(move |group| (group.title.as_str(), group.signals.iter().filter_map(find).collect::<Vec<_>>()));
+        groups.filter(|(_, signals)| !signals.is_empty())
+    }
+}

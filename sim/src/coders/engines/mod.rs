@@ -1,0 +1,59 @@
+//! The search engines. Each has one file here: its probes, and how to read a string table out of it.
+
+mod hash;
+mod tree;
+mod wide;
+
+use super::table::TableRow;
+use lzwsim_bench::Stored;
+use lzwsim_bench::probes::{Channel, Corner, Probes};
+use lzwsim_golden::{Event, Layout};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Engine {
+    /// A binary tree, one node a clock
+    #[default]
+    Tree,
+    /// A tree with four children to a word
+    Wide,
+    /// Two hash tables, one byte a clock
+    Hash,
+}
+
+impl Engine {
+    pub(super) fn search(self) -> Search {
+        match self {
+            Self::Tree => tree::SEARCH,
+            Self::Wide => wide::SEARCH,
+            Self::Hash => hash::SEARCH,
+        }
+    }
+}
+
+/// An engine in the RTL, in the model and on the bench.
+pub(super) struct Search {
+    pub in_rtl: lzwsim_rtl::Engine,
+    pub layout: Layout,
+    pub probes: fn() -> Probes,
+    /// Given the number of roots and the bits of a code: the roots and every entry that a search could reach.
+    pub table: fn(u64, u32, &Stored) -> Vec<TableRow>,
+    /// Enough resets of a table of 512 entries for all that a reset can do.
+    pub resets_to_cover: usize,
+}
+
+fn deferred_start() -> Corner {
+    Corner::value("a search that starts at the node being written", "search.port_miss", "search.port_defers", 1)
+}
+
+/// The write ports of the four RAMs of slots in `scope`, numbered from `first`.
+fn slot_writes(scope: &str, first: u8) -> impl Iterator<Item = Channel> {
+    (0..4).map(move |way| {
+        Channel::writes(
+            Event::WriteSlot(first + way),
+            &format!("write_slot_{}", first + way),
+            &format!("{scope}.ways_{way}"),
+        )
+    })
+}
+

@@ -1,0 +1,139 @@
+//! The LZ78 cores on the bench.
+
+use super::payloads::{Payloads, Random, noise};
+use super::table::TableRow;
+use super::{CoreSpec, Engine, Facts, Family, Limit, shell, strings};
+use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
+use lzwsim_bench::{Direction, Stored};
+use lzwsim_golden::lzw::Dialect;
+use lzwsim_golden::{Event, Log, Model, Restart, Settings, lz78};
+use lzwsim_formats::native::Form;
+use lzwsim_rtl::{Build, Core};
+
+pub(super) struct Lz78;
+
+impl Family for Lz78 {
+    fn facts(&self) -> Facts {
+        Facts {
+            native: Form { number: 1, flags: 0, has_slots: false },
+            fixed_table_size: None,
+            has_dialects: false,
+            can_share_table: false,
+            longest_input: u64::MAX,
+            limit: Limit::Absent,
+        }
+    }
+
+    fn hardware(&self, direction: Direction, build: &Build) -> Option<Box<dyn Core>> {
+        if direction == Direction::Encode { lzwsim_rtl::lz78::encoder(build) } else { lzwsim_rtl::lz78::decoder(build) }
+    }
+
+    fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
+        match core.direction {
+            Direction::Encode => Box::new(lz78::Encoder::new(core.hardware.engine.search().layout, core.code_bits, log)),
+            Direction::Decode => Box::new(lz78::Decoder::default()),
+        }
+    }
+
+    fn probes(&self, core: &CoreSpec) -> Probes {
+        if core.direction == Direction::Encode {
+            let mut probes = strings::encoder_probes(core, &[
+                ".emits_code",
+                ".index",
+                ".lookup.symbol'c",
+                ".emitted'h",
+                "model.code.value'h",
+            ]);
+            probes.corners.extend(strings::width_steps("sequencer", "emits_code", 8..=8 + core.code_bits));
+            probes.corners.push(Corner::value(
+                "input that ends inside a match",
+                "sequencer.emits_code",
+                "sequencer.lookup.busy",
+                0,
+            ));
+            return probes;
+        }
+        let view = [
+            ".activity",
+            ".consumes",
+            ".code'h",
+            "model.code.value'h",
+            ".code_width",
+            ".entry",
+            ".push",
+            ".parent",
+            ".symbol'c",
+        ];
+        Probes {
+            channels: vec![
+                Channel::codes(Event::Code, "expander", "consumes", "code", "code_width"),
+                Channel::new(Event::Visit, "visit", "expander.entries", "read_enable", &[("address", "read_address")]),
+                Channel::writes(Event::WritePrefix, "write_entry", "expander.entries"),
+            ],
+            activity: Some("expander.activity".to_owned()),
+            reads: vec!["expander.entries.read_enable".to_owned()],
+            writes: vec!["expander.entries.write_enable".to_owned()],
+            resets: vec!["expander.resets_table".to_owned()],
+            view: vec![ViewGroup::new("Expander", "expander", &view), strings::reversal_view()],
+            corners: [
+                strings::width_steps("expander", "reader_take", 8..=8 + core.code_bits),
+                strings::table_resets("expander.resets_table"),
+                shell::errors(&[shell::UNDEFINED_CODE]),
+                strings::reversal_corners(core, "expander.numbering.last_entry", 2),
+            ]
+            .concat(),
+            progress_bound: strings::progress_bound(core),
+            ..Probes::default()
+        }
+    }
+
+    fn aliases(&self) -> &'static [(&'static str, &'static str)] {
+        &[("sequencer.prefix", "sequencer.lookup.prefix"), ("sequencer.symbol", "sequencer.lookup.symbol")]
+    }
+
+    fn code_line(&self, code: u64) -> String {
+        format!("{},{}\n", code >> 8, code & 0xff)
+    }
+
+    fn table(&self, core: &CoreSpec, _settings: &Settings, stored: &Stored) -> Vec<TableRow> {
+        let mut rows = match core.direction {
+            Direction::Encode => strings::encoder_table(core, 1, stored),
+            Direction::Decode => {
+                let entry = |index| (index, stored.ram("expander.entries", index));
+                let entries = (1..stored.register("expander.numbering.free")).map(entry);
+                [TableRow::root(0)]
+                    .into_iter()
+                    .chain(entries.map(|(index, code)| TableRow::entry(index, code >> 8, code & 0xff)))
+                    .collect()
+            }
+        };
+        // Index 0 is the empty string.
+        rows[0].symbol = None;
+        rows
+    }
+
+    fn scenarios(&self, _usual: Settings) -> Vec<(&'static str, Vec<Settings>)> {
+        let of = |sizes: &[u32]| sizes.iter().map(|&size| Dialect::native(size, false, false).into()).collect();
+        vec![("512 entries", of(&[512])), ("other sizes", of(&[777, 2046, 4096]))]
+    }
+
+    fn payloads(&self, Settings { dialect, .. }: &Settings, engine: Engine, random: &mut Random) -> Payloads {
+        let edges = edges(dialect.table_size.min(1 << 14) as usize, random);
+        [edges, strings::search_edges(dialect, Restart::Empty, engine, random)].concat()
+    }
+}
+
+/// Packets that end inside a match and outside one, early on and as the table fills.
+fn edges(table_size: usize, random: &mut Random) -> Payloads {
+    // Each single byte, and then pairs: one code for each of the first 256 bytes, and one for each two after.
+    let pairs: Vec<u8> = (0..=255).chain((0..table_size).flat_map(|pair| [pair as u8, (pair / 256) as u8])).collect();
+    let full = 256 + 2 * (table_size - 257);
+    let lens = (2..9).chain(full - 3..full + 4);
+    let mut payloads: Payloads = lens
+        .map(|len| (format!("{len} bytes"), if len < 9 { noise(len, 2, random) } else { pairs[..len].to_vec() }))
+        .collect();
+    payloads.extend((1..9).map(|part| (format!("{part} eighths full"), noise(part * table_size * 5 / 8, 4, random))));
+    payloads.push(("a longer run".to_owned(), vec![0xff; 513 * 514 / 2]));
+    payloads
+}
+

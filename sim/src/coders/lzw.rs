@@ -1,0 +1,228 @@
+//! The LZW cores on the bench.
+
+use super::payloads::{Payloads, Random, no_repeats, noise};
+use super::table::TableRow;
+use super::{CoreSpec, Engine, Facts, Family, Hardware, Limit, lanes, shell, strings};
+use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
+use lzwsim_bench::{Direction, Stored};
+use lzwsim_golden::lzw::Dialect;
+use lzwsim_golden::{Event, Log, Model, Restart, Settings, lzw, slots};
+use lzwsim_formats::native::{FIXED_WIDTH, FREEZE, Form};
+use lzwsim_rtl::{Build, Core};
+
+pub(super) struct Lzw;
+
+const USED_AT_ONCE: &str = "a code used as soon as it is defined";
+
+const ALIASES: &[(&str, &str)] = &[
+("sequencer.state", "sequencer.control.state"),
+("sequencer.started", "sequencer.control.started"),
+("sequencer.finished", "sequencer.control.finished"),
+("sequencer.prefix", "sequencer.lookup.prefix"),
+("sequencer.symbol", "sequencer.lookup.symbol"),
+("sequencer.busy", "sequencer.lookup.busy"),
+("sequencer.was_hit", "sequencer.lookup.was_hit"),
+("sequencer.input_ended", "sequencer.lookup.input_ended"),
+("sequencer.head", "sequencer.lookup.head"),
+("sequencer.has_symbol", "sequencer.lookup.has_symbol"),
+("sequencer.retires", "sequencer.lookup.retires"),
+("sequencer.must_widen", "sequencer.pending.must_widen"),
+("sequencer.must_clear", "sequencer.pending.must_clear"),
+("sequencer.must_judge", "sequencer.pending.must_judge"),
+("sequencer.is_libtiff", "sequencer.pending.is_libtiff"),
+("sequencer.clears_next", "sequencer.pending.clears_next"),
+("sequencer.judges_next", "sequencer.pending.judges_next"),
+("sequencer.settles_next", "sequencer.pending.settles_next"),
+("sequencer.out_valid", "sequencer.output.out_valid"),
+("sequencer.out_code", "sequencer.output.out_code"),
+("sequencer.out_width", "sequencer.output.out_width"),
+("sequencer.out_last", "sequencer.output.out_last"),
+("sequencer.has_room", "sequencer.output.has_room"),
+("sequencer.pads", "sequencer.emitter.pads"),
+("parser.code", "parser.fetcher.code"),
+("parser.holding", "parser.fetcher.holding"),
+("parser.fetches", "parser.fetcher.fetches"),
+("parser.skips", "parser.fetcher.skips"),
+];
+
+impl Family for Lzw {
+    fn facts(&self) -> Facts {
+        Facts {
+            native: Form { number: 0, flags: FREEZE | FIXED_WIDTH, has_slots: true },
+            fixed_table_size: None,
+            has_dialects: true,
+            can_share_table: false,
+            longest_input: u64::MAX,
+            limit: Limit::CutsOutput,
+        }
+    }
+
+    fn hardware(&self, direction: Direction, build: &Build) -> Option<Box<dyn Core>> {
+        if direction == Direction::Encode { lzwsim_rtl::lzw::encoder(build) } else { lzwsim_rtl::lzw::decoder(build) }
+    }
+
+    fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
+        let Hardware { engine, adaptive_clear, .. } = core.hardware;
+        let plain = |log: &mut Log| -> Box<dyn Model> {
+            match core.direction {
+                Direction::Encode => Box::new(lzw::Encoder::new(engine.search().layout, core.code_bits, adaptive_clear, log)),
+                Direction::Decode => Box::new(lzw::Decoder::default()),
+            }
+        };
+        match (core.direction, core.slots) {
+            (_, None) => plain(log),
+            (Direction::Encode, Some(build)) => Box::new(slots::Encoder::new(build.lanes, log, plain)),
+            (Direction::Decode, Some(build)) => Box::new(slots::Decoder::new(build.lanes, log, plain)),
+        }
+    }
+
+    fn probes(&self, core: &CoreSpec) -> Probes {
+        match core.direction {
+            // A search among the 256 children of one prefix can take a cycle for each.
+            Direction::Encode => core.on_any_lanes(encoder_probes(core), 512),
+            Direction::Decode => core.on_any_lanes(decoder_probes(core), 8),
+        }
+    }
+
+    fn aliases(&self) -> &'static [(&'static str, &'static str)] {
+        ALIASES
+    }
+
+    fn table(&self, core: &CoreSpec, settings: &Settings, stored: &Stored) -> Vec<TableRow> {
+        let dialect = &settings.dialect;
+        let roots = 1 << dialect.literal_bits.min(8);
+        if core.direction == Direction::Encode {
+            return strings::encoder_table(core, roots, stored);
+        }
+        // The newest entry still lacks its symbol.
+        let end = stored.register("parser.numbering.free") - stored.register("walker.has_newest");
+        let entries = (dialect.first_free().into()..end)
+            .map(|code| TableRow::entry(code, stored.ram("walker.prefixes", code), stored.ram("walker.symbols", code)));
+        (0..roots).map(TableRow::root).chain(entries).collect()
+    }
+
+    fn scenarios(&self, _usual: Settings) -> Vec<(&'static str, Vec<Settings>)> {
+        let of = |dialects: &[Dialect]| dialects.iter().copied().map(Settings::from).collect();
+        let native = Dialect::native;
+        vec![
+            ("native, 512 entries", of(&[native(512, false, false), native(512, true, false)])),
+            ("native, odd sizes", of(&[native(513, true, false), native(1000, false, true), native(1025, false, false)])),
+            ("native, 4,096 entries", of(&[native(4096, false, false), native(4096, true, true)])),
+            (".Z, 9 bits", of(&[Dialect::compress(9, true), Dialect::compress(9, false)])),
+            (".Z", of(&[Dialect::compress(10, true), Dialect::compress(12, true), Dialect::compress(11, false)])),
+            ("GIF", of(&Vec::from_iter((1..=11).map(Dialect::gif)))),
+            ("TIFF and PDF", of(&[Dialect::tiff(), Dialect::pdf(false)])),
+            ("slots", lanes::slot_settings(false)),
+        ]
+    }
+
+    fn payloads(&self, Settings { dialect, .. }: &Settings, engine: Engine, random: &mut Random) -> Payloads {
+        [edges(dialect, random), strings::search_edges(dialect, Restart::Symbol, engine, random)].concat()
+    }
+
+    fn bad_streams(&self, settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
+        let in_groups =
+            [("cut short in the padding after CLEAR", vec![b'a', 0, 2]), ("code 256 before any literal", vec![0, 1])];
+        in_groups.into_iter().filter(|_| settings.dialect.groups).collect()
+    }
+}
+
+fn encoder_probes(core: &CoreSpec) -> Probes {
+    let mut probes = strings::encoder_probes(core, &[".emits_code", ".emitted", "model.code.value"]);
+    probes.corners.extend(strings::width_steps("sequencer", "emits_code", 9..=core.code_bits));
+    if core.hardware.adaptive_clear {
+        let fields = [("bits_out", "bits_out"), ("ratio", "quotient"), ("best", "best"), ("checkpoint", "checkpoint")];
+        probes.channels.push(Channel::new(Event::Judge, "judge", "ratio", "port_judged", &fields));
+    }
+    let fields = ["sequencer.emitted", "sequencer.numbering.next_code"];
+    probes.corners.extend([
+        Corner::new(USED_AT_ONCE, "sequencer.numbering.step", fields, |[code, next]| code + 1 == next),
+        Corner::value("a code from a full table", "sequencer.emits_code", "sequencer.numbering.is_full", 1),
+        Corner::strobe("padding to a group of eight", "sequencer.emitter.pads"),
+    ]);
+    probes.waivers.push(        Waiver {
+            block: "ratio",
+            covers: |from, to| (from, to) == ("Dividing", "Idle"),
+            reason: "the sequencer waits for the verdict, so no packet opens before it",
+        });
+    probes
+}
+
+fn decoder_corners(core: &CoreSpec) -> Vec<Corner> {
+    let fields = ["parser.code", "walker.newest", "walker.has_newest"];
+    let own = vec![
+        Corner::new(USED_AT_ONCE, "parser.order_start", fields, |[code, newest, is_new]| (code, 1) == (newest, is_new)),
+        Corner::value("a code from a full table", "parser.order_start", "parser.numbering.is_full", 1),
+        Corner::strobe("padding to a group of eight", "parser.fetcher.skips"),
+        Corner::value("a limit inside a string", "trimmer.up_tvalid", "trimmer.is_spent", 1),
+    ];
+    [
+        own,
+        strings::width_steps("parser", "consumes", 9..=core.code_bits),
+        strings::table_resets("parser.resets_table"),
+        shell::errors(&[shell::UNDEFINED_CODE, shell::TOO_FEW_BYTES]),
+        strings::reversal_corners(core, "parser.numbering.last_entry", 256),
+    ]
+    .concat()
+}
+
+fn decoder_probes(core: &CoreSpec) -> Probes {
+    let codes =
+        [".state", ".activity", ".consumes", ".code", "model.code.value", ".numbering.width", ".numbering.next_code"];
+    let walk = [
+        ".live",
+        ".node",
+        "model.visit.node",
+        ".symbol'c",
+        ".completes",
+        ".symbols.write_enable",
+        ".symbols.write_address",
+        ".symbols.write_data'c",
+    ];
+    Probes {
+        channels: vec![
+            Channel::codes(Event::Code, "parser", "consumes", "code", "numbering.width"),
+            Channel::new(Event::Expand, "expand", "parser", "order_start", &[("next_code", "numbering.next_code")]),
+            Channel::new(Event::Visit, "visit", "walker", "live", &[("node", "node")]),
+            Channel::writes(Event::WritePrefix, "write_prefix", "walker.prefixes"),
+            Channel::writes(Event::WriteSymbol, "write_symbol", "walker.symbols"),
+        ],
+        activity: Some("parser.activity".to_owned()),
+        resets: vec!["parser.resets_table".to_owned()],
+        reads: vec!["walker.walks".to_owned()],
+        writes: vec!["walker.symbols.write_enable".to_owned()],
+        view: vec![
+            ViewGroup::new("Codes", "parser", &codes),
+            ViewGroup::new("String table", "walker", &walk),
+            strings::reversal_view(),
+        ],
+        corners: decoder_corners(core),
+        progress_bound: strings::progress_bound(core),
+        ..Probes::default()
+    }
+}
+
+/// Packets that end on each side of every width step and of a full table.
+fn edges(dialect: &Dialect, random: &mut Random) -> Payloads {
+    let (table_size, mut payloads) = (dialect.table_size as usize, vec![]);
+    let steps = (dialect.first_width..dialect.max_width).map(|width| 1 << width).chain([table_size]);
+    for entries in steps.filter(|&entries| entries <= table_size.min(1 << 14)) {
+        let codes = entries.saturating_sub(dialect.first_free() as usize);
+        payloads.extend((codes.saturating_sub(3)..codes + 4).map(|len| (format!("{len} codes"), no_repeats(len))));
+    }
+    if table_size == 512 {
+        // The nth code stands for n bytes, up to the longest string that the table can hold.
+        payloads.push(("the longest string".to_owned(), vec![0xff; 260 * 261 / 2]));
+    }
+    if dialect.watches_ratio() {
+        // The ratio rises and then falls. A check is due at byte 10,000, with or without more to come.
+        let mut noise = |len| noise(len, 256, random);
+        payloads.push((
+            "a falling ratio".to_owned(),
+            [vec![0; 25_000], noise(1500), vec![1; 9000], noise(30_000)].concat(),
+        ));
+        payloads.extend((9999..10_003).map(|len| (format!("{len} random bytes"), noise(len))));
+    }
+    payloads
+}
+

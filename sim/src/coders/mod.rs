@@ -1,0 +1,162 @@
+//! The coders. Each has one file here that says all about it: its cores, its model, its probes and
+//! its stimulus. Stalls, checks, waves, counters and back ends then work for it as they are.
+
+pub(crate) mod container;
+mod culprit;
+mod engines;
+mod huffman;
+mod lanes;
+mod llrun;
+mod lz78;
+mod lzw;
+pub(crate) mod payloads;
+mod prefix_code;
+mod settings;
+mod shell;
+mod spec;
+mod strings;
+mod table;
+
+pub(crate) use engines::Engine;
+pub(crate) use settings::{can_be_told, port_value};
+pub(crate) use spec::{CoreSpec, Hardware};
+
+use clap::ValueEnum;
+use lzwsim_bench::probes::Probes;
+use lzwsim_bench::{Direction, Stored};
+use lzwsim_formats::native::Form;
+use lzwsim_golden::{Log, Model, Settings};
+use lzwsim_rtl::{Build, Core};
+use payloads::{Payloads, Random};
+use table::TableRow;
+
+pub(crate) type Packet = lzwsim_bench::Packet<Settings>;
+pub(crate) type Job = lzwsim_bench::Job<CoreSpec>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Coder {
+    #[default]
+    Lzw,
+    Lz78,
+    /// Two-pass Huffman coding of bytes
+    Huffman,
+    /// For sparse bit strings
+    Llrun,
+}
+
+impl Coder {
+    pub fn family(self) -> &'static dyn Family {
+        match self {
+            Self::Lzw => &lzw::Lzw,
+            Self::Lz78 => &lz78::Lz78,
+            Self::Huffman => &huffman::Huffman,
+            Self::Llrun => &llrun::Llrun,
+        }
+    }
+
+    pub fn facts(self) -> Facts {
+        self.family().facts()
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::value_variants().iter().copied()
+    }
+
+    /// The packets, on the smallest core that takes them all.
+    pub fn job(self, direction: Direction, hardware: Hardware, packets: Vec<Packet>) -> Job {
+        Job::new(CoreSpec::fitting(self, direction, packets.iter().map(|packet| &packet.settings), hardware), packets)
+    }
+}
+
+/// What the commands and the file formats need to know of a coder.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Facts {
+    /// Its place in the native file.
+    pub native: Form,
+    /// The symbols of its code, if it has no string table whose size can be chosen.
+    pub fixed_table_size: Option<u32>,
+    /// Whether it speaks .Z, GIF, TIFF and PDF, and has a choice of what a full table does.
+    pub has_dialects: bool,
+    /// Whether one table may serve all its slots.
+    pub can_share_table: bool,
+    /// The most bytes in a packet, which is what the counts in its header can hold.
+    pub longest_input: u64,
+    pub limit: Limit,
+}
+
+/// What `cfg_limit` is to a decoder without lanes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Limit {
+    Absent,
+    /// It stops after so many bytes.
+    CutsOutput,
+    /// The stream's own header must give that length.
+    ChecksHeader,
+}
+
+impl Facts {
+    /// Whether it has a string table, and so a table size and a search engine.
+    pub fn has_strings(self) -> bool {
+        self.fixed_table_size.is_none()
+    }
+
+    pub fn has_lanes(self) -> bool {
+        self.native.has_slots
+    }
+}
+
+/// A coder's cores, in every way that they can be built.
+pub(crate) trait Family {
+    fn facts(&self) -> Facts;
+
+    /// `None` if there is no such core.
+    fn hardware(&self, direction: Direction, build: &Build) -> Option<Box<dyn Core>>;
+
+    /// How many times in a row the encoder takes each packet.
+    fn encoder_passes(&self, _core: &CoreSpec) -> usize {
+        1
+    }
+
+    /// The golden model, just after a reset.
+    fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model>;
+
+    fn probes(&self, core: &CoreSpec) -> Probes;
+
+    /// Names that signals had in a release: (that name, how the signal's path ends now).
+    fn aliases(&self) -> &'static [(&'static str, &'static str)] {
+        &[]
+    }
+
+    /// The final string table, read from the core's memories.
+    fn table(&self, _core: &CoreSpec, _settings: &Settings, _stored: &Stored) -> Vec<TableRow> {
+        vec![]
+    }
+
+    /// A line of `--codes`.
+    fn code_line(&self, code: u64) -> String {
+        format!("{code}\n")
+    }
+
+    /// The cases of the built-in stimulus: a name, and the settings that go through one core.
+    fn scenarios(&self, usual: Settings) -> Vec<(&'static str, Vec<Settings>)>;
+
+    /// Plain bytes that are aimed at this coder's corner cases.
+    fn payloads(&self, settings: &Settings, engine: Engine, random: &mut Random) -> Payloads;
+
+    /// Bad streams that random damage is unlikely to make.
+    fn bad_streams(&self, _settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
+        vec![]
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Tables {
+    /// One code, built from the counts of all slots
+    #[default]
+    Shared,
+    /// Each slot has its own
+    PerSlot,
+}
+

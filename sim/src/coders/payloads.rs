@@ -1,0 +1,49 @@
+//! The plain bytes of the built-in stimulus: what every coder gets, directed and random.
+
+use super::{Coder, Engine};
+use lzwsim_golden::Settings;
+use rand::Rng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+pub(crate) type Random = Xoshiro256PlusPlus;
+/// (name, bytes)
+pub(crate) type Payloads = Vec<(String, Vec<u8>)>;
+
+pub(crate) const EXAMPLE: &[u8] = b"ababcbababaaaaaaaaaaa";
+
+/// Bytes in which no pair of neighbours comes twice, so that in LZW each makes one code.
+pub(crate) fn no_repeats(len: usize) -> Vec<u8> {
+    (0..len).map(|i| (i % 256 * (2 * (i / 256) + 1)) as u8).collect()
+}
+
+/// The bytes, cut to the dialect's literals.
+pub(crate) fn as_literals(bytes: Vec<u8>, settings: &Settings) -> Vec<u8> {
+    bytes.into_iter().map(|byte| byte & ((1 << settings.dialect.literal_bits) - 1) as u8).collect()
+}
+
+pub(super) fn noise(len: usize, alphabet: u32, random: &mut Random) -> Vec<u8> {
+    (0..len).map(|_| random.random_range(0..alphabet) as u8).collect()
+}
+
+pub(crate) fn payloads(coder: Coder, settings: &Settings, engine: Engine, random: &mut Random) -> Payloads {
+    let common = [
+        ("empty", vec![]),
+        ("one byte", vec![0xff]),
+        ("the worked example", EXAMPLE.to_vec()),
+        ("empty again", vec![]),
+        ("one long run", vec![0; 20_000]),
+        ("two symbols in turn", b"ab".repeat(600)),
+        ("every byte, falling", (0..=255).rev().flat_map(|byte| [7, byte]).collect()),
+    ];
+    let mut payloads: Payloads = common.into_iter().map(|(name, bytes)| (name.to_owned(), bytes)).collect();
+    let table_size = settings.dialect.table_size.min(1 << 14) as usize;
+    for alphabet in [2, 5, 40, 256] {
+        let len = random.random_range(3..6) * table_size + random.random_range(0..100);
+        payloads.push((format!("random, {alphabet} symbols"), noise(len, alphabet, random)));
+    }
+    payloads.extend(match settings.slots {
+        Some(slots) => super::lanes::slot_edges(slots.size.min(1 << 16) as usize, random),
+        None => coder.family().payloads(settings, engine, random),
+    });
+    payloads.into_iter().map(|(name, bytes)| (name, as_literals(bytes, settings))).collect()
+}

@@ -1,0 +1,63 @@
+//! What the coders with a canonical prefix code share on the bench.
+
+use super::shell;
+use lzwsim_bench::probes::{Channel, Probes, ViewGroup, Waiver};
+use lzwsim_golden::Event;
+
+/// Sorting 256 counts of 32 bits, and merging them again for each halving.
+pub(super) const BUILD_BOUND: u64 = 40_000;
+
+pub(super) fn tally_channel() -> Channel {
+    Channel::new(Event::WriteCount(0), "count", "tally", "adding", &[("symbol", "at"), ("count", "counts.write_data")])
+}
+
+pub(super) fn builder_probes() -> Probes {
+    let view = [
+        ".state",
+        ".weights.write_data",
+        "model.merge.data",
+        ".assigned_valid",
+        ".assigned_symbol",
+        ".assigned_length",
+        ".assigned_code'h",
+    ];
+    Probes {
+        channels: vec![Channel::writes(Event::Merge, "merge", "builder.weights")],
+        view: vec![ViewGroup::new("Building the code", "builder", &view)],
+        waivers: vec![
+            Waiver {
+                block: "canon",
+                covers: |from, to| to == "Wipe" && from != "Idle",
+                reason: "a new table begins after the last is done",
+            },
+            Waiver {
+                block: "canon",
+                covers: |from, to| (from, to) == ("Judge", "Idle"),
+                reason: "the builder's lengths always make a prefix code",
+            },
+        ],
+        ..Probes::default()
+    }
+}
+
+/// What a decoder's codebook does with a table.
+pub(super) fn codebook_probes() -> Probes {
+    Probes {
+        channels: vec![
+            Channel::writes(Event::WriteLength, "write_length", "codebook.canon.lengths"),
+            Channel::writes(Event::WriteSymbol, "write_symbol", "codebook.symbols"),
+        ],
+        activity: Some("parser.activity".to_owned()),
+        reads: vec!["codebook.symbols.read_enable".to_owned()],
+        writes: vec!["codebook.symbols.write_enable".to_owned()],
+        corners: shell::errors(&[shell::UNDEFINED_CODE, shell::TOO_FEW_BYTES, shell::BAD_HEADER]),
+        waivers: vec![Waiver {
+            block: "canon",
+            covers: |from, to| to == "Wipe" && !matches!(from, "Idle" | "Take"),
+            reason: "a new table begins after the last is done, or after a header that was cut short",
+        }],
+        progress_bound: BUILD_BOUND,
+        ..Probes::default()
+    }
+}
+

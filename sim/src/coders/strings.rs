@@ -1,0 +1,107 @@
+//! What the coders with a string table share on the bench.
+
+use super::payloads::{Payloads, Random, noise};
+use super::table::TableRow;
+use super::{CoreSpec, Engine};
+use lzwsim_bench::Stored;
+use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
+use lzwsim_golden::lzw::{ClearRule, Dialect};
+use lzwsim_golden::{Event, Restart};
+
+/// A code of each of these widths that `block`, which has a `numbering`, passes on `strobe`.
+pub(super) fn width_steps(block: &str, strobe: &str, widths: std::ops::RangeInclusive<u32>) -> Vec<Corner> {
+    let (when, width) = (format!("{block}.{strobe}"), format!("{block}.numbering.width"));
+    widths.map(|bits| Corner::value(&format!("a code of {bits} bits"), &when, &width, bits.into())).collect()
+}
+
+/// `resets` is the strobe of a table reset.
+pub(super) fn table_resets(resets: &str) -> Vec<Corner> {
+    let is_stalled = |[valid, ready]: [u64; 2]| (valid, ready) == (1, 0);
+    vec![
+        Corner::strobe("a table reset", resets),
+        Corner::new("a table reset under a stall", resets, ["m_axis_tvalid", "m_axis_tready"], is_stalled),
+    ]
+}
+
+/// One search, or one string, can pass through every entry; a table reset may come on top.
+pub(super) fn progress_bound(core: &CoreSpec) -> u64 {
+    (2 << core.code_bits) + 1024
+}
+
+/// For a sequencer with a look-up loop. `codes` are the signals that show a code.
+pub(super) fn encoder_probes(core: &CoreSpec, codes: &[&str]) -> Probes {
+    let retired = [
+        ("prefix", "lookup.prefix"),
+        ("symbol", "lookup.symbol"),
+        ("next_code", "numbering.next_code"),
+        ("width", "numbering.width"),
+        ("hit", "table_hit"),
+    ];
+    let shown = [
+        ".state",
+        ".activity",
+        ".lookup.retires",
+        ".table_hit",
+        ".lookup.prefix",
+        "model.retire.prefix",
+        ".lookup.symbol'c",
+        "model.retire.symbol'c",
+        ".numbering.next_code",
+    ];
+    let search = (core.hardware.engine.search().probes)();
+    let channels = vec![
+        Channel::new(Event::Retire, "retire", "sequencer", "lookup.retires", &retired),
+        Channel::codes(Event::Code, "sequencer", "emits_code", "emitted", "numbering.width"),
+    ];
+    let codes = ViewGroup::new("Codes", "sequencer", &[codes, &[".numbering.width", "egress.packer.fill"]].concat());
+    let waits = vec![
+        Corner::value("a miss that waits for the output", "search.port_absent", "search.port_may_miss", 0),
+        Corner::value("a hit that waits for the input", "search.port_hit", "search.port_start", 0),
+    ];
+    Probes {
+        channels: [channels, search.channels].concat(),
+        activity: Some("sequencer.activity".to_owned()),
+        resets: vec!["sequencer.resets_table".to_owned()],
+        view: [vec![ViewGroup::new("Sequencer", "sequencer", &shown)], search.view, vec![codes]].concat(),
+        corners: [search.corners, table_resets("sequencer.resets_table"), waits].concat(),
+        progress_bound: progress_bound(core),
+        ..search
+    }
+}
+
+/// The roots and every entry that a search could reach, by code.
+pub(super) fn encoder_table(core: &CoreSpec, roots: u64, stored: &Stored) -> Vec<TableRow> {
+    let mut rows = (core.hardware.engine.search().table)(roots, core.code_bits, stored);
+    rows.sort();
+    rows
+}
+
+pub(super) fn reversal_view() -> ViewGroup {
+    ViewGroup::new("Reversal", "reverser", &[".top", ".floor", ".cursor", ".down_tvalid", ".down_tdata'c"])
+}
+
+    /// `last_entry` is a signal. The string of `first_entry` has two bytes, and each later one at most one more.
+    pub(super) fn reversal_corners(core: &CoreSpec, last_entry: &str, first_entry: u64) -> Vec<Corner> {
+        let ring = 2 << core.code_bits;
+        let fields = ["reverser.draining", "reverser.floor", "reverser.ceiling", last_entry];
+        let is_longest = move |[draining, floor, ceiling, last]: [u64; 4]| {
+            draining == 1 && (ring + ceiling - floor) % ring + first_entry == last + 1
+        };
+        vec![
+            Corner::new("the longest string", "reverser.ends.pop", fields, is_longest),
+            Corner::value("a full reversal buffer", "reverser.draining", "reverser.has_room", 0),
+        ]
+    }
+
+/// Long searches, and enough table resets for some to meet a stall.
+pub(super) fn search_edges(dialect: &Dialect, restart: Restart, engine: Engine, random: &mut Random) -> Payloads {
+    let (search, mut payloads) = (engine.search(), vec![]);
+    if dialect.table_size <= 4096 {
+        payloads.push(("the worst case".to_owned(), search.layout.worst_case(restart, dialect.code_bits())));
+    }
+    if dialect.table_size == 512 && dialect.clear_rule == ClearRule::WhenFull {
+        let bytes_a_reset = if restart == Restart::Symbol { 260 } else { 800 };
+        payloads.push(("many table resets".to_owned(), noise(search.resets_to_cover * bytes_a_reset, 256, random)));
+    }
+    payloads
+}

@@ -1,0 +1,151 @@
+//! `--faults`: plants one fault at a time in cores that have passed, and sees what the checker says.
+
+use super::Suite;
+use crate::coders::payloads::Random;
+use super::runner::stalled;
+use lzwsim_bench::run::{self, Injection, Options, Outputs, PacketOutcome, Stalls};
+use crate::coders::{Job, Coder};
+use lzwsim_bench::circuit::{Circuit};
+use lzwsim_bench::{Direction, Error, Result};
+use lzwsim_bench::files::{Data, Output};
+use lzwsim_kernel::Mutation;
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+use rayon::prelude::*;
+
+/// A flip meets one of this many short runs, each of this many packets.
+const EXCERPTS: usize = 16;
+const EXCERPT_PACKETS: usize = 6;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fate {
+    /// The checker stopped the run, this many cycles after the fault.
+    Detected(u64),
+    Masked,
+    /// The same beats, but a packet ended in another cycle.
+    Retimed,
+    Silent,
+}
+
+pub(crate) struct Fault {
+    pub is_logic: bool,
+    /// The core, and what was done to it.
+    pub text: String,
+    pub fate: Fate,
+}
+
+/// A run, and what the sound core makes of it.
+struct Trial {
+    job: Job,
+    options: Options,
+    bytes: Data,
+    packets: Vec<PacketOutcome>,
+}
+
+impl Trial {
+    fn new(circuit: &Circuit, mut job: Job, options: Options) -> Result<Self> {
+        let output = &mut Output::scratch()?;
+        let packets = run::run_on(circuit, &job, &options, Outputs { bytes: Some(output), codes: None })?.packets;
+        let bytes = output.contents()?;
+        job.max_output = bytes.len();
+        Ok(Self { job, options, bytes, packets })
+    }
+
+    /// The output is held against the sound core's, not the model's: the checker does not judge itself.
+    fn fate(&self, circuit: &Circuit, inject: Option<Injection>) -> Result<Fate> {
+        let planted = if let Some(Injection::At { cycle, .. }) = inject { cycle } else { 0 };
+        let (options, output) = (Options { inject, ..self.options.clone() }, &mut Output::scratch()?);
+        let packets = match run::run_on(circuit, &self.job, &options, Outputs { bytes: Some(output), codes: None }) {
+            Err(Error::Mismatch(mismatch)) => {
+                return Ok(Fate::Detected(mismatch.cycle.unwrap_or(0).saturating_sub(planted)));
+            }
+            result => result?.packets,
+        };
+        let ends =
+            |packets: &[PacketOutcome]| Vec::from_iter(packets.iter().map(|packet| (packet.bytes_out, packet.error)));
+        Ok(if ends(&packets) != ends(&self.packets) || self.bytes.first_difference(&output.contents()?)?.is_some() {
+            Fate::Silent
+        } else if packets.iter().zip(&self.packets).any(|(faulty, sound)| faulty.cycles != sound.cycles) {
+            Fate::Retimed
+        } else {
+            Fate::Masked
+        })
+    }
+}
+
+/// One core, with all that a check put through it.
+struct Subject {
+    name: &'static str,
+    circuit: Circuit,
+    mutations: [Vec<Mutation>; 3],
+    /// With stalls and without.
+    whole: [Trial; 2],
+    excerpts: Vec<Trial>,
+}
+
+impl Subject {
+    fn new(suite: &Suite, direction: Direction, jobs: &[&Job], random: &mut Random) -> Result<Self> {
+        let chosen = suite.encoding.settings;
+        let is_chosen = |job: &&&Job| {
+            let form = chosen.slots.map(|slots| slots.share_table);
+            (job.core.direction, job.core.coder, job.core.slots.map(|build| build.shares_table))
+                == (direction, suite.encoding.coder, form)
+        };
+        let mut packets: Vec<_> = jobs.iter().filter(is_chosen).flat_map(|job| job.packets.clone()).collect();
+        if packets.is_empty() {
+            return Err(Error::usage("--faults: no input is for the chosen cores; give its --coder and --slot-size"));
+        }
+        // Most faults then show early, whichever dialect they need.
+        packets.shuffle(random);
+        let job = Job { survives_errors: true, ..suite.encoding.coder.job(direction, suite.hardware, packets) };
+        let circuit = job.circuit()?;
+        let calm = Options { waves: None, stalls: Stalls::default(), ..suite.options.clone() };
+        let passes = [Options { waves: None, ..stalled(&suite.options) }, calm];
+        let excerpt = |index: usize| {
+            let packets =
+                (0..EXCERPT_PACKETS).map(|_| job.packets[random.random_range(0..job.packets.len())].clone()).collect();
+            Trial::new(&circuit, Job { packets, ..job.clone() }, passes[index % 2].clone())
+        };
+        let excerpts = (0..EXCERPTS).map(excerpt).collect::<Result<_>>()?;
+        let [with_stalls, without] = passes.map(|options| Trial::new(&circuit, job.clone(), options));
+        let mutations = circuit.design.mutations()?;
+        Ok(Self { name: job.core.name(), mutations, whole: [with_stalls?, without?], excerpts, circuit })
+    }
+
+    fn flip(&self, random: &mut Random) -> Result<Fault> {
+        let trial = &self.excerpts[random.random_range(0..EXCERPTS)];
+        let cycles = trial.packets.iter().map(|packet| packet.cycles).sum();
+        let flip = Injection::anywhere(&self.circuit, self.name, cycles, random);
+        Ok(Fault { is_logic: false, text: format!("a flip of {flip}"), fate: trial.fate(&self.circuit, Some(flip))? })
+    }
+
+    fn change_logic(&self, random: &mut Random) -> Result<Fault> {
+        let kind = &self.mutations[random.random_range(0..self.mutations.len())];
+        let mutation = kind[random.random_range(0..kind.len())];
+        let circuit = Circuit { design: self.circuit.design.mutated(mutation), ..self.circuit.clone() };
+        let fate = match self.whole[0].fate(&circuit, None)? {
+            first @ (Fate::Masked | Fate::Retimed) => match self.whole[1].fate(&circuit, None)? {
+                Fate::Masked => first,
+                second => second,
+            },
+            fate => fate,
+        };
+        Ok(Fault { is_logic: true, text: format!("{}.{}", self.name, self.circuit.design.describe(&mutation)), fate })
+    }
+}
+
+/// Plants `count` faults, in the encoder and the decoder by turns, and calls `done` after each.
+pub(super) fn run(suite: &Suite, jobs: &[&Job], count: u64, done: impl Fn() + Sync) -> Result<Vec<Fault>> {
+    let mut random = Random::seed_from_u64(suite.options.seed);
+    let [encoder, decoder] =
+        [Direction::Encode, Direction::Decode].map(|way| Subject::new(suite, way, jobs, &mut random));
+    let (subjects, first_seed) = ([encoder?, decoder?], random.random::<u64>());
+    let plant = |index: usize| {
+        let (subject, random) =
+            (&subjects[index % 2], &mut Random::seed_from_u64(first_seed.wrapping_add(index as u64)));
+        let fault = if index % 4 < 2 { subject.change_logic(random) } else { subject.flip(random) };
+        done();
+        fault
+    };
+    (0..count as usize).into_par_iter().with_max_len(1).map(plant).collect()
+}

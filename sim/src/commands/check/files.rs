@@ -1,0 +1,40 @@
+//! The check of one file.
+
+use super::runner::{Runner, require_decoded, with_data};
+use crate::coders::{Packet};
+use lzwsim_bench::{Direction, Result};
+use crate::coders::container::{Container};
+use lzwsim_bench::files::{Input};
+use crate::coders::can_be_told;
+use std::path::Path;
+
+/// A plain file is encoded and decoded again. A compressed one is decoded first, and then each of
+/// its streams is treated so: in its own dialect, unless someone else's core cannot be told that.
+pub(super) fn check(runner: &mut Runner, path: &Path) -> Result<()> {
+    let (input, encoding) = (Input::open(path)?, runner.suite.encoding);
+    let as_chosen = |input: Input| -> Result<Packet> {
+        encoding.validate(&input)?;
+        Ok(Packet::new(input.name, encoding.settings, input.data))
+    };
+    let plain = match Container::open(&input)? {
+        Some(container) => {
+            let suits_dut = (runner.suite.dut.iter()).all(|dut| {
+                container.coder == encoding.coder
+                    && container.packets.iter().all(|packet| can_be_told(dut, &encoding.settings, &packet.settings))
+            });
+            runner.coder = container.coder;
+            let plain = with_data(&container.packets, runner.decode_file(&input, &container, suits_dut)?);
+            if !suits_dut {
+                runner.coder = encoding.coder;
+            }
+            let recast = |packet: Packet| as_chosen(Input { name: packet.name, data: packet.data });
+            if suits_dut { plain } else { plain.into_iter().map(recast).collect::<Result<_>>()? }
+        }
+        None => {
+            runner.hardware.suits(&encoding.settings)?;
+            vec![as_chosen(input)?]
+        }
+    };
+    let encoded = with_data(&plain, runner.transform(Direction::Encode, plain.clone())?);
+    require_decoded(&plain, runner.transform(Direction::Decode, encoded)?)
+}

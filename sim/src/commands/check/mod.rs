@@ -1,0 +1,133 @@
+//! `lzwsim check`: both directions, with and without stalls, on files or on built-in stimulus.
+
+mod campaign;
+mod files;
+mod junit;
+mod runner;
+mod stimulus;
+mod tally;
+
+pub(crate) use junit::junit_xml;
+pub(crate) use stimulus::testbench_packets;
+pub(crate) use tally::Tally;
+
+use lzwsim_bench::run::{Coverage, Options};
+use crate::coders::{Job, CoreSpec, Hardware};
+use crate::coders::container::{Encoding};
+use lzwsim_bench::backend::{Dut};
+use lzwsim_bench::{Error, Result};
+use rayon::prelude::*;
+use runner::{Runner, for_core};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// What all the cases of a check have in common.
+pub(crate) struct Suite {
+    pub encoding: Encoding,
+    /// Whether the user chose the encoding. If not, the built-in stimulus tries many.
+    pub is_encoding_chosen: bool,
+    pub hardware: Hardware,
+    pub dut: Option<Arc<Dut>>,
+    /// Any waves show the first run of the first case.
+    pub options: Options,
+    /// Where the waves of a failed case go.
+    pub fault_folder: PathBuf,
+    /// The faults to plant once the cases have passed.
+    pub faults: u64,
+}
+
+pub(crate) enum Case {
+    File(PathBuf),
+    BuiltIn(stimulus::Scenario),
+}
+
+/// How one case went.
+pub(crate) struct Verdict {
+    pub name: String,
+    pub file: Option<PathBuf>,
+    pub time: Duration,
+    pub result: Result<Totals>,
+}
+
+/// What a case that passed put through the cores.
+#[derive(Clone, Default)]
+pub(crate) struct Totals {
+    pub runs: u64,
+    pub cycles: u64,
+    pub encoder: Rate,
+    pub decoder: Rate,
+    pub coverage: Coverage,
+    /// Kept only for a fault campaign.
+    jobs: Vec<Job>,
+}
+
+/// Cycles and plain bytes of the runs without stalls.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Rate {
+    cycles: u64,
+    bytes: u64,
+}
+
+impl Rate {
+    pub fn cycles_per_byte(self) -> Option<f64> {
+        (self.bytes > 0).then(|| self.cycles as f64 / self.bytes as f64)
+    }
+}
+
+impl Suite {
+    /// One for each file; with none, the built-in stimulus.
+    pub fn cases(&self, files: Vec<PathBuf>) -> Vec<Case> {
+        if files.is_empty() {
+            return stimulus::scenarios(self).into_iter().map(Case::BuiltIn).collect();
+        }
+        files.into_iter().map(Case::File).collect()
+    }
+
+    /// Runs the cases on all CPU cores, and calls `done` as each ends.
+    pub fn run(&self, cases: &[Case], done: impl Fn(&mut Verdict) + Sync) -> Vec<Verdict> {
+        let run_case = |(index, case): (usize, &Case)| {
+            let started = Instant::now();
+            let (name, file) = match case {
+                Case::File(path) => (path.display().to_string(), Some(path.clone())),
+                Case::BuiltIn(scenario) => (scenario.name.clone(), None),
+            };
+            let fault_waves = self.fault_folder.join(format!("{}-{}.fault.vcd", index + 1, file_stem(&name)));
+            let waves = self.options.waves.clone().filter(|_| index == 0);
+            let options =
+                Options { fault_waves: Some(fault_waves), waves, counts_coverage: true, ..self.options.clone() };
+            let mut runner = Runner { suite: self, coder: self.encoding.coder, hardware: self.hardware, options, totals: Totals::default() };
+            let result = match case {
+                Case::File(path) => files::check(&mut runner, path),
+                Case::BuiltIn(scenario) => scenario.check(&mut runner),
+            };
+            let result = result.map(|()| runner.totals);
+            let mut verdict = Verdict { name, file, time: started.elapsed(), result };
+            done(&mut verdict);
+            verdict
+        };
+        cases.par_iter().enumerate().with_max_len(1).map(run_case).collect()
+    }
+
+    /// Plants faults in the chosen cores, and sends them what these cases did. Calls `done` after each.
+    pub fn campaign(&self, verdicts: &[Verdict], done: impl Fn() + Sync) -> Result<Tally> {
+        let jobs: Vec<&Job> =
+            verdicts.iter().flat_map(|verdict| &verdict.result).flat_map(|totals| &totals.jobs).collect();
+        Ok(Tally::of(&campaign::run(self, &jobs, self.faults, done)?))
+    }
+
+    /// Refuses an `--inject` that neither core could take, which would otherwise pass in silence.
+    pub fn validate(&self, cores: [CoreSpec; 2]) -> Result<()> {
+        let [encoder, decoder] = cores.map(|core| for_core(&self.options, &core));
+        if self.options.inject.is_some() && encoder?.inject.is_none() && decoder?.inject.is_none() {
+            return Err(Error::usage("--inject: neither core has that bit; `encode` and `decode` list the choices"));
+        }
+        Ok(())
+    }
+}
+
+/// The last part of a name, short and with nothing that a shell or a file system minds.
+fn file_stem(name: &str) -> String {
+    let last = name.rsplit('/').next().unwrap_or(name);
+    last.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
+}

@@ -1,0 +1,115 @@
+//! Runs each step of a case twice, without stalls and with them.
+
+use super::{Suite, Totals};
+use lzwsim_bench::run::{self, Options, Outcome, Outputs, Stalls};
+use crate::coders::{Job, Packet, CoreSpec, Hardware};
+use crate::coders::Coder;
+use lzwsim_bench::Core;
+use lzwsim_bench::{Direction, Error, Result};
+use crate::coders::container::{Container};
+use lzwsim_bench::files::{Data, Output, Input};
+use crate::commands::transcode::{Transcoder};
+
+/// The stalls of the second pass, unless the user chose some.
+const DEFAULT_STALLS: Stalls = Stalls { input: 0.3, output: 0.3, varies: true };
+
+pub(super) struct Runner<'a> {
+    pub suite: &'a Suite,
+    pub coder: Coder,
+    pub hardware: Hardware,
+    pub options: Options,
+    pub totals: Totals,
+}
+
+/// The options of the second pass.
+pub(super) fn stalled(options: &Options) -> Options {
+    let stalls = if options.stalls.any() { options.stalls } else { DEFAULT_STALLS };
+    Options { stalls, false_start: true, ..options.clone() }
+}
+
+/// The options without an injection that is meant for the other core.
+pub(super) fn for_core(options: &Options, core: &CoreSpec) -> Result<Options> {
+    let mut options = options.clone();
+    if let Some(injection) = &options.inject
+        && !injection.applies_to(&core.circuit()?, core.name())
+    {
+        options.inject = None;
+    }
+    Ok(options)
+}
+
+/// The same packets with other bytes, and no limit.
+pub(super) fn with_data(packets: &[Packet], data: Vec<Data>) -> Vec<Packet> {
+    let mut packets: Vec<Packet> =
+        packets.iter().zip(data).map(|(packet, data)| Packet { data, ..packet.clone() }).collect();
+    packets.iter_mut().for_each(|packet| packet.settings.limit = None);
+    packets
+}
+
+fn require_same(name: &str, what: &str, a: &Data, b: &Data) -> Result<()> {
+    a.first_difference(b)?
+        .map_or(Ok(()), |offset| Err(Error::Failed(format!("{name}: {what}, first at offset {offset}"))))
+}
+
+pub(super) fn require_decoded(plain: &[Packet], decoded: impl IntoIterator<Item = Data>) -> Result<()> {
+    let what = "decoding does not give the input back";
+    plain.iter().zip(decoded).try_for_each(|(packet, decoded)| require_same(&packet.name, what, &packet.data, &decoded))
+}
+
+impl Runner<'_> {
+    fn job(&self, direction: Direction, packets: Vec<Packet>) -> Job {
+        let dut = self.suite.dut.clone().filter(|dut| dut.direction == direction);
+        Job { dut, ..self.coder.job(direction, self.hardware, packets) }
+    }
+
+    /// What a core makes of each packet. Both passes must agree. With a `file`, a bad stream is an
+    /// error; without one it is stimulus, on which the core has only to agree with the model.
+    fn twice(&mut self, job: Job, file: Option<(&Input, &Container)>) -> Result<Vec<Data>> {
+        let options = for_core(&self.options, &job.core)?;
+        // Beside someone else's core, ours is only a means.
+        let is_subject = job.dut.is_some() || self.suite.dut.is_none();
+        let waves = self.options.waves.take_if(|_| is_subject);
+        let pass = |options: Options| -> Result<(Data, Outcome)> {
+            let output = &mut Output::scratch()?;
+            let outcome = match file {
+                Some((input, container)) => {
+                    Transcoder { hardware: job.core.hardware, options: &options, output, codes: None }
+                        .decode_job(&job, input, container)?
+                }
+                None => run::run(&job, &options, Outputs { bytes: Some(output), codes: None })?,
+            };
+            Ok((output.contents()?, outcome))
+        };
+        let (calm, outcome) = pass(Options { stalls: Stalls::default(), waves, ..options.clone() })?;
+        let (rough, stalled_outcome) = pass(Options { waves: None, ..stalled(&options) })?;
+        require_same(&job.packets[0].name, "stalls change the output", &calm, &rough)?;
+
+        self.totals.runs += 2;
+        self.totals.cycles += outcome.cycles + stalled_outcome.cycles;
+        let (rate, plain_bytes) = match job.core.direction {
+            Direction::Encode => (&mut self.totals.encoder, outcome.packets.iter().map(|packet| packet.bytes_in).sum()),
+            Direction::Decode => (&mut self.totals.decoder, calm.len()),
+        };
+        if is_subject {
+            (rate.cycles, rate.bytes) = (rate.cycles + outcome.cycles, rate.bytes + plain_bytes);
+            self.totals.coverage.add(&outcome.coverage);
+            self.totals.coverage.add(&stalled_outcome.coverage);
+        }
+        if self.suite.faults > 0 {
+            self.totals.jobs.push(job);
+        }
+        Ok(calm.split(outcome.packets.iter().map(|packet| packet.bytes_out)))
+    }
+
+    pub fn transform(&mut self, direction: Direction, packets: Vec<Packet>) -> Result<Vec<Data>> {
+        self.twice(Job { survives_errors: true, ..self.job(direction, packets) }, None)
+    }
+
+    /// What each stream of a file decodes to. Our decoder stands in for one that it does not suit.
+    pub fn decode_file(&mut self, input: &Input, container: &Container, suits_dut: bool) -> Result<Vec<Data>> {
+        let mut job = self.job(Direction::Decode, container.packets.clone());
+        job.max_output = container.output_bound(input, self.options.max_output)?;
+        job.dut = job.dut.filter(|_| suits_dut);
+        self.twice(job, Some((input, container)))
+    }
+}

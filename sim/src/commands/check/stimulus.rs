@@ -1,0 +1,137 @@
+//! Built-in stimulus: packets of many kinds, sent back to back through one core.
+
+use super::Suite;
+use crate::coders::payloads::{EXAMPLE, Random, as_literals, no_repeats, payloads};
+use super::runner::{Runner, require_decoded, with_data};
+use crate::coders::{Packet, CoreSpec};
+use lzwsim_bench::{Direction, Result};
+use lzwsim_golden::lzw::Dialect;
+use lzwsim_golden::Settings;
+use crate::coders::{Coder, Limit};
+use crate::coders::container::Encoding;
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+
+/// Packets of all these settings go through one encoder, and then through one decoder.
+pub(crate) struct Scenario {
+    pub name: String,
+    settings: Vec<Settings>,
+}
+
+pub(super) fn scenarios(suite: &Suite) -> Vec<Scenario> {
+    let scenario = |(name, settings)| Scenario { name: format!("built-in: {name}"), settings };
+    let Encoding { coder, settings, .. } = suite.encoding;
+    let all = if suite.is_encoding_chosen { vec![("the chosen settings", vec![settings])] } else { coder.family().scenarios(settings) };
+    all.into_iter().map(scenario).collect()
+}
+
+/// Plain packets for an exported test bench: few enough for Icarus, yet with a width step in each
+/// dialect that the core speaks, and a table reset.
+pub(crate) fn testbench_packets(core: &CoreSpec, settings: Settings, is_fixed: bool) -> Vec<Packet> {
+    let has_dialects = !is_fixed && core.coder.facts().has_dialects && settings.slots.is_none();
+    let others = [Dialect::native(512, false, false), Dialect::compress(9, true), Dialect::gif(4), Dialect::tiff()];
+    let others =
+        others.into_iter().filter(|dialect| has_dialects && dialect.code_bits() <= core.code_bits).map(Settings::from);
+    let own = [vec![], vec![1], EXAMPLE.to_vec(), no_repeats(settings.dialect.table_size.min(4096) as usize)]
+        .map(|bytes| (settings, bytes));
+    let packet =
+        |(settings, bytes): (Settings, Vec<u8>)| Packet::new("", settings, as_literals(bytes, &settings).into());
+    own.into_iter()
+        .chain(others.map(|settings| (settings, [no_repeats(300), EXAMPLE.repeat(9)].concat())))
+        .map(packet)
+        .collect()
+}
+
+/// With lanes, the records give the limits.
+fn limit_of(coder: Coder, settings: &Settings) -> Limit {
+    if settings.slots.is_none() { coder.facts().limit } else { Limit::Absent }
+}
+
+/// The first bytes of a stream with one bit changed, and perhaps a limit that it may not reach.
+fn damaged(coder: Coder, packet: &Packet, plain_len: u64, random: &mut Random) -> Result<Packet> {
+    let len = if random.random() { random.random_range(0..60) } else { random.random_range(0..600) };
+    let mut bytes = packet.data.slice(0, len).to_vec()?;
+    if !bytes.is_empty() && random.random_ratio(2, 3) {
+        let at = random.random_range(0..bytes.len());
+        bytes[at] ^= 1 << random.random_range(0..8);
+    }
+    let settings = match limit_of(coder, &packet.settings) {
+        Limit::CutsOutput if random.random() => {
+            packet.settings.limited_to(random.random_range(0..2 * bytes.len() as u32 + 2))
+        }
+        // A damaged length could otherwise ask for gigabytes of one byte.
+        Limit::ChecksHeader => packet.settings.limited_to(plain_len as u32),
+        _ => packet.settings,
+    };
+    Ok(Packet::new(format!("{}, damaged", packet.name), settings, bytes.into()))
+}
+
+impl Scenario {
+    /// What random damage is unlikely to make. `good` is a valid stream.
+    fn directed_damage(&self, coder: Coder, good: &Packet) -> Result<Vec<Packet>> {
+        let packet = |name: &str, settings, bytes: &[u8]| {
+            Packet::new(format!("{}, {name}", self.name), settings, bytes.to_vec().into())
+        };
+        let start = good.data.slice(0, 17).to_vec()?;
+        let mut packets: Vec<_> =
+            (0..start.len()).map(|len| packet("cut short", good.settings, &start[..len])).collect();
+        for &settings in self.settings.iter().filter(|settings| settings.slots.is_none()) {
+            packets.extend(coder.family().bad_streams(&settings).iter().map(|(name, bytes)| packet(name, settings, bytes)));
+        }
+        if limit_of(coder, &good.settings) == Limit::CutsOutput {
+            // Each bit of the limit has to count.
+            let limited = |bit: u32| packet("a distant limit", good.settings.limited_to((1 << bit) + 2), &start);
+            packets.extend((0..32).map(limited));
+        }
+        Ok(packets)
+    }
+
+    pub(super) fn check(&self, runner: &mut Runner) -> Result<()> {
+        let mut random = Random::seed_from_u64(runner.options.seed);
+        // Someone else's core gets only what any core must handle.
+        let dut = runner.suite.dut.clone();
+        let takes_empty = dut.as_ref().is_none_or(|dut| dut.takes_empty_packets());
+        let mut plain = vec![];
+        for settings in &self.settings {
+            // Tiny slots are mostly headers and tables.
+            let most = settings.slots.map_or(usize::MAX, |slots| 40 * slots.size as usize);
+            for (name, mut bytes) in payloads(runner.coder, settings, runner.hardware.engine, &mut random)
+                .into_iter()
+                .filter(|(_, bytes)| takes_empty || !bytes.is_empty())
+            {
+                bytes.truncate(most);
+                let packet = Packet::new(format!("{}, {name}", self.name), *settings, bytes.into());
+                plain.push(Packet { ends_with_null_beat: random.random_ratio(1, 4) && dut.is_none(), ..packet });
+            }
+        }
+        // Neighbours then differ in their settings.
+        plain.shuffle(&mut random);
+        if !runner.suite.is_encoding_chosen {
+            runner.hardware.lanes = runner.hardware.lanes.max(2);
+        }
+
+        let encoded = with_data(&plain, runner.transform(Direction::Encode, plain.clone())?);
+        if dut.is_some() {
+            return require_decoded(&plain, runner.transform(Direction::Decode, encoded)?);
+        }
+        // Each good stream follows damaged ones, from which the decoder has to recover.
+        const DAMAGED: usize = 3;
+        let mut streams = vec![];
+        for (packet, original) in encoded.into_iter().zip(&plain) {
+            for _ in 0..DAMAGED {
+                streams.push(damaged(runner.coder, &packet, original.data.len(), &mut random)?);
+            }
+            // As a strip of a TIFF does, it may come with its size.
+            let is_limited = limit_of(runner.coder, &packet.settings) == Limit::CutsOutput && random.random();
+            let size = original.data.len() as u32;
+            let settings = if is_limited { packet.settings.limited_to(size) } else { packet.settings };
+            streams.push(Packet { settings, ..packet });
+        }
+        let longest = streams.iter().skip(DAMAGED).step_by(DAMAGED + 1).max_by_key(|packet| packet.data.len()).cloned();
+        streams.extend(longest.map_or(Ok(vec![]), |good| self.directed_damage(runner.coder, &good))?);
+        require_decoded(
+            &plain,
+            runner.transform(Direction::Decode, streams)?.into_iter().skip(DAMAGED).step_by(DAMAGED + 1),
+        )
+    }
+}

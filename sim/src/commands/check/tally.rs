@@ -1,0 +1,109 @@
+//! The sums of a fault campaign, for the report.
+
+use super::campaign::{Fate, Fault};
+use super::{Totals, Verdict};
+use lzwsim_bench::{Error};
+use std::fmt;
+use std::time::Duration;
+
+#[derive(Debug, serde::Serialize)]
+struct Spread {
+    min: u64,
+    median: u64,
+    max: u64,
+}
+
+#[derive(Debug, serde::Serialize)]
+struct Counts {
+    total: usize,
+    detected: usize,
+    masked: usize,
+    /// Those of the masked that moved the end of a packet.
+    retimed: usize,
+    silent: usize,
+    cycles_to_detection: Option<Spread>,
+}
+
+#[derive(Debug, serde::Serialize)]
+pub(crate) struct Tally {
+    #[serde(flatten)]
+    all: Counts,
+    logic: Counts,
+    flips: Counts,
+    masked_logic: Vec<String>,
+    silent_faults: Vec<String>,
+}
+
+impl Counts {
+    fn of<'a>(faults: impl Iterator<Item = &'a Fault>) -> Self {
+        let fates: Vec<Fate> = faults.map(|fault| fault.fate).collect();
+        let count = |wanted| fates.iter().filter(|&&fate| fate == wanted).count();
+        let mut delays: Vec<u64> = fates
+            .iter()
+            .filter_map(|fate| if let Fate::Detected(cycles) = fate { Some(*cycles) } else { None })
+            .collect();
+        delays.sort_unstable();
+        Self {
+            total: fates.len(),
+            detected: delays.len(),
+            masked: count(Fate::Masked) + count(Fate::Retimed),
+            retimed: count(Fate::Retimed),
+            silent: count(Fate::Silent),
+            cycles_to_detection: delays.last().map(|&max| Spread {
+                min: delays[0],
+                median: delays[delays.len() / 2],
+                max,
+            }),
+        }
+    }
+}
+
+impl Tally {
+    /// The campaign as a case, which fails if a fault was silent.
+    pub fn verdict(&self, time: Duration) -> Verdict {
+        let result = match self.all.silent {
+            0 => Ok(Totals { runs: self.all.total as u64, ..Totals::default() }),
+            silent => Err(Error::Failed(format!(
+                "{silent} faults gave a wrong result that passed:\n  {}",
+                self.silent_faults.join("\n  ")
+            ))),
+        };
+        Verdict { name: "planted faults".to_owned(), file: None, time, result }
+    }
+    pub(super) fn of(faults: &[Fault]) -> Self {
+        let masked = |fault: &Fault| match fault.fate {
+            Fate::Masked => Some(fault.text.clone()),
+            Fate::Retimed => Some(format!("{} (retimed)", fault.text)),
+            _ => None,
+        };
+        let logic = faults.iter().filter(|fault| fault.is_logic);
+        Self {
+            all: Counts::of(faults.iter()),
+            flips: Counts::of(faults.iter().filter(|fault| !fault.is_logic)),
+            logic: Counts::of(logic.clone()),
+            masked_logic: Vec::from_iter(logic.filter_map(masked).collect::<std::collections::BTreeSet<_>>()),
+            silent_faults: faults
+                .iter()
+                .filter(|fault| fault.fate == Fate::Silent)
+                .map(|fault| fault.text.clone())
+                .collect(),
+        }
+    }
+}
+
+impl fmt::Display for Counts {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self { total, detected, masked, retimed, silent, cycles_to_detection } = self;
+        write!(f, "{total}: {detected} detected, {masked} masked ({retimed} of them retimed), {silent} silent")?;
+        cycles_to_detection.as_ref().map_or(Ok(()), |Spread { median, max, .. }| {
+            write!(f, "; detected after {median} cycles (median), {max} at most")
+        })
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "flipped bits   {}\nlogic changes  {}", self.flips, self.logic)?;
+        self.masked_logic.iter().try_for_each(|text| writeln!(f, "  masked  {text}"))
+    }
+}

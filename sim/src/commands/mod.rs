@@ -1,0 +1,8 @@
+//! What each command does, once its flags are typed settings. Nothing here sees a flag or prints.
+
+pub(crate) mod check;
+pub(crate) mod export;
+pub(crate) mod report;
+pub(crate) mod sweep;
+pub(crate) mod synth;
+pub(crate) mod transcode;

@@ -1,0 +1,46 @@
+//! The rows of a sweep as CSV.
+
+use super::Row;
+use super::rows::AXES;
+use lzwsim_bench::error::{During};
+use lzwsim_bench::{Result};
+use serde_json::Value;
+
+const FIGURES: [&str; 13] = [
+    "status",
+    "bytes_in",
+    "bytes_out",
+    "payload_bits",
+    "ratio",
+    "cycles",
+    "cycles_per_byte",
+    "mb_per_second",
+    "decoder/cycles",
+    "decoder/cycles_per_byte",
+    "decoder/mb_per_second",
+    "checked",
+    "error",
+];
+
+pub(crate) fn csv(rows: &[Row]) -> Result<String> {
+    let columns: Vec<&str> = ["input"].into_iter().chain(AXES).chain(FIGURES).collect();
+    let mut writer = csv::Writer::from_writer(vec![]);
+    writer.write_record(columns.iter().map(|column| column.replace('/', "_"))).during("write CSV")?;
+    for row in rows {
+        let cell = |column: &&str| match row.json.pointer(&format!("/{column}")) {
+            None | Some(Value::Null) => String::new(),
+            // A spreadsheet would run such a name as a formula. With `./` before it, it is still the same path.
+            Some(Value::String(text))
+                if text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !text.starts_with("--") =>
+            {
+                format!("./{text}")
+            }
+            Some(Value::String(text)) if text.starts_with("--") => format!("'{text}"),
+            Some(Value::String(text)) => text.clone(),
+            Some(other) => other.to_string(),
+        };
+        writer.write_record(columns.iter().map(cell)).during("write CSV")?;
+    }
+    Ok(String::from_utf8_lossy(&writer.into_inner().map_err(|error| error.into_error()).during("write CSV")?)
+        .into_owned())
+}

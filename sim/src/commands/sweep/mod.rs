@@ -1,0 +1,128 @@
+//! `lzwsim sweep`: files against a grid of settings. Each point is one line of JSON, a *row*.
+
+mod baseline;
+mod csv;
+mod html;
+mod rows;
+
+pub(crate) use baseline::regressions;
+pub(crate) use csv::csv;
+pub(crate) use html::html;
+pub(crate) use rows::{Row, merge, parse_rows};
+
+use lzwsim_bench::run::{Options, Stalls};
+use crate::coders::{Hardware};
+use crate::coders::container::{Container, Encoding};
+use lzwsim_bench::error::{During};
+use lzwsim_bench::{Error, Result};
+use lzwsim_bench::files::{Output, Input};
+use crate::commands::report::{SCHEMA};
+use crate::commands::transcode::{Transcoder};
+use indicatif::ProgressBar;
+use rayon::prelude::*;
+use serde_json::{Map, Value, json};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::OnceLock;
+
+/// One choice on every axis.
+#[derive(Debug, Clone)]
+pub(crate) struct Setup {
+    /// The choices by name; an axis that does not apply is null.
+    pub axes: Map<String, Value>,
+    /// The reason, if the choices do not go together.
+    pub encoding: std::result::Result<Encoding, String>,
+    pub hardware: Hardware,
+    pub stalls: Stalls,
+}
+
+/// Every `count`th point of the grid, from the `index`th (from 1) on.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl std::str::FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> std::result::Result<Self, String> {
+        let shard = text
+            .split_once('/')
+            .and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
+        shard
+            .filter(|shard| (1..=shard.count).contains(&shard.index))
+            .ok_or_else(|| "write K/N, with K from 1 to N".to_owned())
+    }
+}
+
+/// The size that a compressor makes of a file, if it is installed.
+fn reference_size(path: &Path, program: &str, flags: &[&str]) -> Option<u64> {
+    let file = std::fs::File::open(path).ok()?;
+    let mut child =
+        Command::new(program).args(flags).stdin(file).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+    let size = std::io::copy(&mut child.stdout.take()?, &mut std::io::sink()).ok();
+    // `compress` ends with 2 when the data does not shrink.
+    child.wait().ok().filter(|status| matches!(status.code(), Some(0 | 2))).and(size)
+}
+
+/// Encodes and decodes a file. The row holds the encoder's report, with the decoder's inside it.
+fn measure(path: &Path, setup: &Setup, options: &Options) -> Result<Value> {
+    let encoding = setup.encoding.as_ref().map_err(Error::usage)?;
+    let (input, hardware) = (Input::open(path)?, setup.hardware);
+    let (options, output) = (&Options { stalls: setup.stalls, ..options.clone() }, &mut Output::scratch()?);
+    let encoded = Transcoder { hardware, options, output, codes: None }.encode(&input, encoding)?;
+    let (packed, output) = (Input { name: input.name.clone(), data: output.contents()? }, &mut Output::scratch()?);
+    let decoded = Transcoder { hardware, options, output, codes: None }
+        .decode(&packed, &Container::written_as(&packed, encoding)?)?;
+    if let Some(offset) = input.data.first_difference(&output.contents()?)? {
+        return Err(Error::Failed(format!(
+            "{}: decoding does not give the input back, first at offset {offset}",
+            input.name
+        )));
+    }
+    let [mut row, decoder] = [encoded, decoded].map(|report| {
+        let mut value = json!(report);
+        value["timeline"] = json!(report.figures.timeline);
+        value
+    });
+    row["decoder"] = decoder;
+    Ok(row)
+}
+
+/// Runs a shard of the grid on all CPU cores. A point that fails gives a row that says why.
+pub(crate) fn run(
+    files: &[PathBuf],
+    setups: &[Setup],
+    shard: Shard,
+    options: &Options,
+    progress: &ProgressBar,
+) -> Result<Vec<Row>> {
+    let total = files.len() * setups.len();
+    let points: Vec<usize> = (shard.index - 1..total).step_by(shard.count).collect();
+    progress.set_length(points.len() as u64);
+    let references: Vec<OnceLock<Value>> = files.iter().map(|_| OnceLock::new()).collect();
+    // Jobs may keep the same files in different folders.
+    let names: Vec<_> = files.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy()).collect();
+    let description = json!([names, setups.iter().map(|setup| &setup.axes).collect::<Vec<_>>(), options.seed]);
+    let grid = crc32fast::hash(description.to_string().as_bytes());
+    let run_point = |&point: &usize| {
+        let (file, setup) = (point / setups.len(), &setups[point % setups.len()]);
+        let path = &files[file];
+        let mut row = json!({ "schema": SCHEMA, "input": path.display().to_string() });
+        let sizes = || json!({ "gzip": reference_size(path, "gzip", &["-9"]), "compress": reference_size(path, "compress", &["-c"]) });
+        let result = measure(path, setup, options).map(|mut report| {
+            report["reference_bytes"] = references[file].get_or_init(sizes).clone();
+            report
+        });
+        let outcome = json!({ "status": result.as_ref().map_or_else(Error::status, |_| 0), "point": point, "points": total, "grid": grid });
+        let body = result.unwrap_or_else(|error| json!({ "error": error.to_string() }));
+        for part in [body.as_object(), Some(&setup.axes), outcome.as_object()] {
+            part.into_iter().flatten().for_each(|(key, value)| row[key] = value.clone());
+        }
+        lzwsim_bench::interrupt::check()?;
+        progress.inc(1);
+        Row::new(row).during("read a row back")
+    };
+    points.par_iter().with_max_len(1).map(run_point).collect()
+}

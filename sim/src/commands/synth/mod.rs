@@ -1,0 +1,139 @@
+//! Area, clock rate and MB/s of the cores on an FPGA part.
+
+mod flow;
+mod part;
+
+pub(crate) use part::{Family, Part};
+
+use lzwsim_bench::run::{Options};
+use lzwsim_bench::{Direction, Result};
+use lzwsim_bench::report::{flag_name};
+use crate::coders::container::{Container, Encoding};
+use lzwsim_bench::files::{Output, Input};
+use crate::commands::report::{SCHEMA, describe};
+use lzwsim_bench::tools::{YOSYS};
+use crate::commands::transcode::{Transcoder};
+use crate::commands::export::{Export};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct CoreFigures {
+    pub luts: u64,
+    pub flip_flops: u64,
+    pub block_rams: u64,
+    /// Placed and routed. Null if the part has no placer, or the core does not fit.
+    pub fmax_mhz: Option<f64>,
+    pub critical_path: Option<String>,
+    pub cycles_per_byte: Option<f64>,
+    pub mb_per_second: Option<f64>,
+    pub ran_out_of: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Synthesis {
+    pub schema: u32,
+    pub part: String,
+    pub tools: Vec<String>,
+    pub coder: String,
+    pub engine: String,
+    #[serde(default)]
+    pub design: String,
+    pub table_size: u32,
+    pub fixed_dialect: bool,
+    pub block_ram_kbits: u32,
+    pub input: Option<String>,
+    pub encoder: Option<CoreFigures>,
+    pub decoder: Option<CoreFigures>,
+}
+
+/// Cycles a byte of the encoder and the decoder on a file.
+fn measure(input: &Input, encoder: &Export, encoding: &Encoding) -> Result<[Option<f64>; 2]> {
+    let (options, hardware) = (&Options::default(), encoder.core.hardware);
+    let output = &mut Output::scratch()?;
+    let encoded = Transcoder { hardware, options, output, codes: None }.encode(input, encoding)?;
+    let packed = Input { name: input.name.clone(), data: output.contents()? };
+    let output = &mut Output::scratch()?;
+    let decoded = Transcoder { hardware, options, output, codes: None }
+        .decode(&packed, &Container::written_as(&packed, encoding)?)?;
+    Ok([encoded.figures.cycles_per_byte, decoded.figures.cycles_per_byte])
+}
+
+pub(crate) fn run(
+    exports: &[Export; 2],
+    only: Option<Direction>,
+    part: &Part,
+    seed: u32,
+    encoding: &Encoding,
+    input: Option<&Input>,
+) -> Result<Synthesis> {
+    let tools = [YOSYS].into_iter().chain(part.placer.as_ref().map(|(placer, _)| *placer)).map(|tool| tool.version());
+    let tools = tools.collect::<Result<_>>()?;
+    let rates = input.map_or(Ok([None; 2]), |input| measure(input, &exports[0], encoding))?;
+    let figures = |(export, cycles_per_byte): (&Export, Option<f64>)| {
+        if only.is_some_and(|direction| direction != export.core.direction) {
+            return Ok(None);
+        }
+        let figures = flow::run(export, part, seed)?;
+        let mb_per_second = figures.fmax_mhz.zip(cycles_per_byte).map(|(mhz, cycles)| mhz / cycles);
+        Ok(Some(CoreFigures { cycles_per_byte, mb_per_second, ..figures }))
+    };
+    let mut cores = exports.par_iter().zip(rates).map(figures).collect::<Result<Vec<_>>>()?;
+    let core = &exports[0].core;
+    Ok(Synthesis {
+        schema: SCHEMA,
+        part: part.name.clone(),
+        tools,
+        coder: flag_name(&core.coder),
+        engine: flag_name(&core.hardware.engine),
+        design: describe(core, 1 << core.code_bits).replace(" encoder", ""),
+        table_size: 1 << core.code_bits,
+        fixed_dialect: exports[0].fixed.is_some(),
+        block_ram_kbits: part.block_ram_kbits(),
+        input: input.map(|input| input.name.clone()),
+        encoder: cores[0].take(),
+        decoder: cores[1].take(),
+    })
+}
+
+impl Synthesis {
+    fn cores(&self) -> impl Iterator<Item = (&str, &CoreFigures)> {
+        [("encoder", &self.encoder), ("decoder", &self.decoder)]
+            .into_iter()
+            .filter_map(|(name, core)| Some((name, core.as_ref()?)))
+    }
+
+    /// Which resource ran out, if a core does not fit.
+    pub fn misfit(&self) -> Option<String> {
+        let misfits = self.cores().filter(|(_, core)| !core.ran_out_of.is_empty());
+        let lines = misfits.map(|(name, core)| {
+            format!("the {name} does not fit the {}: out of {}", self.part, core.ran_out_of.join("; and of "))
+        });
+        lines.reduce(|a, b| format!("{a}\n{b}")).map(|text| text + "\nTry fewer --table-bits, or a larger --device.")
+    }
+}
+
+impl fmt::Display for Synthesis {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "{}, on {}", self.design, self.part)?;
+        writeln!(
+            f,
+            "               LUTs  flip-flops  block RAMs ({:>2} kbit)      MHz     MB/s",
+            self.block_ram_kbits
+        )?;
+        for (name, core) in self.cores() {
+            let [mhz, rate] = [core.fmax_mhz, core.mb_per_second]
+                .map(|value| value.map_or("-".to_owned(), |value| format!("{value:.1}")));
+            writeln!(
+                f,
+                "  {name} {:>9} {:>11} {:>21} {mhz:>8} {rate:>8}",
+                core.luts, core.flip_flops, core.block_rams
+            )?;
+        }
+        for (name, core) in self.cores() {
+            core.critical_path.iter().try_for_each(|path| writeln!(f, "  the {name}'s critical path: {path}"))?;
+        }
+        self.tools.iter().try_for_each(|tool| writeln!(f, "  {tool}"))
+    }
+}

@@ -1,0 +1,86 @@
+//! The FPGA parts, and how each family's tools are called and its cells counted.
+
+use lzwsim_bench::{Error, Result};
+use lzwsim_bench::tools::{NEXTPNR_ECP5, NEXTPNR_ICE40, Tool};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
+pub(crate) enum Family {
+    /// Lattice ECP5: Yosys and nextpnr
+    #[default]
+    Ecp5,
+    /// Lattice iCE40: Yosys and nextpnr
+    Ice40,
+    /// Xilinx 7-series: Yosys alone, so area and no clock rate
+    Xc7,
+}
+
+pub(crate) struct Part {
+    pub(super) family: Family,
+    pub(super) name: String,
+    /// nextpnr and the flags that choose the part.
+    pub(super) placer: Option<(Tool, Vec<String>)>,
+}
+
+impl Part {
+    pub fn new(family: Family, device: Option<&str>, speed: Option<u8>) -> Result<Self> {
+        let flags = |text: String| text.split(' ').map(str::to_owned).collect();
+        let (name, placer) = match (family, device, speed) {
+            (Family::Ecp5, None | Some("12k" | "25k" | "45k" | "85k"), _) => {
+                let (device, speed) = (device.unwrap_or("45k"), speed.unwrap_or(8));
+                let flags = flags(format!("--{device} --speed {speed} --package CABGA381"));
+                (format!("ECP5 {device}, speed {speed}"), Some((NEXTPNR_ECP5, flags)))
+            }
+            (Family::Ice40, None | Some("up5k"), None) => {
+                ("iCE40 UP5K".to_owned(), Some((NEXTPNR_ICE40, flags("--up5k --package sg48".to_owned()))))
+            }
+            (Family::Ice40, Some("hx8k"), None) => {
+                ("iCE40 HX8K".to_owned(), Some((NEXTPNR_ICE40, flags("--hx8k --package ct256".to_owned()))))
+            }
+            (Family::Xc7, None, None) => ("Xilinx 7-series".to_owned(), None),
+            _ => {
+                return Err(Error::usage(
+                    "no such part: ecp5 has --device 12k, 25k, 45k or 85k and --speed; ice40 has --device up5k or hx8k",
+                ));
+            }
+        };
+        Ok(Self { family, name, placer })
+    }
+
+    pub(super) fn synthesis_command(&self) -> &'static str {
+        match self.family {
+            Family::Ecp5 => "synth_ecp5 -abc9 -nowidelut",
+            Family::Ice40 => "synth_ice40",
+            Family::Xc7 => "synth_xilinx -flatten -noiopad",
+        }
+    }
+
+    /// The size of the block RAM that reports count in.
+    pub(super) fn block_ram_kbits(&self) -> u32 {
+        if self.family == Family::Ice40 { 4 } else { 18 }
+    }
+}
+
+/// What one cell adds to (LUTs, flip-flops, block RAMs). Carry cells and small RAMs that are made
+/// of LUTs count as those LUTs.
+pub(super) fn cost(cell: &str) -> [u64; 3] {
+    match cell {
+        "LUT1" | "LUT2" | "LUT3" | "LUT4" | "LUT5" | "LUT6" | "INV" | "SB_LUT4" | "SRL16E" | "SRLC32E" => [1, 0, 0],
+        "CCU2C" | "RAM32X1D" | "RAM64X1D" => [2, 0, 0],
+        "RAM32M" | "RAM64M" | "RAM128X1D" => [4, 0, 0],
+        "TRELLIS_DPR16X4" => [6, 0, 0],
+        "DP16KD" | "PDPW16KD" | "SB_RAM40_4K" | "RAMB18E1" => [0, 0, 1],
+        "RAMB36E1" => [0, 0, 2],
+        _ if cell == "TRELLIS_FF" || cell.starts_with("SB_DFF") || cell.starts_with("FD") => [0, 1, 0],
+        _ => [0; 3],
+    }
+}
+
+/// The everyday name of one of nextpnr's resources.
+pub(super) fn resource_name(resource: &str) -> &str {
+    match resource {
+        "DP16KD" | "ICESTORM_RAM" => "block RAM",
+        "TRELLIS_COMB" | "ICESTORM_LC" | "TRELLIS_SLICE" => "logic",
+        "TRELLIS_FF" => "flip-flops",
+        other => other,
+    }
+}

@@ -1,0 +1,108 @@
+//! A whole file through a core: container in, packets, bench, container out.
+
+use lzwsim_bench::run::{self, Options, Outcome, Outputs};
+use crate::coders::{Job, Packet, CoreSpec, Hardware};
+use lzwsim_bench::{Core, Direction, Error, Result};
+use crate::coders::container::{Container, Encoding, Format};
+use lzwsim_bench::files::{Data, Output};
+use crate::commands::report::{Report};
+use lzwsim_bench::report::Figures;
+use lzwsim_golden::Invalid;
+
+/// One run's hardware, bench and destinations.
+pub(crate) struct Transcoder<'a> {
+    pub hardware: Hardware,
+    pub options: &'a Options,
+    pub output: &'a mut Output,
+    pub codes: Option<&'a mut Output>,
+}
+
+impl Transcoder<'_> {
+    fn run(&mut self, job: &Job) -> Result<Outcome> {
+        if self.options.keeps_table && (!job.core.coder.facts().has_strings() || job.core.slots.is_some()) {
+            return Err(Error::usage("--table needs one string table: LZW without slots, or LZ78"));
+        } else if self.codes.is_some() && job.core.slots.is_some_and(|slots| slots.lanes > 1) {
+            return Err(Error::usage("--codes needs one lane; the codes do not depend on the number of lanes"));
+        }
+        if let Some(progress) = &self.options.progress {
+            progress
+                .set_length(job.packets.iter().map(|packet| packet.data.len()).sum::<u64>() * job.core.passes() as u64);
+        }
+        run::run(job, self.options, Outputs { bytes: Some(self.output), codes: self.codes.as_deref_mut() })
+    }
+
+    /// A file to decode is known by its content; `encoding` is then only for a bare stream.
+    pub fn file(self, direction: Direction, input: &Input, encoding: &Encoding) -> Result<Report> {
+        if direction == Direction::Encode {
+            return self.encode(input, encoding);
+        }
+        let container = match Container::open(input)? {
+            Some(container) => container,
+            // A native stream is never bare.
+            None if encoding.format != Format::Native => Container::bare(input, encoding)?,
+            None => return Err(Container::unknown(input)),
+        };
+        self.decode(input, &container)
+    }
+
+    pub fn encode(mut self, input: &Input, encoding: &Encoding) -> Result<Report> {
+        let mut job = encoding.coder.job(
+            Direction::Encode,
+            self.hardware,
+            vec![Packet::new(&input.name, encoding.settings, input.data.clone())],
+        );
+        // Slots of one byte take the most. Only a broken core, unchecked, could write more.
+        job.max_output = 32 * input.data.len() + (1 << 16);
+        encoding.validate(input)?;
+        encoding.begin(self.output)?;
+        let outcome = self.run(&job)?;
+        if outcome.overflowed {
+            return Err(Error::Failed(format!("{}: the encoder does not stop writing", input.name)));
+        }
+        let bytes_out = encoding.finish(input, self.output)?;
+        let figures = Figures::new(&job, self.options, outcome, &input.name, [input.data.len(), bytes_out]);
+        Ok(Report::new(&job, &input.name, encoding.format, figures))
+    }
+
+    pub fn decode(mut self, input: &Input, container: &Container) -> Result<Report> {
+        let mut job = container.coder.job(Direction::Decode, self.hardware, container.packets.clone());
+        job.max_output = container.output_bound(input, self.options.max_output)?;
+        let outcome = self.decode_job(&job, input, container)?;
+        let sizes = [input.data.len(), outcome.packets.iter().map(|packet| packet.bytes_out).sum()];
+        let figures = Figures::new(&job, self.options, outcome, &input.name, sizes);
+        Ok(Report::new(&job, &input.name, container.format, figures))
+    }
+
+    /// Runs a job made of a container's streams, and refuses the file if any is bad.
+    pub fn decode_job(&mut self, job: &Job, input: &Input, container: &Container) -> Result<Outcome> {
+        let outcome = self.run(job)?;
+        if outcome.overflowed {
+            return Err(container.too_long(input, job.max_output));
+        }
+        if let Some((packet, _)) = job.packets.iter().zip(&outcome.packets).find(|(_, outcome)| outcome.error != 0) {
+            return Err(explain(&job.core, packet)?);
+        }
+        container.verify(input, &self.output.contents()?)?;
+        Ok(outcome)
+    }
+}
+
+/// The core's `error` output gives only a cause. The model, run again, adds the place.
+fn explain(core: &CoreSpec, packet: &Packet) -> Result<Error> {
+    let (mut model, mut log) = core.golden();
+    model.open(&packet.settings, &mut log);
+    for piece in packet.data.pieces() {
+        for bytes in piece?.chunks(32) {
+            model.feed(bytes, &mut log);
+            log.forget_events();
+            log.output.clear();
+        }
+    }
+    Ok(match model.finish(&mut log) {
+        Err(invalid @ Invalid::InSlot { .. }) => Error::Invalid(format!("{}, {invalid}", packet.name)),
+        Err(invalid) => Error::invalid(&packet.name, invalid),
+        Ok(()) => {
+            Error::Failed(format!("{}: the decoder raised `error` on a stream that the model accepts", packet.name))
+        }
+    })
+}

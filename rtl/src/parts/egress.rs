@@ -1,7 +1,7 @@
 //! The back half of every encoder: the packer, a FIFO if the build has one, and a register slice.
 
 use super::packer::CodeSink;
-use super::{Fifo, Optional, Packer, Parameter, Skid, Source};
+use super::{Fifo, Optional, Packer, Parameter, RegisterSlice, Source};
 use rust_hdl::prelude::*;
 
 /// Enough address bits, and one more, for the deepest FIFO.
@@ -20,7 +20,7 @@ pub struct Egress {
     packer: Packer,
     /// A word is a beat: data, then keep, then last.
     fifo: Optional<Fifo<37, COUNT_BITS>>,
-    slice: Skid<32, 4>,
+    slice: RegisterSlice<32, 4>,
 }
 
 impl Egress {

@@ -3,7 +3,7 @@
 //! After a packet's last beat it holds `tready` low until the core is `idle` again. That is why
 //! one set of setting registers, loaded on `opens`, serves the whole pipeline.
 
-use super::{Sink, Skid, Source};
+use super::{RegisterSlice, Sink, Source};
 use rust_hdl::prelude::*;
 
 #[derive(LogicBlock, Default)]
@@ -18,7 +18,7 @@ pub struct Intake<const D: usize, const K: usize> {
     pub opens: Signal<Out, Bit>,
     in_packet: DFF<Bit>,
     admits: Signal<Local, Bit>,
-    slice: Skid<D, K>,
+    slice: RegisterSlice<D, K>,
 }
 
 impl<const D: usize, const K: usize> Logic for Intake<D, K> {

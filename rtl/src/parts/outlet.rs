@@ -3,7 +3,7 @@
 //! A decoder learns that a byte was the last only afterwards, so one byte is always held back.
 //! Two clocks of latency, one byte a clock.
 
-use super::{Cause, Sink, Skid, Source};
+use super::{Cause, RegisterSlice, Sink, Source};
 use rust_hdl::prelude::*;
 
 #[derive(LogicBlock, Default)]
@@ -24,7 +24,7 @@ pub struct Outlet {
     /// Nothing may leave until the next packet opens, whatever comes in.
     sent_last: DFF<Bit>,
     verdict: DFF<Cause>,
-    slice: Skid<8, 1>,
+    slice: RegisterSlice<8, 1>,
 }
 
 impl Logic for Outlet {

@@ -7,7 +7,7 @@ use super::{Cause, Intake, Outlet, Sink, Source};
 use rust_hdl::prelude::*;
 
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
-enum Shift {
+enum State {
     Idle,
     Decode,
     /// Throws away the rest of the input, while the last bytes leave.
@@ -32,7 +32,7 @@ pub struct Shell {
     pub cause: Signal<In, Cause>,
     pub supply: BitSupply,
     pub bytes: Sink<8, 1>,
-    state: DFF<Shift>,
+    state: DFF<State>,
     intake: Intake<32, 4>,
     unpacker: Unpacker,
     outlet: Outlet,
@@ -53,38 +53,38 @@ impl Logic for Shell {
         Source::<8, 1>::link(&mut self.m_axis, &mut self.outlet.down);
         self.error.next = self.outlet.error.val();
         self.opens.next = self.intake.opens.val();
-        self.intake.idle.next = self.state.q.val() == Shift::Idle;
+        self.intake.idle.next = self.state.q.val() == State::Idle;
         self.unpacker.msb_first.next = self.msb_first.val();
-        self.unpacker.discard.next = self.state.q.val() == Shift::Drain;
-        self.unpacker.restart.next = self.state.q.val() == Shift::Close;
+        self.unpacker.discard.next = self.state.q.val() == State::Drain;
+        self.unpacker.restart.next = self.state.q.val() == State::Close;
         self.outlet.opens.next = self.opens.val();
-        self.outlet.close.next = self.state.q.val() == Shift::Close;
+        self.outlet.close.next = self.state.q.val() == State::Close;
         self.outlet.cause.next = self.cause.val();
 
         match self.state.q.val() {
-            Shift::Decode => {
+            State::Decode => {
                 if !self.running.val() {
-                    self.state.d.next = Shift::Drain;
+                    self.state.d.next = State::Drain;
                 }
             }
-            Shift::Idle => {
+            State::Idle => {
                 if self.opens.val() {
-                    self.state.d.next = Shift::Decode;
+                    self.state.d.next = State::Decode;
                 }
             }
-            Shift::Drain => {
+            State::Drain => {
                 if self.unpacker.supply.ended.val() && self.drained.val() {
-                    self.state.d.next = Shift::Close;
+                    self.state.d.next = State::Close;
                 }
             }
-            Shift::Close => {
+            State::Close => {
                 if self.outlet.closed.val() {
-                    self.state.d.next = Shift::Idle;
+                    self.state.d.next = State::Idle;
                 }
             }
         }
         if self.reset.val() {
-            self.state.d.next = Shift::Idle;
+            self.state.d.next = State::Idle;
         }
     }
 }

@@ -5,7 +5,7 @@ use super::{Sink, Source};
 use rust_hdl::prelude::*;
 
 #[derive(LogicBlock, Default)]
-pub struct Skid<const D: usize, const K: usize> {
+pub struct RegisterSlice<const D: usize, const K: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     pub up: Sink<D, K>,
@@ -20,7 +20,7 @@ pub struct Skid<const D: usize, const K: usize> {
     spare_last: DFF<Bit>,
 }
 
-impl<const D: usize, const K: usize> Logic for Skid<D, K> {
+impl<const D: usize, const K: usize> Logic for RegisterSlice<D, K> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, head_valid, head_data, head_keep, head_last);

@@ -7,18 +7,26 @@ use rust_hdl::prelude::*;
 /// Enough address bits, and one more, for the deepest FIFO.
 const COUNT_BITS: usize = 17;
 
+/// The output stage of an encoder: packs codes into beats, queues them if there is a FIFO, and registers the
+/// output.
 #[derive(LogicBlock, Default)]
 pub struct Egress {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The bit order: 1 if the high bit of a code comes first, in the high bit of a byte; 0 for low bit first. It
+    /// must hold for the whole packet.
     pub msb_first: Signal<In, Bit>,
+    /// The codes to pack, at most one a clock.
     pub code: CodeSink,
+    /// The packed stream, straight from registers. A beat appears one clock after the packer sends it at the
+    /// earliest, or three with a FIFO.
     pub down: Source<32, 4>,
-    /// The packet's last beat is accepted in this cycle.
+    /// The packet's last beat is accepted on `down` in this cycle.
     pub closed: Signal<Out, Bit>,
+    /// The beats that the FIFO may hold in its RAM.
     depth: Parameter<Bits<COUNT_BITS>>,
     packer: Packer,
-    /// A word is a beat: data, then keep, then last.
+    /// A word is a beat: data in the low bits, then keep, then last.
     fifo: Optional<Fifo<37, COUNT_BITS>>,
     slice: RegisterSlice<32, 4>,
 }

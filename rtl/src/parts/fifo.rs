@@ -6,26 +6,35 @@
 use super::Ram;
 use rust_hdl::prelude::*;
 
-/// Holds up to 2^`address_bits` words in RAM, and one more at its head. `A` is above `address_bits`.
+/// A first-word-fall-through FIFO. It holds as many words as its RAM does, and one more at its head.
 #[derive(LogicBlock, Default)]
 pub struct Fifo<const D: usize, const A: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    /// The writer watches `stored` and must not push into a full RAM.
+    /// Stores `word` at this clock edge. The writer watches `stored` and must not push into a full RAM.
     pub push: Signal<In, Bit>,
+    /// The word to store, in a cycle with `push`. It reaches `head` two clocks later at the earliest.
     pub word: Signal<In, Bits<D>>,
-    /// Words in the RAM, without the head.
+    /// Words in the RAM, without the head. It counts a push from the next cycle.
     pub stored: Signal<Out, Bits<A>>,
+    /// The oldest word. Valid in a cycle with `has_head`, and steady until it is popped.
     pub head: Signal<Out, Bits<D>>,
+    /// `head` holds a word in this cycle.
     pub has_head: Signal<Out, Bit>,
+    /// Removes the head at this clock edge. It is ignored in a cycle without `has_head`.
     pub pop: Signal<In, Bit>,
+    /// The queued words, as a ring. Its output register is the head.
     words: Ram<Bits<D>, A>,
+    /// Counts the words pushed. Its low bits are the write address.
     written: DFF<Bits<A>>,
+    /// Counts the words read out to the head. Its low bits are the read address.
     fetched: DFF<Bits<A>>,
+    /// The RAM's output register holds a word that has not been popped.
     head_valid: DFF<Bit>,
 }
 
 impl<const D: usize, const A: usize> Fifo<D, A> {
+    /// A FIFO whose RAM has 2^`address_bits` words. The counters need `A` to be above `address_bits`.
     pub fn new(address_bits: usize) -> Self {
         assert!(address_bits < A);
         Self { words: Ram::new(address_bits), ..Self::default() }

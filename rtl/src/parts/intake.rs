@@ -6,16 +6,20 @@
 use super::{RegisterSlice, Sink, Source};
 use rust_hdl::prelude::*;
 
+/// The input stage of a core: admits one packet at a time, through a register slice.
 #[derive(LogicBlock, Default)]
 pub struct Intake<const D: usize, const K: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The core's input. `tready` is low from the cycle after a packet's last beat until `idle` is high.
     pub up: Sink<D, K>,
+    /// The admitted beats, one clock later at the earliest.
     pub down: Source<D, K>,
-    /// The core can begin a packet. It must fall in the cycle after `opens`.
+    /// The core can begin a packet in this cycle. It must fall in the cycle after `opens`.
     pub idle: Signal<In, Bit>,
-    /// A packet's first beat is accepted in this cycle.
+    /// A packet's first beat is accepted on `up` in this cycle.
     pub opens: Signal<Out, Bit>,
+    /// A packet's first beat has been accepted, and its last has not.
     in_packet: DFF<Bit>,
     admits: Signal<Local, Bit>,
     slice: RegisterSlice<D, K>,

@@ -6,23 +6,33 @@
 use super::{Cause, RegisterSlice, Sink, Source};
 use rust_hdl::prelude::*;
 
+/// The output stage of a decoder: holds one byte back, so that it can put `tlast` on the packet's last.
 #[derive(LogicBlock, Default)]
 pub struct Outlet {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// A packet begins in this cycle. Its bytes may come from the next cycle on.
     pub opens: Signal<In, Bit>,
+    /// The decoded bytes, at most one a clock. `tkeep` and `tlast` are ignored.
     pub up: Sink<8, 1>,
-    /// All bytes have come in. Hold it until `closed`.
+    /// All bytes came in before this cycle. Hold it until `closed`.
     pub close: Signal<In, Bit>,
+    /// Why the packet ends. It is sampled in the first cycle that has both `close` and `up.tready`.
     pub cause: Signal<In, Cause>,
-    /// The packet's last beat is accepted in this cycle.
+    /// The packet's last beat is accepted on `down` in this cycle.
     pub closed: Signal<Out, Bit>,
+    /// Each byte, one clock after the next byte or `close` at the earliest. An empty packet is one beat with
+    /// `tkeep` low.
     pub down: Source<8, 1>,
+    /// The sampled `cause`, in each cycle in which `down` offers the packet's last beat; otherwise 0.
     pub error: Signal<Out, Cause>,
+    /// The newest byte, which waits until it is known whether it is the last.
     held: DFF<Bits<8>>,
+    /// `held` has a byte of this packet.
     holding: DFF<Bit>,
-    /// Nothing may leave until the next packet opens, whatever comes in.
+    /// The last beat has gone to the register slice. Nothing more may leave until the next packet opens.
     sent_last: DFF<Bit>,
+    /// `cause`, as it was when the last beat went to the register slice.
     verdict: DFF<Cause>,
     slice: RegisterSlice<8, 1>,
 }

@@ -4,35 +4,41 @@
 //! data to put `tlast` on, unless the packet is empty.
 
 use super::Source;
+use crate::bus::bus;
 use rust_hdl::prelude::*;
 
-/// A stream of codes. One with `last` set has no bits of its own and ends the packet.
-#[derive(LogicInterface, Default)]
-#[join = "CodeSink"]
-pub struct CodeSource {
-    pub value: Signal<Out, Bits<32>>,
-    pub width: Signal<Out, Bits<6>>,
-    pub last: Signal<Out, Bit>,
-    pub valid: Signal<Out, Bit>,
-    pub ready: Signal<In, Bit>,
+bus! {
+    /// The end that sends a stream of codes.
+    #[join = "CodeSink"]
+    pub struct CodeSource {
+        /// The code on offer in this cycle, in the low `width` bits. All higher bits must be 0.
+        pub value: Signal<Out, Bits<32>>,
+        /// The number of bits in the code on offer, 0 to 32.
+        pub width: Signal<Out, Bits<6>>,
+        /// This transfer ends the packet. It has no bits of its own: `value` and `width` must be 0.
+        pub last: Signal<Out, Bit>,
+        /// A code is offered. It moves at a clock edge that has `ready` too.
+        pub valid: Signal<Out, Bit>,
+        /// The receiver takes a code in this cycle.
+        pub ready: Signal<In, Bit>,
+    }
+    /// The end that receives a stream of codes.
+    pub struct CodeSink;
 }
 
-#[derive(LogicInterface, Default)]
-pub struct CodeSink {
-    pub value: Signal<In, Bits<32>>,
-    pub width: Signal<In, Bits<6>>,
-    pub last: Signal<In, Bit>,
-    pub valid: Signal<In, Bit>,
-    pub ready: Signal<Out, Bit>,
-}
-
-/// `down.tvalid` is a pulse that waits for `down.tready`, so a register slice or a FIFO must follow.
+/// Packs codes of 0 to 32 bits into four-byte beats. `down.tvalid` is a pulse that waits for `down.tready`, so a
+/// register slice or a FIFO must follow.
 #[derive(LogicBlock, Default)]
 pub struct Packer {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The bit order: 1 if the high bit of a code comes first, in the high bit of a byte; 0 for low bit first. It
+    /// must hold for the whole packet.
     pub msb_first: Signal<In, Bit>,
+    /// The codes to pack. `ready` is `down.tready` of the same cycle.
     pub code: CodeSink,
+    /// A beat leaves in the cycle that accepts a code that overflows it, or the end of the packet. The last beat is
+    /// padded with zeros to a whole byte.
     pub down: Source<32, 4>,
     /// The word being filled: from bit 31 down if `msb_first`, else from bit 0 up.
     held: DFF<Bits<32>>,

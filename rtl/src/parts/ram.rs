@@ -7,14 +7,20 @@ use rust_hdl::prelude::*;
 /// `read_data` changes one clock after an enabled read and holds until the next. Logic must not use
 /// a word that was never written, nor one read in the cycle of its write: in Verilog both are `x`.
 #[derive(LogicBlock)]
-#[allow(missing_docs, reason = "the ports are described above")]
 pub struct Ram<T: Synth, const A: usize> {
+    /// Both ports act on its rising edge.
     pub clock: Signal<In, Clock>,
+    /// Reads the word at `read_address` at this clock edge.
     pub read_enable: Signal<In, Bit>,
+    /// The word to read, in a cycle with `read_enable`.
     pub read_address: Signal<In, Bits<A>>,
+    /// The word that was read, from the cycle after `read_enable` until the next read.
     pub read_data: Signal<Out, T>,
+    /// Stores `write_data` at this clock edge. A read in the next cycle finds it.
     pub write_enable: Signal<In, Bit>,
+    /// The word to overwrite, in a cycle with `write_enable`.
     pub write_address: Signal<In, Bits<A>>,
+    /// The value to store, in a cycle with `write_enable`.
     pub write_data: Signal<In, T>,
     _words: Vec<T>,
     _address_bits: usize,

@@ -4,19 +4,30 @@
 use super::{Sink, Source};
 use rust_hdl::prelude::*;
 
+/// A register slice (skid buffer) for AXI4-Stream. No path through it is combinational.
 #[derive(LogicBlock, Default)]
 pub struct RegisterSlice<const D: usize, const K: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The beats that come in. `tready` falls in the cycle after a beat is accepted while `down` is stalled.
     pub up: Sink<D, K>,
+    /// The same beats, one clock later at the earliest.
     pub down: Source<D, K>,
+    /// The head registers hold a beat, which `down` offers.
     head_valid: DFF<Bit>,
+    /// `tdata` of the beat on offer.
     head_data: DFF<Bits<D>>,
+    /// `tkeep` of the beat on offer.
     head_keep: DFF<Bits<K>>,
+    /// `tlast` of the beat on offer.
     head_last: DFF<Bit>,
+    /// The spare registers hold a beat that came in as a stall began.
     spare_valid: DFF<Bit>,
+    /// `tdata` of the spare beat.
     spare_data: DFF<Bits<D>>,
+    /// `tkeep` of the spare beat.
     spare_keep: DFF<Bits<K>>,
+    /// `tlast` of the spare beat.
     spare_last: DFF<Bit>,
 }
 

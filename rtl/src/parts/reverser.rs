@@ -7,36 +7,48 @@
 use super::{Fifo, Ram, Source};
 use rust_hdl::prelude::*;
 
-/// The ring holds 2^`N` bytes: two of the longest strings of a table of 2^(`N` - 1) entries.
+/// Turns strings that arrive last byte first the right way round. Its ring has twice as many bytes as the string
+/// table has entries, and so holds two of the longest strings.
 #[derive(LogicBlock, Default)]
 pub struct Reverser<const N: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    /// Bytes may be pushed for three more cycles after this falls.
+    /// Bytes may be pushed in this cycle, and for three more cycles after this falls.
     pub has_room: Signal<Out, Bit>,
+    /// Stores `symbol` at this clock edge.
     pub push: Signal<In, Bit>,
+    /// The byte to store, in a cycle with `push`. A string comes last byte first.
     pub symbol: Signal<In, Bits<8>>,
-    /// The pushed byte is its string's first, and so completes it.
+    /// In a cycle with `push`: the byte is its string's first, and so completes it.
     pub completes: Signal<In, Bit>,
-    /// Everything pushed has left.
+    /// Every byte that was pushed before this cycle has left.
     pub is_empty: Signal<Out, Bit>,
-    /// Never has `tlast`.
+    /// The strings, first byte first. One begins four clocks after `completes` at the earliest. `tlast` is never
+    /// set.
     pub down: Source<8, 1>,
+    /// The bytes of the waiting strings, in the order of their arrival.
     ring: Ram<Bits<8>, N>,
+    /// For each complete string, the ring address of its first byte, which is its highest.
     ends: Fifo<N, 10>,
-    /// Where the next byte is stacked.
+    /// The ring address for the next byte that is pushed.
     top: DFF<Bits<N>>,
-    /// The string being read lies from `floor` to `ceiling`, and `cursor` runs down it.
+    /// The lowest address of the oldest string, where its last byte is. The ring is in use from here to `top`.
     floor: DFF<Bits<N>>,
+    /// The highest address of the string being read, where its first byte is.
     ceiling: DFF<Bits<N>>,
+    /// The next address to read. It runs down from `ceiling` to `floor`.
     cursor: DFF<Bits<N>>,
+    /// A string is being read, so `cursor` and `ceiling` are valid.
     draining: DFF<Bit>,
+    /// The ring's output register holds a byte that `down` has yet to take.
     showing: DFF<Bit>,
+    /// In the last cycle, both the ring and the queue of ends had more than eight free places.
     roomy: DFF<Bit>,
     moves: Signal<Local, Bit>,
 }
 
 impl<const N: usize> Reverser<N> {
+    /// A reverser whose ring holds 2^`N` bytes.
     pub fn new() -> Self {
         Self { ends: Fifo::new(9), ..Self::default() }
     }

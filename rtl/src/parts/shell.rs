@@ -6,32 +6,49 @@ use super::unpacker::{BitSupply, Unpacker};
 use super::{Cause, Intake, Outlet, Sink, Source};
 use rust_hdl::prelude::*;
 
+/// Where a decoder is in its packet.
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
 enum State {
+    /// Waits for a packet's first beat.
     Idle,
+    /// The coder is at work.
     Decode,
     /// Throws away the rest of the input, while the last bytes leave.
     Drain,
-    /// Waits for the last beat to leave.
+    /// Sends the last beat, and waits for it to leave.
     Close,
 }
 
+/// The frame of every decoder: takes a packet in, supplies its bits to the coder, sends the decoded bytes out, and
+/// ends the packet cleanly however the coder stops.
 #[derive(LogicBlock, Default)]
 pub struct Shell {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The compressed stream. After a packet's last beat, `tready` is low until its output has left.
     pub s_axis: Sink<32, 4>,
+    /// The decoded bytes, at most one a clock.
     pub m_axis: Source<8, 1>,
+    /// Why the packet ended early, in each cycle in which `m_axis` offers its last beat; otherwise 0.
     pub error: Signal<Out, Cause>,
+    /// The bit order: 1 if the high bit of a code comes first, in the high bit of a byte; 0 for low bit first. It
+    /// must hold from the cycle after `opens` to the end of the packet.
     pub msb_first: Signal<In, Bit>,
-    /// A packet's first beat is accepted. The coder is `running` from the next cycle until it has done.
+    /// A packet's first beat is accepted on `s_axis` in this cycle.
     pub opens: Signal<Out, Bit>,
+    /// The coder is at work. It must be high from the cycle after `opens`; once it falls, the rest of the input is
+    /// dropped.
     pub running: Signal<In, Bit>,
-    /// None of the coder's bytes is still on its way to `bytes`, and `cause` is final.
+    /// None of the coder's bytes is still on its way to `bytes`, and `cause` is final. It is read in the cycles
+    /// after `running` has fallen.
     pub drained: Signal<In, Bit>,
+    /// Why the coder stopped. It must hold from `drained` until the last beat has left.
     pub cause: Signal<In, Cause>,
+    /// The packet's bits, for the coder. Answers come in the same cycle.
     pub supply: BitSupply,
+    /// The coder's output, at most one byte a clock.
     pub bytes: Sink<8, 1>,
+    /// Where the decoder is in its packet.
     state: DFF<State>,
     intake: Intake<32, 4>,
     unpacker: Unpacker,

@@ -2,9 +2,10 @@
 
 use rust_hdl::prelude::*;
 
-/// Why a packet ended early. It is shown with the packet's last beat, and is `None` at other times.
+/// Why a packet ended early. It is shown with the packet's last beat, and is 0 at other times.
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
 pub enum Cause {
+    /// No error.
     None,
     /// A code or index that stands for nothing yet.
     UndefinedCode,

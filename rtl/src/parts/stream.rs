@@ -7,11 +7,11 @@ bus! {
     /// The end that sends.
     #[join = "Sink"]
     pub struct Source<const D: usize, const K: usize> {
-        /// The bytes of a beat; the lowest is the first.
+        /// The bytes of the beat on offer, in a cycle with `tvalid`; the lowest is the first.
         pub tdata: Signal<Out, Bits<D>>,
-        /// One bit for each byte of `tdata`: whether it counts.
+        /// One bit for each byte of `tdata` in the same cycle: whether it counts.
         pub tkeep: Signal<Out, Bits<K>>,
-        /// This beat ends its packet.
+        /// The beat on offer in this cycle ends its packet.
         pub tlast: Signal<Out, Bit>,
         /// A beat is offered. It moves at a clock edge that has `tready` too.
         pub tvalid: Signal<Out, Bit>,

@@ -4,53 +4,56 @@
 //! Codes of up to 16 bits come one a clock for ever; wider ones sometimes wait a clock for a beat.
 
 use super::Sink;
+use crate::bus::bus;
 use rust_hdl::prelude::*;
 
-/// The side that asks for bits.
-#[derive(LogicInterface, Default)]
-#[join = "BitSupply"]
-pub struct BitReader {
-    /// How many bits `value` should show.
-    pub width: Signal<Out, Bits<6>>,
-    pub value: Signal<In, Bits<32>>,
-    /// `value` is ready. Past the end of the packet its bits mean nothing.
-    pub shown: Signal<In, Bit>,
-    /// How many of them to consume, and whether the packet has that many.
-    pub used: Signal<Out, Bits<6>>,
-    pub enough: Signal<In, Bit>,
-    /// The packet's last beat has come in.
-    pub ended: Signal<In, Bit>,
-    pub take: Signal<Out, Bit>,
+bus! {
+    /// The end that asks for bits. All answers come in the same cycle as the question.
+    #[join = "BitSupply"]
+    pub struct BitReader {
+        /// How many bits `value` should show in this cycle, up to 32.
+        pub width: Signal<Out, Bits<6>>,
+        /// The next `width` bits of the packet, in the low bits. Valid in a cycle with `shown`.
+        pub value: Signal<In, Bits<32>>,
+        /// `value` is valid in this cycle. Any of its bits that lie past the end of the packet mean nothing.
+        pub shown: Signal<In, Bit>,
+        /// How many bits `take` would consume in this cycle. It may be fewer than `width`.
+        pub used: Signal<Out, Bits<6>>,
+        /// In this cycle at least `used` bits of the packet are held. Low with `ended`: the packet has run out.
+        pub enough: Signal<In, Bit>,
+        /// The packet's last beat came in, in an earlier cycle. It stays high until the unpacker restarts.
+        pub ended: Signal<In, Bit>,
+        /// Consumes `used` bits at this clock edge. Raise it only in a cycle with `enough`.
+        pub take: Signal<Out, Bit>,
+    }
+    /// The end that supplies bits.
+    pub struct BitSupply;
 }
 
-#[derive(LogicInterface, Default)]
-pub struct BitSupply {
-    pub width: Signal<In, Bits<6>>,
-    pub value: Signal<Out, Bits<32>>,
-    pub shown: Signal<Out, Bit>,
-    pub used: Signal<In, Bits<6>>,
-    pub enough: Signal<Out, Bit>,
-    pub ended: Signal<Out, Bit>,
-    pub take: Signal<In, Bit>,
-}
-
+/// Cuts four-byte beats into codes of 1 to 32 bits.
 #[derive(LogicBlock, Default)]
 pub struct Unpacker {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The bit order: 1 if the high bit of a code comes first, in the high bit of a byte; 0 for low bit first. It
+    /// must hold for the whole packet.
     pub msb_first: Signal<In, Bit>,
-    /// Throws away what is held, and input up to the end of the packet.
+    /// Throws away all bits at this clock edge. Hold it until `supply.ended` to skip the rest of a packet.
     pub discard: Signal<In, Bit>,
-    /// Makes ready for the next packet.
+    /// Forgets the packet at this clock edge, so that the next can come in from the next cycle.
     pub restart: Signal<In, Bit>,
+    /// The packet. Only its last beat may lack bytes. `tready` is high in a cycle with at most 32 unread bits,
+    /// until the last beat.
     pub up: Sink<32, 4>,
+    /// The packet's bits. Those of a beat can be read from the cycle after it is accepted.
     pub supply: BitSupply,
-    /// The newer beat is the low half if `msb_first`, else the high half.
+    /// The last two beats. The newer is the low half if `msb_first`, else the high half.
     window: DFF<Bits<64>>,
-    /// Unread bits in `window`, counting the last beat as whole, and any filler.
+    /// Unread bits in `window`, counting the last beat as whole, and any filler after it.
     unread: DFF<Bits<7>>,
-    /// The same without the bytes that the last beat lacks.
+    /// Unread bits in `window` that belong to the packet.
     available: DFF<Bits<7>>,
+    /// The packet's last beat has come in.
     saw_last: DFF<Bit>,
     wanted: Signal<Local, Bits<7>>,
     used: Signal<Local, Bits<7>>,

@@ -1,6 +1,7 @@
 //! A rust-hdl block as data: its modules, its signals, and the logic that drives each signal.
 
 use crate::graph::{Graph, Net};
+use crate::netlist::MAX_ADDRESS_BITS;
 use crate::peek::parse_literal;
 use crate::{Error, lower};
 use rust_hdl::prelude::{Atom, AtomKind, Block, Probe, TypeKind, Verilog, ast::VerilogBlock};
@@ -164,7 +165,7 @@ fn join(parent: &str, name: &str) -> String {
 
 fn primitive(verilog: &str) -> Option<Body> {
     if let Some(bits) = verilog.trim().strip_prefix("// ram address_bits=") {
-        let address_bits = bits.parse().ok().filter(|bits| (1..=24).contains(bits))?;
+        let address_bits = bits.parse().ok().filter(|bits| (1..=MAX_ADDRESS_BITS).contains(bits))?;
         return Some(Body::Ram { address_bits });
     }
     let words = verilog.split_whitespace().collect::<Vec<_>>().join(" ");

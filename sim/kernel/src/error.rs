@@ -21,6 +21,9 @@ pub enum Error {
     /// Signals that depend on each other with no register between them.
     #[error("combinational loop: {}", .0.join(" -> "))]
     Loop(Vec<String>),
+    /// A netlist whose parts do not fit together, such as a mux with arms of unequal widths.
+    #[error("malformed netlist: {0}")]
+    Malformed(String),
     /// The code generator failed.
     #[error("cannot generate native code ({0}); `--backend rust-hdl` needs none")]
     Codegen(String),

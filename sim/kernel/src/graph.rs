@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap as HashMap;
 
-/// One value of 1 to 64 bits in a [`Graph`].
+/// One value of 1 to 64 bits in a [`Graph`]. It is a number that has meaning only in that graph.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Net(u32);
 
@@ -63,10 +63,13 @@ impl Op {
 
 /// All ones in the low `width` bits.
 pub(crate) fn mask(width: u32) -> u64 {
-    u64::MAX >> (64 - width)
+    u64::MAX.unbounded_shr(64_u32.saturating_sub(width))
 }
 
 /// A set of nets. An operand always comes before the nets that use it.
+///
+/// Building a net does not check its widths; [`Machine::compile`](crate::Machine::compile) does.
+/// A method panics if it is given a net that is beyond the end of this graph.
 #[derive(Debug, Clone, Default)]
 pub struct Graph {
     nodes: Vec<(Op, u32)>,
@@ -119,7 +122,8 @@ impl Graph {
         }
     }
 
-    pub(crate) fn parity(&mut self, a: Net) -> Net {
+    /// One bit: whether an odd number of the bits of `a` are set.
+    pub fn parity(&mut self, a: Net) -> Net {
         match self.as_constant(a) {
             Some(value) => self.constant(value.count_ones().into(), 1),
             None if self.width(a) == 1 => a,
@@ -141,9 +145,10 @@ impl Graph {
     pub fn binary(&mut self, op: BinaryOp, a: Net, b: Net) -> Net {
         use BinaryOp::*;
         let width = self.width(a);
-        assert!(matches!(op, Shl | Shr) || width == self.width(b), "{op:?} on unequal widths");
         let result_width = if matches!(op, Eq | Lt) { 1 } else { width };
         match (op, self.as_constant(a), self.as_constant(b)) {
+            // Folding would hide the mistake from the check that reports it.
+            _ if !matches!(op, Shl | Shr) && width != self.width(b) => self.intern(Op::Binary(op, a, b), result_width),
             (_, Some(x), Some(y)) => self.constant(fold(op, x, y), result_width),
             (Add | Mul | And | Or | Xor | Eq, Some(_), None) => self.binary(op, b, a),
             (Add | Sub | Or | Xor | Shl | Shr, _, Some(0)) | (Shl | Shr, Some(0), _) => a,
@@ -171,9 +176,13 @@ impl Graph {
         self.binary(op, a, b)
     }
 
-    /// `set` if the one-bit `condition` is 1, otherwise `clear`.
+    /// `set` if the one-bit `condition` is 1, otherwise `clear`. Both have the same width.
     pub fn mux(&mut self, condition: Net, set: Net, clear: Net) -> Net {
         match (self.op(condition), self.op(set), self.op(clear)) {
+            // Folding would hide the mistake from the check that reports it.
+            _ if self.width(condition) != 1 || self.width(set) != self.width(clear) => {
+                self.intern(Op::Mux(condition, set, clear), self.width(set))
+            }
             _ if set == clear => set,
             (Op::Const(value), ..) => {
                 if value == 1 {

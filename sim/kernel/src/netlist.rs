@@ -1,9 +1,12 @@
 //! A flat circuit of registers, memories and the logic between them.
 
 use crate::Error;
-use crate::design::{Body, Design, Role, SignalId};
+use crate::design::{Body, Design, Role, Signal, SignalId};
 use crate::graph::{Graph, Net, Op};
 use std::collections::HashMap;
+
+/// The most address bits that a memory may have.
+pub(crate) const MAX_ADDRESS_BITS: u32 = 24;
 
 /// A register of a [`Netlist`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -39,6 +42,9 @@ pub(crate) struct Memory {
 ///
 /// There are no ports. The host drives a net through a register that nothing else writes, and
 /// streams values in and out through memories, so a whole test bench can run inside the native loop.
+///
+/// Widths and sizes are checked by [`Machine::compile`](crate::Machine::compile). A method panics
+/// if it is given a register or a memory whose number this netlist does not have.
 #[derive(Debug, Clone, Default)]
 pub struct Netlist {
     /// The logic.
@@ -70,15 +76,13 @@ impl Netlist {
         (RegisterId(id), value)
     }
 
-    /// Sets what a register takes at each clock edge.
+    /// Sets what a register takes at each clock edge: a net of the register's own width.
     pub fn set_next(&mut self, register: RegisterId, next: Net) {
-        assert_eq!(self.graph.width(next), self.graph.width(self.registers[register.0].value));
         self.registers[register.0].next = next;
     }
 
-    /// A memory of zeros. Higher address bits than `address_bits` are ignored.
+    /// A memory of zeros, with 1 to 24 `address_bits`. Any higher bits of an address are ignored.
     pub fn memory(&mut self, address_bits: u32, width: u32, words_per_row: usize) -> MemoryId {
-        assert!(words_per_row > 0 && address_bits <= 24);
         self.memories.push(Memory { address_bits, width, words_per_row, write: None });
         MemoryId(self.memories.len() - 1)
     }
@@ -90,10 +94,9 @@ impl Netlist {
         self.graph.intern(Op::Read { memory: memory.0, address }, width)
     }
 
-    /// Gives a memory its one write port.
+    /// Gives a memory its one write port, which stores a whole row when the one-bit `enable` is set.
     pub fn set_write(&mut self, memory: MemoryId, enable: Net, address: Net, row: &[Net]) {
-        let Memory { address_bits, width, words_per_row, .. } = self.memories[memory.0];
-        assert_eq!(row.len(), words_per_row);
+        let Memory { address_bits, width, .. } = self.memories[memory.0];
         let address = self.graph.resize(address, address_bits);
         let row = row.iter().map(|&word| self.graph.resize(word, width)).collect();
         self.memories[memory.0].write = Some(Write { enable, address, row });
@@ -110,7 +113,7 @@ impl Netlist {
             copies: HashMap::new(),
             trail: vec![],
         };
-        let clock = flat.place_sources(input);
+        let clock = flat.place_sources(input)?;
         flat.instance.nets = (0..design.signals.len()).map(|id| flat.signal(id)).collect::<Result<_, _>>()?;
         flat.wire_primitives(clock)?;
         Ok(flat.instance)
@@ -137,21 +140,35 @@ impl Flattening<'_> {
     }
 
     /// Gives a net to every signal that logic does not drive, and returns the first clock's.
-    fn place_sources(&mut self, input: &dyn Fn(&str) -> Option<Net>) -> Option<Net> {
+    fn place_sources(&mut self, input: &dyn Fn(&str) -> Option<Net>) -> Result<Option<Net>, Error> {
         let mut clock = None;
         for (id, signal) in self.design.signals.iter().enumerate() {
             let is_top_input = signal.module == 0 && signal.kind == rust_hdl::prelude::AtomKind::InputParameter;
             self.nets[id] = match (signal.role, &self.design.modules[signal.module].body) {
                 (Role::Constant, _) => Some(self.netlist.graph.constant(signal.initial, signal.width)),
                 (Role::Register, _) | (Role::Output, Body::Ram { .. }) => Some(self.store(id)),
-                _ if is_top_input => Some(input(&signal.path).unwrap_or_else(|| self.store(id))),
+                _ if is_top_input => Some(match input(&signal.path) {
+                    Some(net) => self.checked_input(id, net)?,
+                    None => self.store(id),
+                }),
                 _ => None,
             };
             if is_top_input && signal.role == Role::Clock {
                 clock = clock.or(self.nets[id]);
             }
         }
-        clock
+        Ok(clock)
+    }
+
+    /// The net that the caller gave for a top-level input, if it fits that input.
+    fn checked_input(&self, id: SignalId, net: Net) -> Result<Net, Error> {
+        let (Signal { path, width, .. }, graph) = (&self.design.signals[id], &self.netlist.graph);
+        let cause = match (net.index() < graph.len()).then(|| graph.width(net)) {
+            Some(found) if found == *width => return Ok(net),
+            Some(found) => format!("the net for the input {path} has {found} bits and needs {width}"),
+            None => format!("the net for the input {path} is a net of another graph"),
+        };
+        Err(Error::Malformed(cause))
     }
 
     fn signal(&mut self, id: SignalId) -> Result<Net, Error> {

@@ -1,5 +1,6 @@
 //! One native function that follows a [`Plan`] in a loop. All of the kernel's `unsafe` is here.
 
+use super::check;
 use super::layout::Layout;
 use super::plan::Plan;
 use super::values::Emitter;
@@ -26,7 +27,14 @@ fn codegen_error(error: impl std::fmt::Display) -> Error {
 }
 
 impl Code {
+    /// Checks the graph and the plan against the layout, and generates their code.
     pub fn compile(graph: &Graph, layout: &Layout, plan: Plan) -> Result<Self, Error> {
+        // One-bit registers are accessed by their first byte, and `Machine` stores words low byte first.
+        if !cfg!(all(target_endian = "little", target_pointer_width = "64")) {
+            return Err(codegen_error("the host is not a 64-bit little-endian machine"));
+        }
+        check::program(graph, layout, &plan)?;
+
         // The graph is already folded and shared. Cranelift's optimiser takes time and gains none.
         let verify = if cfg!(debug_assertions) { "true" } else { "false" };
         let flags = [("opt_level", "none"), ("enable_verifier", verify)];
@@ -50,12 +58,18 @@ impl Code {
     }
 
     /// Runs up to `cycles` cycles. Returns how many ran, and whether the last set `stop`.
+    ///
+    /// `state` must be that of the `Machine` whose layout this code was compiled for.
     pub fn run(&self, state: &mut [u64], cycles: u64) -> (u64, bool) {
-        assert!(state.len() == self.state_words && (1..STOPPED).contains(&cycles));
+        assert!(state.len() == self.state_words && cycles > 0);
+        let cycles = cycles.min(STOPPED - 1);
         #[allow(unsafe_code)]
-        // SAFETY: the code touches only `state`, at the offsets of its layout. Every address is a net
-        // no wider than its memory's address, and no net exceeds its width, because `Machine` lets
-        // the host store nothing wider in a register or a memory.
+        // SAFETY: the code touches only `state`, which is as long as the layout and aligned for every word.
+        // - `compile` ran `check::program`: every register and memory that the code names is in the
+        //   layout, every row has the layout's length, and every address has its memory's address width.
+        // - So an access is in bounds if no value exceeds its width. The only caller, `Machine`, starts
+        //   from checked values and masks all that the host stores; `check` has the whole argument.
+        // - `Layout::of` refuses any size whose offsets would overflow.
         let result = unsafe { (self.entry)(state.as_mut_ptr(), cycles) };
         (cycles - (result & !STOPPED), result & STOPPED != 0)
     }
@@ -73,16 +87,21 @@ impl Drop for Code {
     }
 }
 
-/// The blocks that every path ends in.
+/// Where the code can go at the end of a cycle, or in place of one.
 struct Exits {
+    /// The cycles left, counting the present one.
     to_run: Value,
-    /// Each takes the cycles left.
+    /// The top of the loop. It takes the cycles left.
     cycle: Block,
+    /// Returns because `stop` was set. It takes the cycles left.
     stopped: Block,
+    /// Returns because no cycles are left.
     done: Block,
+    /// Returns because a guard failed, with the present cycle still to run.
     bail: Block,
 }
 
+/// Emits the function: the loop-invariant guards, which go to `unfit` if one fails; the loop; and its exits.
 fn emit_loop<'f>(mut builder: FunctionBuilder<'f>, graph: &Graph, layout: &Layout, plan: Plan) -> FunctionBuilder<'f> {
     let [entry, unfit, cycle, stopped, done, bail] = [(); 6].map(|()| builder.create_block());
     builder.append_block_params_for_function_params(entry);

@@ -1,9 +1,23 @@
-//! A netlist compiled to native code that clocks it in a loop.
+//! A netlist compiled to native code that clocks it in a loop, with profile-guided specialisation.
 //!
-//! There are two functions. The general one can run any cycle. While it runs, its cycles are
-//! sampled; once it has run long enough to pay for it, a second function is compiled that is
-//! several times faster on cycles like the samples, and hands the rest back.
+//! A [`Machine`] has up to two native functions, which give the same results:
+//!
+//! 1. The *general code* can run any cycle, and is compiled at once.
+//! 2. While it runs, some cycles are sampled into a *profile*: which way each condition went.
+//! 3. Once there are enough samples, *specialised code* is compiled for cycles like them. It is
+//!    several times faster, because it tests its assumptions first and leaves out all other logic.
+//! 4. When such a test, a *guard*, fails, the specialised code returns with that cycle not begun.
+//!    The general code runs the one cycle. If that happens often, sampling and compiling are repeated.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `check` | refuses whatever would make the generated code unsafe |
+//! | `layout` | places registers and memories in one buffer |
+//! | `plan` | describes a cycle, for either function |
+//! | `profile`, `specialise` | take the samples, and make the specialised plan from them |
+//! | `code`, `schedule`, `values` | generate the loop, the stores of a clock edge, and the logic |
 
+mod check;
 mod code;
 mod layout;
 mod plan;
@@ -19,14 +33,18 @@ use layout::Layout;
 use plan::{Edge, Plan};
 use profile::{Profile, ROUND};
 
-/// General cycles from one sample to the next, at first. It is odd, so as not to keep step with a
-/// counter, and grows with each compilation, so that compiling stays a small part of any run.
+/// The first sampling interval, in cycles of general code. It is odd, so that samples do not always
+/// catch a binary counter in the same phase. The interval grows with each compilation, so that
+/// compiling stays a small part of any run.
 const FIRST_STRIDE: u64 = 37;
 
 /// While the specialised code runs this many cycles for each general one, no samples are taken.
 const GOOD_ENOUGH: u64 = 24;
 
 /// Native code for a netlist, with the state that it clocks.
+///
+/// Its methods take the ids of that netlist. An id of another netlist names the register or memory
+/// with the same number here, and the method panics if there is none.
 pub struct Machine {
     graph: Graph,
     edge: Edge,
@@ -34,18 +52,24 @@ pub struct Machine {
     general: Code,
     specialised: Option<Code>,
     profile: Profile,
+    /// The sampling interval, in cycles of general code.
     stride: u64,
+    /// What is left of that interval.
     until_sample: u64,
-    /// Cycles that the specialised code has run since then.
+    /// Cycles that the specialised code has run in this interval.
     fast_cycles: u64,
+    /// The same since the start.
+    specialised_cycles: u64,
+    /// No register or word here may exceed its width: the generated code is memory-safe only so.
     state: Vec<u64>,
-    register_masks: Vec<u64>,
-    word_masks: Vec<u64>,
 }
 
 impl Machine {
     /// Compiles a netlist. A run ends early after any cycle in which the one-bit net `stop` is set.
+    ///
+    /// A netlist whose widths or sizes do not fit together gives [`Error::Malformed`], with the cause.
     pub fn compile(netlist: &Netlist, stop: Net) -> Result<Self, Error> {
+        check::netlist(netlist, stop)?;
         let (mut netlist, layout) = (netlist.clone(), Layout::of(netlist)?);
         let edge = Edge::of(&mut netlist, stop);
         let mut state = vec![0; layout.words()];
@@ -59,8 +83,7 @@ impl Machine {
             stride: FIRST_STRIDE,
             until_sample: FIRST_STRIDE,
             fast_cycles: 0,
-            register_masks: netlist.registers.iter().map(|r| mask(netlist.graph.width(r.value))).collect(),
-            word_masks: netlist.memories.iter().map(|memory| mask(memory.width)).collect(),
+            specialised_cycles: 0,
             graph: netlist.graph,
             edge,
             layout,
@@ -76,9 +99,11 @@ impl Machine {
             if let Some(code) = &self.specialised {
                 let (ran, has_stopped) = code.run(&mut self.state, cycles - done);
                 (done, self.fast_cycles) = (done + ran, self.fast_cycles + ran);
+                self.specialised_cycles += ran;
                 if has_stopped || done == cycles {
                     break;
                 }
+                // A guard failed. The general code runs that one cycle.
                 most = most.min(1);
             }
             if most == 0 {
@@ -92,6 +117,12 @@ impl Machine {
         done
     }
 
+    /// How many of all cycles so far ran in specialised code. The general code ran the others.
+    pub fn specialised_cycles(&self) -> u64 {
+        self.specialised_cycles
+    }
+
+    /// Adds the coming cycle to the profile, and specialises again after each full round of samples.
     fn sample(&mut self) {
         self.until_sample = self.stride;
         if std::mem::take(&mut self.fast_cycles) > GOOD_ENOUGH * self.stride {
@@ -111,12 +142,13 @@ impl Machine {
 
     /// The value of a register.
     pub fn get(&self, register: RegisterId) -> u64 {
-        self.state[register.0]
+        self.state[..self.layout.registers.len()][register.0]
     }
 
-    /// Overwrites a register.
+    /// Overwrites a register with `value`, cut to its width.
     pub fn set(&mut self, register: RegisterId, value: u64) {
-        self.state[register.0] = value & self.register_masks[register.0];
+        let width = self.layout.registers[register.0];
+        self.state[register.0] = value & mask(width);
     }
 
     /// All rows of a memory whose words are wider than 32 bits.
@@ -128,7 +160,7 @@ impl Machine {
     /// Fills the start of a memory whose words are 8, 16, 32 or 64 bits wide, from little-endian bytes.
     pub fn load(&mut self, memory: MemoryId, bytes: &[u8]) {
         let region = self.layout.memories[memory.0];
-        assert_eq!(self.word_masks[memory.0], mask(8 * region.word_bytes as u32));
+        assert!(region.width as usize == 8 * region.word_bytes, "bytes could overfill words of {} bits", region.width);
         bytemuck::cast_slice_mut(&mut self.state)[region.bytes()][..bytes.len()].copy_from_slice(bytes);
     }
 
@@ -149,10 +181,10 @@ impl Machine {
         stored.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))
     }
 
-    /// Overwrites the first word of a row.
+    /// Overwrites the first word of a row with `value`, cut to its width.
     pub fn set_word(&mut self, memory: MemoryId, address: usize, value: u64) {
         let range = self.word_bytes(memory, address);
-        let bytes = (value & self.word_masks[memory.0]).to_le_bytes();
+        let bytes = (value & mask(self.layout.memories[memory.0].width)).to_le_bytes();
         bytemuck::cast_slice_mut(&mut self.state)[range.clone()].copy_from_slice(&bytes[..range.len()]);
     }
 }

@@ -1,4 +1,8 @@
-//! Emits the code for a net when it is first needed, so that untaken branches cost nothing.
+//! Generates the combinational logic. A net's code is emitted where the net is first needed, so logic
+//! that only an untaken branch needs is never run.
+//!
+//! The invariant: the value of a net has no bit set above the net's width, provided that the same
+//! holds for its operands and for the state. Memory addresses rest on this; see [`super::check`].
 
 use super::layout::Layout;
 use crate::graph::{BinaryOp, Graph, Net, Op, mask};
@@ -10,6 +14,7 @@ use rustc_hash::FxHashSet;
 /// A mux whose arms need more operations than this becomes a branch; a cheaper one, a conditional move.
 const SELECT_LIMIT: usize = 8;
 
+/// Builds a function, and tracks what is known at the point that it has reached.
 pub(super) struct Emitter<'a, 'f> {
     pub builder: FunctionBuilder<'f>,
     pub graph: &'a Graph,
@@ -17,9 +22,9 @@ pub(super) struct Emitter<'a, 'f> {
     state: Value,
     /// What has been computed on every path to this point.
     values: Vec<Option<Value>>,
-    /// Conditions that the enclosing branches have decided.
+    /// The *facts*: values of one-bit nets that follow from the enclosing branches. Inside `if a & b`, both are 1.
     facts: Vec<Option<bool>>,
-    /// The nets to forget when a branch ends, and whether each is a fact.
+    /// What to forget when a branch ends: an entry of `facts` if the flag is set, else of `values`.
     undo: Vec<(Net, bool)>,
     /// Marks for graph walks: a net is visited if its mark equals `walk`.
     marks: Vec<u32>,
@@ -54,6 +59,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         })
     }
 
+    /// Records a fact, and those that it implies.
     fn assume(&mut self, net: Net, value: bool) {
         if self.facts[net.index()].is_some() {
             return;
@@ -70,8 +76,8 @@ impl<'a, 'f> Emitter<'a, 'f> {
         }
     }
 
-    /// Looks through muxes and gates that the enclosing branches have decided. A computed net stays
-    /// as it is, because the state behind it may have been overwritten since.
+    /// A simpler net with the same value here: inside `if c`, both `c ? x : y` and `c & x` are `x`.
+    /// A computed net stays as it is, because the state behind it may have been overwritten since.
     pub fn resolve(&self, net: Net) -> Net {
         match self.graph.op(net) {
             _ if self.is_computed(net) => net,
@@ -118,6 +124,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         found
     }
 
+    /// Like [`Self::fact`], for a net of any width.
     fn decided(&self, net: Net) -> Option<bool> {
         if self.graph.width(net) == 1 { self.fact(net) } else { None }
     }
@@ -136,6 +143,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         result
     }
 
+    /// Ends the present block with a branch. An inverted condition swaps the targets, and costs nothing.
     pub fn jump_on(&mut self, condition: Net, [if_set, if_clear]: [Block; 2]) {
         match self.graph.op(condition) {
             Op::Not(inner) if !self.is_computed(condition) => self.jump_on(inner, [if_clear, if_set]),
@@ -167,6 +175,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         merged
     }
 
+    /// The value of a net, whose code is emitted here unless every path to this point has it already.
     pub fn value(&mut self, net: Net) -> Value {
         if let Some(known) = self.decided(net) {
             return self.builder.ins().iconst(types::I8, i64::from(known));
@@ -187,6 +196,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         value
     }
 
+    /// The value of a net as 64 bits, even if it is a one-bit net.
     fn wide(&mut self, net: Net) -> Value {
         let value = self.value(net);
         if self.type_of(net) == types::I64 { value } else { self.builder.ins().uextend(types::I64, value) }
@@ -265,6 +275,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
 
     fn binary(&mut self, net: Net, op: BinaryOp, a: Net, b: Net) -> Value {
         let graph = self.graph;
+        // These cannot set a bit above the width, so their results need no mask.
         let is_exact = matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::Xor | BinaryOp::Eq | BinaryOp::Lt);
         let (x, y) = if is_exact { (self.value(a), self.value(b)) } else { (self.wide(a), self.wide(b)) };
         let ins = self.builder.ins();
@@ -310,6 +321,12 @@ impl<'a, 'f> Emitter<'a, 'f> {
     }
 
     pub fn store_row(&mut self, memory: usize, address: Net, words: &[Net]) {
+        // A later word may read this same memory, and must not see the first word's store.
+        for net in self.missing(words[1..].iter().copied()) {
+            if matches!(self.graph.op(net), Op::Read { memory: read, .. } if read == memory) {
+                self.value(net);
+            }
+        }
         let (row, offset, kind) = self.row(memory, address);
         for (index, &word) in words.iter().enumerate() {
             let mut value = self.value(word);

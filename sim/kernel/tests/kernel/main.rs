@@ -7,4 +7,5 @@ mod cores;
 mod lockstep;
 mod malformed;
 mod operators;
+mod random_netlists;
 mod refusals;

@@ -3,6 +3,7 @@
 use crate::Netlist;
 use crate::graph::{Graph, Net, Op};
 
+/// A piece of state that a clock edge can write, by its number in the netlist.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Store {
     Register(usize),
@@ -15,27 +16,27 @@ pub(super) struct Update {
     pub store: Store,
     /// A register's next value, or a memory's write enable.
     pub net: Net,
-    /// The value of `net` that changes nothing.
+    /// If `net` comes down to this, there is nothing to store: the register's own value, or an enable of 0.
     pub idle: Net,
     /// A memory's address, and then its row.
     pub operands: Vec<Net>,
 }
 
+/// All that one clock edge stores, and the net that ends the run after it.
 #[derive(Debug, Clone)]
 pub(super) struct Edge {
     pub updates: Vec<Update>,
     pub stop: Net,
 }
 
-/// A tree of tests on the state. Nothing is stored before a leaf is reached.
+/// One cycle, as a decision tree. The general code's plan is a single `Clock`; the specialised code's
+/// tests some conditions first. Only a leaf stores anything, so a cycle can be given up at any test.
 #[derive(Debug)]
 pub(super) enum Plan {
+    /// Carry out the clock edge.
     Clock(Edge),
-    Test {
-        condition: Net,
-        set: Box<Plan>,
-        clear: Box<Plan>,
-    },
+    /// Go on with `set` or `clear`, by the one-bit `condition`. With `Bail` on one side it is a guard.
+    Test { condition: Net, set: Box<Plan>, clear: Box<Plan> },
     /// Return, and leave this cycle to the general code.
     Bail,
 }
@@ -49,6 +50,7 @@ impl Plan {
         }
     }
 
+    /// Whether running this plan might change the value of `net`. Any memory is assumed to change.
     fn can_change(&self, graph: &Graph, net: Net) -> bool {
         match graph.op(net) {
             Op::Leaf(register) => self.writes(Store::Register(register)),
@@ -57,8 +59,10 @@ impl Plan {
         }
     }
 
-    /// Takes out the opening tests whose answer no path changes, which need making only once before
-    /// the loop. Returns them, with the answer that the rest of the plan needs.
+    /// Moves loop-invariant guards out of the loop. A guard at the root on something that the plan never
+    /// writes, such as a setting, need be tested only once for each call.
+    ///
+    /// Returns those guards, each with the value that it requires, and the plan without them.
     pub fn hoist(self, graph: &Graph) -> (Vec<(Net, bool)>, Self) {
         let (condition, value, rest) = match self {
             Self::Test { condition, set, clear } if matches!(*clear, Self::Bail) => (condition, true, set),
@@ -97,6 +101,7 @@ impl Edge {
         Self { updates: registers.chain(writes).filter(|update| update.net != update.idle).collect(), stop }
     }
 
+    /// The nets that the edge needs the values of.
     pub fn roots(&self) -> impl Iterator<Item = Net> {
         self.updates.iter().flat_map(Update::roots).chain([self.stop])
     }

@@ -2,8 +2,9 @@
 
 use crate::graph::{Graph, Net, Op, fold, mask};
 
-/// Samples are added this many at a time, and the oldest go once there are more than `MOST`.
+/// The samples that are taken between one specialisation and the next.
 pub(super) const ROUND: usize = 1024;
+/// The samples that are kept. Beyond this, each new one replaces the oldest.
 const MOST: usize = 4 * ROUND;
 
 /// A set of samples, one bit each.
@@ -25,6 +26,7 @@ pub(super) struct Profile {
     /// For each one-bit net of the original graph, the samples in which it was set.
     bits: Vec<Vec<u64>>,
     taken: usize,
+    /// Scratch space: the value of each net in the latest sample.
     values: Vec<u64>,
 }
 
@@ -38,7 +40,8 @@ impl Profile {
         self.taken
     }
 
-    /// Evaluates every net on the present state.
+    /// Takes a sample: interprets every net on the present state, and records the one-bit ones.
+    /// `word` reads a memory, given its number and an address.
     pub fn sample(&mut self, graph: &Graph, registers: &[u64], word: impl Fn(usize, usize) -> u64) {
         let slot = self.taken % MOST;
         for (net, bits) in graph.nets().zip(&mut self.bits) {

@@ -1,9 +1,15 @@
-//! Turns a clock edge back into the branches that the RTL was written with.
+//! Generates the stores of a clock edge, in branches like those that the RTL was written with.
 //!
-//! Lowering leaves each register with a tree of muxes, most of whose leaves say "hold". Updates
-//! under the same condition share one branch here, and a hold costs nothing. State is overwritten
-//! in place, so the updates are ordered readers first, and what must still be read after its
-//! write is loaded early.
+//! The invariant: every net is computed from the state as it was before the edge, although the state
+//! is overwritten in place.
+//!
+//! Lowering leaves each register with a tree of muxes, most of whose leaves say "hold". From
+//! `a = go ? x : a` and `b = go ? y : b` this makes `if go { a = x; b = y }`, where a hold costs nothing:
+//!
+//! 1. **Group** the updates by the condition of their outermost mux, or by their write enable.
+//! 2. **Order** the groups so that one that reads a register comes before the one that writes it.
+//! 3. **Preload** what no order can save, as in a swap: the old value is loaded before the write.
+//! 4. **Branch** on each group's condition, and repeat on both sides with the answer known.
 
 use super::plan::{Store, Update};
 use super::values::Emitter;
@@ -31,6 +37,7 @@ impl Emitter<'_, '_> {
         self.apply(updates, &mut (BRANCHES_PER_UPDATE * updates.len()));
     }
 
+    /// Emits these updates, by the four steps above.
     fn apply(&mut self, updates: &[Update], branches_left: &mut usize) {
         let mut groups = self.group(updates, *branches_left > 0);
         for condition in groups.iter().filter_map(|group| group.condition) {
@@ -66,6 +73,7 @@ impl Emitter<'_, '_> {
         }
     }
 
+    /// Groups updates by condition, and drops those that the enclosing branches have reduced to a hold.
     fn group(&mut self, updates: &[Update], may_branch: bool) -> Vec<Group> {
         let mut groups: Vec<Group> = vec![];
         for update in updates {
@@ -97,6 +105,7 @@ impl Emitter<'_, '_> {
         groups
     }
 
+    /// The registers and memories that these updates have yet to load, each with the net that loads it.
     fn reads(&mut self, updates: &[Update]) -> Vec<(Store, Net)> {
         let graph = self.graph;
         let load = |net| match graph.op(net) {

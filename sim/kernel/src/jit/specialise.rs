@@ -1,9 +1,23 @@
-//! Grows a [`Plan`] that is fast for the cycles in a profile.
+//! Profile-guided specialisation: makes a [`Plan`] that is fast for the cycles in a profile.
 //!
-//! In most cycles a core does one of a few things, and nearly all its conditions never change. The
-//! plan tests those conditions first. Below each test the logic is rebuilt with the answer as a
-//! constant, which leaves a few dozen operations in a straight line. A cycle unlike any sampled
-//! fails a test and goes to the general code. So the profile decides speed, and never the result.
+//! The invariant: logic is simplified only by answers that the plan has tested on the way to it. So
+//! the profile decides the speed, and never the result.
+//!
+//! In most cycles a core does one of a few things, and nearly all its conditions keep one value.
+//! Suppose that `reset` was low in every sample, and `hit` went both ways:
+//!
+//! ```text
+//! general code                              specialised code
+//! count = reset ? 0                         if reset: return to the general code     (a guard)
+//!       : hit ? count + 1 : count           if hit: count = count + 1                (a split)
+//! ```
+//!
+//! The plan is a decision tree, grown from its root by these steps:
+//!
+//! 1. **Guard.** Find the conditions that are steady in the samples, and test that they still are.
+//! 2. **Simplify.** Rebuild the logic with those conditions as constants. Repeat from 1 while any are found.
+//! 3. **Split.** Branch on the varying condition that saves most work, and grow each side from its own samples.
+//! 4. **Stop** when no split pays. What is left, often a few dozen operations, is a leaf of the tree.
 
 use super::plan::{Edge, Plan, Store, Update};
 use super::profile::{Profile, Samples};
@@ -14,21 +28,26 @@ use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
 const RARE: usize = 400;
 /// The nets that all leaves together may hold, which bounds the time to compile them.
 const BUDGET: usize = 12_000;
-/// In operations. A branch that goes the rarer way is taken to be mispredicted.
+/// What a branch costs, counted in operations.
 const BRANCH_COST: usize = 2;
+/// What it costs on top when it goes its rarer way, which the processor is assumed to mispredict.
 const MISPREDICTION_COST: usize = 20;
 
-/// A clock edge, as it is on one path through the tests.
+/// A place in the decision tree: what is known there, and what is left to do.
 #[derive(Clone)]
 struct Path {
+    /// The clock edge, simplified by the answers so far.
     edge: Edge,
-    /// The tests so far, which are computed whatever else is.
+    /// The conditions tested so far. They count towards the cost of a cycle.
     tests: Vec<Net>,
-    /// For a rebuilt net, a net of the original graph that equals it on this path.
+    /// For a rebuilt net, a net of the original graph that equals it on this path. The profile
+    /// knows only the original nets.
     originals: HashMap<Net, Net>,
+    /// The sampled cycles that would come this way.
     samples: Samples,
 }
 
+/// The specialised plan for `edge`. The nets that it needs are added to `graph`.
 pub(super) fn plan(graph: &mut Graph, edge: &Edge, profile: &Profile) -> Plan {
     let path = Path { edge: edge.clone(), tests: vec![], originals: HashMap::default(), samples: profile.all() };
     Planner { graph, profile, fewest_samples: path.samples.count() / RARE + 1 }.grow(path, BUDGET)
@@ -37,10 +56,12 @@ pub(super) fn plan(graph: &mut Graph, edge: &Edge, profile: &Profile) -> Plan {
 struct Planner<'a> {
     graph: &'a mut Graph,
     profile: &'a Profile,
+    /// A case with fewer samples than this is rare, and gets no specialised code.
     fewest_samples: usize,
 }
 
 impl Planner<'_> {
+    /// The subtree from `path` on. The two sides of a split share `budget` in proportion to their samples.
     fn grow(&mut self, path: Path, budget: usize) -> Plan {
         if path.samples.count() < self.fewest_samples {
             return Plan::Bail;
@@ -60,6 +81,7 @@ impl Planner<'_> {
         Plan::Test { condition, set, clear }
     }
 
+    /// The samples on this path in which `net` has `value`; `None` if the profile does not cover the net.
     fn samples(&self, path: &Path, net: Net, value: bool) -> Option<Samples> {
         self.profile.with(*path.originals.get(&net).unwrap_or(&net), value, &path.samples)
     }
@@ -71,7 +93,10 @@ impl Planner<'_> {
         (set.min(clear) < self.fewest_samples).then_some(set > clear)
     }
 
-    /// The conditions that never varied, found by walking only the logic that the samples used.
+    /// The next guards, each with its usual value.
+    ///
+    /// The walk goes back from the stores, through only the logic that mattered in the samples: past a
+    /// steady mux into the chosen arm, and past a steady gate into the one operand that decides it.
     fn steady_conditions(&self, path: &Path) -> Vec<(Net, bool)> {
         let mut pending = vec![path.edge.stop];
         for update in &path.edge.updates {
@@ -84,7 +109,8 @@ impl Planner<'_> {
                 continue;
             }
             let op = self.graph.op(net);
-            // Of the operands that settle a gate, the oldest is the nearest to a register.
+            // A 0 decides an AND, and a 1 an OR. If both operands do, take the lower net: it was built
+            // earlier, so it tends to have less logic behind it.
             let deciding = |value| op.operands().filter(|&operand| self.steady(path, operand) == Some(value)).min();
             match (op, self.steady(path, net)) {
                 (Op::Const(_), _) => {}
@@ -103,7 +129,8 @@ impl Planner<'_> {
                 (_, Some(value)) => guards.push((net, value)),
             }
         }
-        // Tests of registers go first. Any other may get cheaper by them, so it waits for the next round.
+        // Guards that read registers directly go first. Their answers may simplify the other guards,
+        // which the next round finds again.
         let is_direct = |&(net, _): &(Net, bool)| {
             self.graph.op(net).operands().all(|a| matches!(self.graph.op(a), Op::Const(_) | Op::Leaf(_)))
         };
@@ -111,7 +138,7 @@ impl Planner<'_> {
             guards.retain(is_direct);
         }
         guards.sort();
-        // Once a state is known to be one thing, it need not be tested against the others.
+        // A guard `state == 2` makes guards such as `state != 3` needless.
         let compared = |net| match self.graph.op(net) {
             Op::Binary(BinaryOp::Eq, a, b) => self.graph.as_constant(b).map(|_| a),
             _ => None,
@@ -121,6 +148,7 @@ impl Planner<'_> {
         guards
     }
 
+    /// The fan-in cone of `roots`: they and all nets that they depend on, without the constants.
     fn cone(&self, roots: impl Iterator<Item = Net>) -> Vec<Net> {
         let (mut pending, mut seen, mut nets): (Vec<Net>, _, _) =
             (roots.collect(), vec![false; self.graph.len()], vec![]);
@@ -133,12 +161,13 @@ impl Planner<'_> {
         nets
     }
 
-    /// About the operations in one cycle on this path.
+    /// An estimate of the operations in one cycle on this path: its nets and its stores.
     fn size(&self, path: &Path) -> usize {
         self.cone(path.edge.roots().chain(path.tests.iter().copied())).len() + path.edge.roots().count()
     }
 
-    /// The condition whose test saves most, with the paths on which it is set and clear.
+    /// The mux condition or write enable whose test saves most work over all samples, with the paths
+    /// on which it is set and clear. `None` if no test pays, or the budget has no room for two leaves.
     fn best_split(&mut self, path: &Path, budget: usize) -> Option<(Net, [Path; 2])> {
         let (size, total) = (self.size(path), path.samples.count());
         if 2 * size > budget {
@@ -167,7 +196,7 @@ impl Planner<'_> {
         best
     }
 
-    /// The path that goes on from these answers.
+    /// `path` after tests that gave these answers: with simpler logic, and only the samples that agree.
     fn assume(&mut self, path: &Path, answers: &[(Net, bool)]) -> Path {
         let mut rebuilt = Rebuilt { graph: self.graph, nets: HashMap::default() };
         answers.iter().for_each(|&(net, value)| rebuilt.fix(net, value));
@@ -202,7 +231,8 @@ struct Rebuilt<'a> {
 }
 
 impl Rebuilt<'_> {
-    /// Fixes a one-bit net, and whatever follows from it.
+    /// Replaces a one-bit net by `value`, and so too what that implies: if `a & b` is 1, both are;
+    /// if `a == 5` is 1, `a` is 5.
     fn fix(&mut self, net: Net, value: bool) {
         self.nets.insert(net, self.graph.constant(value.into(), 1));
         match (self.graph.op(net), value) {
@@ -218,6 +248,7 @@ impl Rebuilt<'_> {
         }
     }
 
+    /// The simplified copy of `net`. Only the chosen arm of a decided mux is visited.
     fn net(&mut self, net: Net) -> Net {
         if let Some(&new) = self.nets.get(&net) {
             return new;

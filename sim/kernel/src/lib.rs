@@ -4,8 +4,53 @@
 //! rust-hdl block -> Design (one graph of drivers per module) -> Netlist (flat) -> Machine (native code)
 //! ```
 //!
+//! - A [`Design`] is a block as data: its modules, each [`Signal`], and the logic that drives it.
+//!   [`verilog()`] prints one, and a [`Mutation`] plants a fault in one.
+//! - A [`Net`] is one combinational value of 1 to 64 bits, and a [`Graph`] is a set of nets.
+//! - A [`Netlist`] is a flat circuit: a graph, registers and memories. It can hold designs, and a test
+//!   bench around them. An [`Instance`] says which net or register each signal of a design became.
+//! - A [`Machine`] is a netlist compiled to native code, with its state. The *host*, the Rust code that
+//!   calls it, sets registers, runs cycles and reads the results.
+//!
 //! Registers and RAMs are the only primitives. Logic is ordered by signal, not by module, so a
 //! parent may feed a child and read it back in one `update`.
+//!
+//! This compiles an accumulator, and runs it until its sum has reached 100:
+//!
+//! ```
+//! use lzwsim_kernel::{BinaryOp, Design, Machine, Netlist};
+//! use rust_hdl::prelude::*;
+//!
+//! #[derive(LogicBlock, Default)]
+//! struct Accumulator {
+//!     clock: Signal<In, Clock>,
+//!     step: Signal<In, Bits<8>>,
+//!     sum: DFF<Bits<8>>,
+//! }
+//!
+//! impl Logic for Accumulator {
+//!     #[hdl_gen]
+//!     fn update(&mut self) {
+//!         dff_setup!(self, clock, sum);
+//!         self.sum.d.next = self.sum.q.val() + self.step.val();
+//!     }
+//! }
+//!
+//! let design = Design::of(&Accumulator::default())?;
+//! let [step, sum] = ["step", "sum"].map(|path| design.find(path).unwrap());
+//!
+//! // An input that is given no net becomes a register for the host to set.
+//! let mut netlist = Netlist::default();
+//! let instance = netlist.instantiate(&design, &|_| None)?;
+//! let stop = netlist.graph.with_constant(BinaryOp::Eq, instance.nets[sum], 100);
+//!
+//! let mut machine = Machine::compile(&netlist, stop)?;
+//! machine.set(instance.registers[&step], 5);
+//! // The cycle that sees `stop` is the last, and still ends with a clock edge.
+//! assert_eq!(machine.run(1000), 21);
+//! assert_eq!(machine.get(instance.registers[&sum]), 105);
+//! # Ok::<(), lzwsim_kernel::Error>(())
+//! ```
 
 mod design;
 mod error;

@@ -74,3 +74,42 @@ impl<const D: usize, const A: usize> Logic for Fifo<D, A> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Bench, Traffic, traffic};
+    use rand::Rng;
+    use std::collections::VecDeque;
+
+    #[test]
+    fn behaves_as_a_queue_with_two_clocks_of_latency() {
+        let mut most_held = 0;
+        for Traffic { mut random, mut sender, mut receiver, .. } in traffic() {
+            let mut fifo = Bench::new(Fifo::<16, 4>::new(3), |fifo| &mut fifo.clock, 3000);
+            fifo.pulse(|fifo| &mut fifo.reset);
+            // Each word, with the cycle of its push.
+            let (mut queue, mut popped) = (VecDeque::<(u64, usize)>::new(), 0);
+            while popped < 200 {
+                let head = queue.front().filter(|(_, pushed)| fifo.cycles() >= pushed + 2).map(|&(word, _)| word);
+                assert_eq!(fifo.has_head.val().then(|| fifo.head.val().to_u64()), head);
+                let stored = queue.len() - usize::from(head.is_some());
+                assert_eq!(fifo.stored.val().index(), stored);
+
+                let (word, pushes, pops) =
+                    (random.random_range(0..1 << 16), !sender.pauses() && stored < 8, !receiver.pauses());
+                (fifo.word.next, fifo.push.next, fifo.pop.next) = (Bits::from(word), pushes, pops);
+                if pops && head.is_some() {
+                    queue.pop_front();
+                    popped += 1;
+                }
+                queue.extend(pushes.then_some((word, fifo.cycles())));
+                most_held = most_held.max(queue.len());
+                fifo.tick();
+            }
+            fifo.pulse(|fifo| &mut fifo.reset);
+            assert_eq!((fifo.has_head.val(), fifo.stored.val().index()), (false, 0));
+        }
+        assert_eq!(most_held, 8 + 1, "the RAM and the head were never all in use");
+    }
+}

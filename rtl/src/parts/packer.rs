@@ -110,3 +110,64 @@ impl Logic for Packer {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Bench, Traffic, traffic};
+    use rand::Rng;
+
+    /// The bytes of these (value, width) codes, packed one bit at a time.
+    fn packed(codes: &[(u64, u64)], msb_first: bool) -> Vec<u8> {
+        let place = |index: u64, width: u64| if msb_first { width - 1 - index } else { index };
+        let bits_of =
+            |&(value, width): &(u64, u64)| (0..width).map(move |index| (value >> place(index, width)) as u8 & 1);
+        let stream: Vec<u8> = codes.iter().flat_map(bits_of).collect();
+        stream.chunks(8).map(|byte| (0..).zip(byte).map(|(index, bit)| bit << place(index, 8)).sum()).collect()
+    }
+
+    /// Sends one packet, and returns its bytes.
+    fn pack(packer: &mut Bench<Packer>, codes: &[(u64, u64)], traffic: &mut Traffic) -> Vec<u8> {
+        let (mut sent, mut bytes) = (0, vec![]);
+        while sent <= codes.len() {
+            let ((value, width), is_last) = (codes.get(sent).copied().unwrap_or_default(), sent == codes.len());
+            let (is_valid, is_ready) = (!traffic.sender.pauses(), !traffic.receiver.pauses());
+            (packer.code.value.next, packer.code.width.next) = (value.into(), width.into());
+            (packer.code.last.next, packer.code.valid.next, packer.down.tready.next) = (is_last, is_valid, is_ready);
+            packer.settle();
+
+            let (moves, down) = (is_valid && is_ready, &packer.down);
+            assert_eq!(packer.code.ready.val(), is_ready);
+            assert_eq!(down.tvalid.val() && down.tlast.val(), moves && is_last);
+            if down.tvalid.val() {
+                let keep = down.tkeep.val().to_u32();
+                assert!(moves && (keep == 0xf || is_last) && (keep + 1).is_power_of_two());
+                assert!(keep != 0 || bytes.is_empty(), "only an empty packet has an empty beat");
+                bytes.extend(&down.tdata.val().to_u32().to_le_bytes()[..keep.count_ones() as usize]);
+            }
+            sent += usize::from(moves);
+            packer.tick();
+        }
+        bytes
+    }
+
+    #[test]
+    fn packs_codes_of_every_width_in_both_orders() {
+        for mut traffic in traffic() {
+            let mut packer = Bench::new(Packer::default(), |packer| &mut packer.clock, 10_000);
+            packer.pulse(|packer| &mut packer.reset);
+            for (count, widths) in [(0, 0..=0), (1, 0..=32), (4, 16..=16), (3, 32..=32), (9, 0..=9), (60, 0..=32)] {
+                for msb_first in [false, true] {
+                    let random = &mut traffic.random;
+                    let code = |_| {
+                        let width = random.random_range(widths.clone());
+                        (random.random_range(0..1 << width), width)
+                    };
+                    let codes: Vec<(u64, u64)> = (0..count).map(code).collect();
+                    packer.msb_first.next = msb_first;
+                    assert_eq!(pack(&mut packer, &codes, &mut traffic), packed(&codes, msb_first), "{codes:?}");
+                }
+            }
+        }
+    }
+}

@@ -71,3 +71,45 @@ impl<const D: usize, const K: usize> Logic for RegisterSlice<D, K> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Bench, Traffic, traffic};
+    use rand::Rng;
+
+    #[test]
+    fn passes_every_beat_in_order_from_registers() {
+        for Traffic { run, mut random, mut sender, mut receiver } in traffic() {
+            let beats: Vec<(u64, u64, bool)> = (0..200)
+                .map(|_| (random.random_range(0..1 << 16), random.random_range(0..4), random.random()))
+                .collect();
+            let mut slice = Bench::new(RegisterSlice::<16, 2>::default(), |slice| &mut slice.clock, 3000);
+            slice.pulse(|slice| &mut slice.reset);
+            let (mut sent, mut received, mut is_waiting, start) = (0, 0, false, slice.cycles());
+            while received < beats.len() {
+                let offers = sent < beats.len() && (is_waiting || !sender.pauses());
+                let (data, keep, last) = if offers { beats[sent] } else { (0xdead, 0, true) };
+                (slice.up.tdata.next, slice.up.tkeep.next) = (data.into(), keep.into());
+                (slice.up.tlast.next, slice.up.tvalid.next) = (last, offers);
+                slice.down.tready.next = !receiver.pauses();
+                slice.settle();
+
+                // The handshake outputs depend only on how many beats are inside, never on this cycle's inputs.
+                let (is_ready, down) = (slice.up.tready.val(), &slice.down);
+                assert_eq!((is_ready, down.tvalid.val()), (sent - received < 2, sent > received));
+                if down.tvalid.val() {
+                    assert_eq!(
+                        (down.tdata.val().to_u64(), down.tkeep.val().to_u64(), down.tlast.val()),
+                        beats[received]
+                    );
+                    received += usize::from(down.tready.val());
+                }
+                sent += usize::from(offers && is_ready);
+                is_waiting = offers && !is_ready;
+                slice.tick();
+            }
+            assert!(run != 0 || slice.cycles() - start == beats.len() + 1, "one beat a clock, one clock late");
+        }
+    }
+}

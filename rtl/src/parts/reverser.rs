@@ -106,3 +106,58 @@ impl<const N: usize> Logic for Reverser<N> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Bench, Traffic, traffic};
+    use rand::Rng;
+    use std::collections::VecDeque;
+
+    /// Sends `bytes` or a few more, in strings of up to `longest`. The receiver waits until the reverser has
+    /// been full, and the sender hears of `has_room` three cycles late, so it pushes as late as it may.
+    fn check<const N: usize>(
+        Traffic { mut random, mut sender, mut receiver, .. }: Traffic,
+        longest: usize,
+        bytes: usize,
+    ) {
+        let (mut expected, mut pushes) = (vec![], vec![]);
+        while expected.len() < bytes {
+            let length = if random.random_ratio(1, 4) { longest } else { random.random_range(1..=longest) };
+            let string: Vec<u8> = (0..length).map(|_| random.random()).collect();
+            pushes.extend(string.iter().enumerate().rev().map(|(index, &byte)| (byte, index == 0)));
+            expected.extend(string);
+        }
+        let mut reverser = Bench::new(Reverser::<N>::new(), |reverser| &mut reverser.clock, 12 * bytes);
+        reverser.pulse(|reverser| &mut reverser.reset);
+        let (mut sent, mut received, mut was_full, mut room) = (0, 0, false, VecDeque::from([true; 3]));
+        while received < expected.len() {
+            assert_eq!(reverser.is_empty.val(), sent == received);
+            room.push_back(reverser.has_room.val());
+            let has_room = room.pop_front() == Some(true);
+            was_full |= !has_room;
+            let push = pushes.get(sent).filter(|_| has_room && !sender.pauses());
+            let (symbol, completes) = push.copied().unwrap_or((0, true));
+            (reverser.symbol.next, reverser.completes.next) = (symbol.to_bits(), completes);
+            let is_ready = was_full && !receiver.pauses();
+            (reverser.push.next, reverser.down.tready.next) = (push.is_some(), is_ready);
+            if reverser.down.tvalid.val() {
+                assert_eq!(reverser.down.tdata.val().to_u8(), expected[received], "byte {received}");
+                received += usize::from(is_ready);
+            }
+            sent += usize::from(push.is_some());
+            reverser.tick();
+        }
+        assert!(reverser.is_empty.val() && !reverser.down.tvalid.val());
+    }
+
+    #[test]
+    fn reverses_strings_up_to_half_of_a_full_ring() {
+        traffic().for_each(|traffic| check::<6>(traffic, 32, 400));
+    }
+
+    #[test]
+    fn one_byte_strings_cannot_overflow_the_queue_of_ends() {
+        traffic().take(2).for_each(|traffic| check::<10>(traffic, 1, 1100));
+    }
+}

@@ -123,3 +123,79 @@ impl Logic for Unpacker {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Bench, Traffic, traffic};
+    use rand::Rng;
+
+    /// Offers beat `index` of a packet, if it has one. The bytes that a beat lacks are all ones.
+    fn offer(unpacker: &mut Unpacker, packet: &[u8], index: usize, is_idle: bool) {
+        let (beats, bytes) = (packet.len().div_ceil(4).max(1), packet.chunks(4).nth(index).unwrap_or_default());
+        let mut data = [0xff; 4];
+        data[..bytes.len()].copy_from_slice(bytes);
+        unpacker.up.tdata.next = u32::from_le_bytes(data).to_bits();
+        unpacker.up.tkeep.next = ((1_u64 << bytes.len()) - 1).into();
+        (unpacker.up.tlast.next, unpacker.up.tvalid.next) = (index + 1 == beats, index < beats && !is_idle);
+    }
+
+    /// Reads a packet in random steps, checks every bit shown, and discards what follows bit `discard_from`.
+    fn read(
+        unpacker: &mut Bench<Unpacker>,
+        packet: &[u8],
+        msb_first: bool,
+        discard_from: usize,
+        traffic: &mut Traffic,
+    ) {
+        let place = |index: usize, width: usize| if msb_first { width - 1 - index } else { index };
+        let bit = |index: usize| (packet[index / 8] >> place(index % 8, 8)) & 1 == 1;
+        let (mut beats, mut position, mut is_done) = (0, 0, false);
+        unpacker.msb_first.next = msb_first;
+        while !is_done {
+            let width: usize = traffic.random.random_range(1..=32);
+            let (used, discards) = (traffic.random.random_range(1..=width), position >= discard_from);
+            offer(unpacker, packet, beats, traffic.sender.pauses());
+            (unpacker.supply.width.next, unpacker.supply.used.next) = (width.to_bits(), used.to_bits());
+            unpacker.discard.next = discards;
+            unpacker.settle();
+
+            let (supply, held) = (&unpacker.supply, 8 * packet.len().min(4 * beats) - position);
+            let (is_shown, has_enough) = (supply.shown.val(), supply.enough.val());
+            assert_eq!(supply.ended.val(), beats == packet.len().div_ceil(4).max(1));
+            is_done = supply.ended.val() && (discards || (is_shown && held == 0));
+            if !discards {
+                assert_eq!(has_enough, used <= held);
+                assert!(if held >= width { is_shown } else { !is_shown || supply.ended.val() });
+            }
+            if is_shown && !discards {
+                let value = supply.value.val();
+                assert_eq!(value.to_u64() >> width, 0);
+                for index in 0..width.min(held) {
+                    assert_eq!(value.get_bit(place(index, width)), bit(position + index), "bit {}", position + index);
+                }
+            }
+            let takes = is_shown && has_enough && !discards && !traffic.receiver.pauses();
+            position += if takes { used } else { 0 };
+            beats += usize::from(unpacker.up.tvalid.val() && unpacker.up.tready.val());
+            unpacker.supply.take.next = takes;
+            unpacker.tick();
+        }
+        unpacker.discard.next = false;
+        unpacker.pulse(|unpacker| &mut unpacker.restart);
+    }
+
+    #[test]
+    fn shows_every_bit_in_both_orders_and_starts_clean_after_a_discard() {
+        for mut traffic in traffic() {
+            let mut unpacker = Bench::new(Unpacker::default(), |unpacker| &mut unpacker.clock, 10_000);
+            unpacker.pulse(|unpacker| &mut unpacker.reset);
+            for (length, discard_from) in [(0, 999), (1, 999), (40, 50), (4, 999), (6, 999), (99, 999)] {
+                for msb_first in [false, true] {
+                    let packet: Vec<u8> = (0..length).map(|_| traffic.random.random()).collect();
+                    read(&mut unpacker, &packet, msb_first, discard_from, &mut traffic);
+                }
+            }
+        }
+    }
+}

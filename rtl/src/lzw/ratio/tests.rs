@@ -68,11 +68,12 @@ fn verdicts_follow_exact_division_on_both_sides_of_the_change_of_scale() {
     for mut traffic in traffic() {
         let (rule, unit) = [(ClearRule::Compress, 8), (ClearRule::Libtiff, 1)][traffic.run % 2];
         let (mut monitor, mut best, mut verdicts) = (opened(rule), 0, [0; 2]);
+        // Near 100, one ratio often ties with the next. Near 100,000, the two scalings round far apart.
+        let target = if traffic.run < 4 { 100 } else { 100_000 };
         for _ in 0..30 {
-            let scale = traffic.random.random_range(19..27);
+            let scale = traffic.random.random_range(21..25);
             let bytes_in: u64 = traffic.random.random_range(1 << scale..2 << scale);
-            // Near the ratio 100 / 256, so that neighbours often tie or differ by one.
-            let bits_out = bytes_in * unit * 256_000 / traffic.random.random_range(99_000..102_000);
+            let bits_out = bytes_in * unit * 256_000 / (target * traffic.random.random_range(990..1020));
             (monitor.bytes_in.q.next, monitor.bits_out.q.next) = (bytes_in.into(), bits_out.into());
             let size_out = bits_out / unit;
             let ratio = if bytes_in > 0x7f_ffff { bytes_in / (size_out / 256) } else { 256 * bytes_in / size_out };

@@ -4,17 +4,22 @@
 //! decoder, the first bad slot and all after it are dropped, and the packet ends with its cause.
 
 use super::joiner::Joiner;
-use super::ports::{OrderSink, WordSink};
-use crate::parts::{Cause, Fifo, Parameter, Source};
+use super::order_queue::OrderQueue;
+use super::ports::{OrderSink, SlotReader};
+use crate::parts::{Cause, Parameter, Source};
 use rust_hdl::prelude::*;
 
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
-enum Errand {
+enum State {
+    /// Waits for the next order, and for its slot to be complete.
     Wait,
-    /// The two words of a record's header.
-    Place,
+    /// Writes the first word of a record's header: the slot's offset.
+    Offset,
+    /// Writes its second word: the plain and the payload lengths.
     Lengths,
+    /// Copies the slot, or drops it after an error.
     Copy,
+    /// Ends the packet.
     Flush,
     /// Waits for the last beat to leave.
     Close,
@@ -23,174 +28,154 @@ enum Errand {
 /// What a cycle of a core with lanes is spent on. It drives no logic.
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
 pub enum FrameActivity {
+    /// No slot is complete, and the input is held back.
     WaitingOnLanes,
+    /// The input moves, and no slot is complete.
     Dispatch,
+    /// A slot is being written.
     Collect,
+    /// The input has nothing to give.
     WaitingOnInput,
+    /// The output takes nothing.
     WaitingOnOutput,
 }
 
+/// Copies each slot from its lane's buffer to the output, once it is complete and its turn has come.
 #[derive(LogicBlock, Default)]
 pub struct Collector {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// From the dispatcher, at best one order a clock.
     pub order: OrderSink,
-    pub lanes: Vec<WordSink>,
-    pub has_receipts: Vec<Signal<In, Bit>>,
-    pub receipts: Vec<Signal<In, Bits<26>>>,
+    /// To the lanes' output buffers, at best one word a clock.
+    pub slot: SlotReader,
+    /// The core's output, eight bytes a beat.
     pub down: Source<64, 8>,
+    /// Why the packet ended early, with its last beat; 0 at other times.
     pub error: Signal<Out, Cause>,
-    /// The handshake of the core's input, for `activity` alone.
+    /// The core's input offers a beat in this cycle. It only tells what the cycle is spent on.
     pub input_valid: Signal<In, Bit>,
+    /// The core's input can take a beat in this cycle. It only tells what the cycle is spent on.
     pub input_ready: Signal<In, Bit>,
     writes_records: Parameter<Bit>,
-    /// From bit 0 up: the length, the lane, the cause, and whether it is the end.
-    orders: Fifo<27, 6>,
+    orders: OrderQueue,
     joiner: Joiner,
-    state: DFF<Errand>,
-    place: DFF<Bits<48>>,
-    verdict: DFF<Bits<2>>,
-    lane: Signal<Local, Bits<3>>,
-    length: Signal<Local, Bits<21>>,
-    /// Of that lane.
-    has_receipt: Signal<Local, Bit>,
-    receipt: Signal<Local, Bits<26>>,
-    data: Signal<Local, Bits<64>>,
-    bytes: Signal<Local, Bits<4>>,
-    is_last: Signal<Local, Bit>,
-    has_word: Signal<Local, Bit>,
+    /// The part of the output that is being written.
+    state: DFF<State>,
+    /// The slot's offset in the original.
+    offset: DFF<Bits<48>>,
+    /// The packet's first error, or 0.
+    cause: DFF<Bits<2>>,
+    closed: Signal<Local, Bit>,
     activity: Signal<Local, FrameActivity>,
 }
 
 impl Collector {
-    pub fn new(lanes: usize, writes_records: bool) -> Self {
-        Self {
-            lanes: (0..lanes).map(|_| Default::default()).collect(),
-            has_receipts: (0..lanes).map(|_| Default::default()).collect(),
-            receipts: (0..lanes).map(|_| Default::default()).collect(),
-            writes_records: Parameter::new(writes_records),
-            orders: Fifo::new(5),
-            ..Self::default()
-        }
+    pub fn new(writes_records: bool) -> Self {
+        Self { writes_records: Parameter::new(writes_records), orders: OrderQueue::new(), ..Self::default() }
     }
 }
 
 impl Logic for Collector {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, place, verdict);
+        dff_setup!(self, clock, state, offset, cause);
         clock!(self, clock, orders, joiner);
         self.orders.reset.next = self.reset.val();
         self.joiner.reset.next = self.reset.val();
+        OrderSink::link(&mut self.order, &mut self.orders.order);
         Source::<64, 8>::link(&mut self.down, &mut self.joiner.down);
-        self.order.has_room.next = !self.orders.stored.val().get_bit(5);
-        self.order.closed.next = self.down.tvalid.val() && self.down.tready.val() && self.down.tlast.val();
-        self.orders.push.next = self.order.push.val();
-        self.orders.word.next = (bit_cast::<27, 1>(self.order.is_end.val().into()) << 26)
-            | (bit_cast::<27, 2>(self.order.cause.val().into()) << 24)
-            | (bit_cast::<27, 3>(self.order.lane.val()) << 21)
-            | bit_cast::<27, 21>(self.order.length.val());
-        self.length.next = self.orders.head.val().get_bits::<21>(0);
-        self.lane.next = self.orders.head.val().get_bits::<3>(21);
+        self.closed.next = self.down.tvalid.val() && self.down.tready.val() && self.down.tlast.val();
+        self.orders.closed.next = self.closed.val();
 
-        self.has_receipt.next = false;
-        self.receipt.next = 0.into();
-        self.data.next = 0.into();
-        self.bytes.next = 0.into();
-        self.is_last.next = false;
-        self.has_word.next = false;
-        for i in 0..self.lanes.len() {
-            self.lanes[i].ready.next = false;
-            if self.orders.has_head.val() && self.lane.val() == i.to_bits::<3>() {
-                self.has_receipt.next = self.has_receipts[i].val();
-                self.receipt.next = self.receipts[i].val();
-                self.data.next = self.lanes[i].data.val();
-                self.bytes.next = self.lanes[i].bytes.val();
-                self.is_last.next = self.lanes[i].last.val();
-                self.has_word.next = self.lanes[i].valid.val();
-                self.lanes[i].ready.next = self.state.q.val() == Errand::Copy && self.joiner.up.ready.val();
-            }
-        }
+        // The oldest order chooses the lane.
+        self.slot.selects.next = self.orders.has_head.val();
+        self.slot.lane.next = self.orders.lane.val();
+        self.slot.ready.next = self.state.q.val() == State::Copy && self.joiner.up.ready.val();
 
+        // The words for the joiner.
         self.orders.pop.next = false;
         self.joiner.up.valid.next = false;
         self.joiner.up.data.next = 0.into();
         self.joiner.up.bytes.next = 8.into();
         self.joiner.up.last.next = false;
         match self.state.q.val() {
-            Errand::Wait => {
-                if self.orders.has_head.val() && (self.orders.head.val().get_bit(26) || self.has_receipt.val()) {
-                    if !self.verdict.q.val().any() {
-                        self.verdict.d.next = self.orders.head.val().get_bits::<2>(24);
-                        if !self.orders.head.val().get_bits::<3>(24).any() {
-                            self.verdict.d.next = self.receipt.val().get_bits::<2>(24);
+            State::Wait => {
+                if self.orders.has_head.val() && (self.orders.is_end.val() || self.slot.is_complete.val()) {
+                    if !self.cause.q.val().any() {
+                        self.cause.d.next = self.orders.cause.val();
+                        if !self.orders.is_end.val() && !self.orders.cause.val().any() {
+                            self.cause.d.next = self.slot.cause.val();
                         }
                     }
-                    if self.orders.head.val().get_bit(26) {
-                        self.state.d.next = Errand::Flush;
+                    if self.orders.is_end.val() {
+                        self.state.d.next = State::Flush;
                     } else if self.writes_records.val() {
-                        self.state.d.next = Errand::Place;
+                        self.state.d.next = State::Offset;
                     } else {
-                        self.state.d.next = Errand::Copy;
+                        self.state.d.next = State::Copy;
                     }
                 }
             }
-            Errand::Copy => {
+            State::Copy => {
                 self.joiner.up.valid.next =
-                    self.has_word.val() && self.bytes.val().any() && !self.verdict.q.val().any();
-                self.joiner.up.data.next = self.data.val();
+                    self.slot.valid.val() && self.slot.bytes.val().any() && !self.cause.q.val().any();
+                self.joiner.up.data.next = self.slot.data.val();
                 if !self.writes_records.val() {
-                    self.joiner.up.bytes.next = self.bytes.val();
+                    self.joiner.up.bytes.next = self.slot.bytes.val();
                 }
-                if self.has_word.val() && self.joiner.up.ready.val() && self.is_last.val() {
+                if self.slot.valid.val() && self.joiner.up.ready.val() && self.slot.last.val() {
                     self.orders.pop.next = true;
-                    self.place.d.next = self.place.q.val() + bit_cast::<48, 21>(self.length.val());
-                    self.state.d.next = Errand::Wait;
+                    self.offset.d.next = self.offset.q.val() + bit_cast::<48, 21>(self.orders.length.val());
+                    self.state.d.next = State::Wait;
                 }
             }
-            Errand::Place => {
+            State::Offset => {
                 self.joiner.up.valid.next = true;
-                self.joiner.up.data.next = bit_cast::<64, 48>(self.place.q.val());
+                self.joiner.up.data.next = bit_cast::<64, 48>(self.offset.q.val());
                 if self.joiner.up.ready.val() {
-                    self.state.d.next = Errand::Lengths;
+                    self.state.d.next = State::Lengths;
                 }
             }
-            Errand::Lengths => {
+            State::Lengths => {
                 self.joiner.up.valid.next = true;
-                self.joiner.up.data.next = (bit_cast::<64, 24>(self.receipt.val().get_bits::<24>(0)) << 32)
-                    | bit_cast::<64, 21>(self.length.val());
+                self.joiner.up.data.next =
+                    (bit_cast::<64, 24>(self.slot.size.val()) << 32) | bit_cast::<64, 21>(self.orders.length.val());
                 if self.joiner.up.ready.val() {
-                    self.state.d.next = Errand::Copy;
+                    self.state.d.next = State::Copy;
                 }
             }
-            Errand::Flush => {
+            State::Flush => {
                 self.joiner.up.valid.next = true;
                 self.joiner.up.bytes.next = 0.into();
                 self.joiner.up.last.next = true;
                 if self.joiner.up.ready.val() {
                     self.orders.pop.next = true;
-                    self.state.d.next = Errand::Close;
+                    self.state.d.next = State::Close;
                 }
             }
-            Errand::Close => {
-                if self.order.closed.val() {
-                    self.state.d.next = Errand::Wait;
+            State::Close => {
+                if self.closed.val() {
+                    self.state.d.next = State::Wait;
                 }
             }
         }
 
+        // The last beat carries the cause.
         self.error.next = Cause::None;
         if self.down.tvalid.val() && self.down.tlast.val() {
-            match self.verdict.q.val().index() {
+            match self.cause.q.val().index() {
                 0 => self.error.next = Cause::None,
                 1 => self.error.next = Cause::UndefinedCode,
                 2 => self.error.next = Cause::TooFewBytes,
                 _ => self.error.next = Cause::BadHeader,
             }
         }
+
+        // What the cycle is spent on.
         if self.down.tvalid.val() && !self.down.tready.val() {
             self.activity.next = FrameActivity::WaitingOnOutput;
-        } else if self.state.q.val() != Errand::Wait {
+        } else if self.state.q.val() != State::Wait {
             self.activity.next = FrameActivity::Collect;
         } else if !self.input_ready.val() {
             self.activity.next = FrameActivity::WaitingOnLanes;
@@ -200,12 +185,12 @@ impl Logic for Collector {
             self.activity.next = FrameActivity::WaitingOnInput;
         }
 
-        if self.reset.val() || self.order.closed.val() {
-            self.place.d.next = 0.into();
-            self.verdict.d.next = 0.into();
+        if self.reset.val() || self.closed.val() {
+            self.offset.d.next = 0.into();
+            self.cause.d.next = 0.into();
         }
         if self.reset.val() {
-            self.state.d.next = Errand::Wait;
+            self.state.d.next = State::Wait;
         }
     }
 }

@@ -5,13 +5,16 @@ use super::ports::WordSink;
 use crate::parts::{Skid, Source};
 use rust_hdl::prelude::*;
 
+/// Packs words of any size into full beats.
 #[derive(LogicBlock, Default)]
 pub struct Joiner {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    /// Unused bytes must be 0. A word with `last` has no bytes, and ends the packet.
+    /// At best one word a clock. Unused bytes must be 0. A last word has no bytes, and ends the packet.
     pub up: WordSink,
+    /// The beats, each at best a cycle after the word that pushes it out.
     pub down: Source<64, 8>,
+    /// The beat that is being filled.
     held: DFF<Bits<64>>,
     /// Bytes in `held`, 0 to 8.
     fill: DFF<Bits<4>>,

@@ -1,22 +1,26 @@
 //! What turns N copies of a core into one: a dispatcher, slot buffers and an in-order collector.
 //!
 //! ```text
-//!                            +-> feeder -> core -> gatherer -+
-//! s_axis -> intake -> dispatcher  ...                      collector -> joiner -> m_axis
-//!                            +---------- orders -------------+
+//!                            +-> input buffer -> core -> output buffer -+
+//! s_axis -> intake -> dispatcher  ...                                 collector -> m_axis
+//!                            +----------------- orders -----------------+
 //! ```
 //!
 //! Slot i goes to lane i mod N. Both buses are eight bytes wide, which is what eight lanes need at
 //! a byte a clock each. docs/lanes.md has the layout of a slot's record.
 
+mod buffers;
 mod collector;
-mod cutter;
-mod feeder;
+mod decoder_dispatcher;
+mod encoder_dispatcher;
 mod frames;
-mod gatherer;
+mod input_buffer;
 mod joiner;
+mod order_queue;
+mod output_buffer;
 mod ports;
 mod queue;
-mod sifter;
+mod record_parser;
+mod word_intake;
 
 pub(crate) use frames::{DecoderFrame, EncoderFrame};

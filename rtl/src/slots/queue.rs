@@ -4,15 +4,19 @@ use super::ports::{WordSink, WordSource};
 use crate::parts::{Fifo, Parameter};
 use rust_hdl::prelude::*;
 
+/// A first-in, first-out queue of words.
 #[derive(LogicBlock, Default)]
 pub struct Queue {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// Takes a word in any cycle in which the RAM is not full.
     pub up: WordSink,
+    /// Offers the oldest word, at best two cycles after it came in.
     pub down: WordSource,
     depth: Parameter<Bits<21>>,
+    /// The bytes of each word.
     data: Fifo<64, 21>,
-    /// The count of bytes, with `last` above it.
+    /// Each word's count of bytes, with its last flag above it.
     marks: Fifo<5, 21>,
 }
 

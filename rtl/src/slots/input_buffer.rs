@@ -5,32 +5,38 @@ use super::queue::Queue;
 use crate::parts::{Parameter, Source};
 use rust_hdl::prelude::*;
 
+/// Queues a lane's slots, and cuts their words into beats for its core.
 #[derive(LogicBlock, Default)]
-pub struct Feeder<const D: usize, const K: usize> {
+pub struct InputBuffer<const D: usize, const K: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// A packet for each slot, at best one word a clock.
     pub up: WordSink,
+    /// The same packets for the core, at best two cycles later and one beat a clock.
     pub down: Source<D, K>,
-    /// For a decoder, each packet starts with a word of settings, which is shown here.
+    /// In a decoder, each packet starts with a word of settings. It shows here from the core's first beat to its
+    /// last.
     pub settings: Signal<Out, Bits<33>>,
     has_settings: Parameter<Bit>,
     beat_bytes: Parameter<Bits<4>>,
     queue: Queue,
+    /// The packet's word of settings has been taken.
     in_packet: DFF<Bit>,
+    /// That word.
     held_settings: DFF<Bits<33>>,
-    /// Bytes of the head that have gone.
+    /// Bytes of the oldest word that have gone.
     given: DFF<Bits<3>>,
     left: Signal<Local, Bits<4>>,
 }
 
-impl<const D: usize, const K: usize> Feeder<D, K> {
+impl<const D: usize, const K: usize> InputBuffer<D, K> {
     pub fn new(slot_bits: u32, has_settings: bool) -> Self {
         let (has_settings, beat_bytes) = (Parameter::new(has_settings), Parameter::of(K));
         Self { has_settings, beat_bytes, queue: Queue::new(2 << slot_bits), ..Self::default() }
     }
 }
 
-impl<const D: usize, const K: usize> Logic for Feeder<D, K> {
+impl<const D: usize, const K: usize> Logic for InputBuffer<D, K> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, in_packet, held_settings, given);
@@ -39,11 +45,14 @@ impl<const D: usize, const K: usize> Logic for Feeder<D, K> {
         WordSink::link(&mut self.up, &mut self.queue.up);
         self.settings.next = self.held_settings.q.val();
 
+        // The next beat of the oldest word.
         self.left.next = self.queue.down.bytes.val() - bit_cast::<4, 3>(self.given.q.val());
         self.down.tdata.next =
             (self.queue.down.data.val() >> (bit_cast::<6, 3>(self.given.q.val()) << 3)).get_bits::<D>(0);
         self.down.tkeep.next = !(!bits::<K>(0) << self.left.val());
         self.down.tlast.next = self.queue.down.last.val() && self.left.val() <= self.beat_bytes.val();
+
+        // A word of settings is kept; any other goes to the core.
         self.down.tvalid.next = false;
         self.queue.down.ready.next = false;
         if self.queue.down.valid.val() {

@@ -9,36 +9,51 @@ use crate::parts::{Cause, Parameter};
 use rust_hdl::prelude::*;
 
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
-enum Round {
+enum State {
+    /// Waits for a packet.
     Idle,
+    /// Deals the input, a slot to each lane in turn.
     Cut,
+    /// Sends an empty packet to every lane, to end a pass with a shared table.
     EndPass,
+    /// Tells the collector that the packet has ended.
     End,
     /// Waits for the last beat to leave the core.
     Close,
 }
 
+/// Cuts a packet into slots, deals them to the lanes in turn, and tells the collector of each.
 #[derive(LogicBlock, Default)]
-pub struct Cutter {
+pub struct EncoderDispatcher {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// A packet can begin in this cycle.
     pub idle: Signal<Out, Bit>,
-    /// Samples the slot size.
+    /// A packet begins, and `slot_size` is sampled at this clock edge.
     pub opens: Signal<In, Bit>,
+    /// With `opens`: the plain bytes in a slot.
     pub slot_size: Signal<In, Bits<21>>,
+    /// The plain bytes, at best one word a clock.
     pub up: WordSink,
-    /// For `lane`, or for all lanes.
+    /// A packet for each slot, with no clock of latency.
     pub down: WordSource,
+    /// The word of this cycle is for every lane. If not, it is for the lane that `order` shows.
     pub to_all: Signal<Out, Bit>,
+    /// To the collector: an order with the last word of each slot that gives a record, and one for the end.
     pub order: OrderSource,
     last_lane: Parameter<Bits<3>>,
     shares_table: Parameter<Bit>,
-    state: DFF<Round>,
+    /// The phase of the packet.
+    state: DFF<State>,
+    /// The slot size of this packet.
     size: DFF<Bits<21>>,
+    /// The lane whose turn it is.
     lane: DFF<Bits<3>>,
+    /// Bytes of this slot that have gone.
     filled: DFF<Bits<21>>,
     /// Bytes of the input word that have gone.
     given: DFF<Bits<3>>,
+    /// The first pass with a shared table is over.
     has_counted: DFF<Bit>,
     is_counting: Signal<Local, Bit>,
     left: Signal<Local, Bits<4>>,
@@ -47,25 +62,28 @@ pub struct Cutter {
     is_nothing: Signal<Local, Bit>,
 }
 
-impl Cutter {
+impl EncoderDispatcher {
     pub fn new(lanes: usize, shares_table: bool) -> Self {
         Self { last_lane: Parameter::of(lanes - 1), shares_table: Parameter::new(shares_table), ..Self::default() }
     }
 }
 
-impl Logic for Cutter {
+impl Logic for EncoderDispatcher {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, state, size, lane, filled, given, has_counted);
-        self.idle.next = self.state.q.val() == Round::Idle;
+        self.idle.next = self.state.q.val() == State::Idle;
         self.is_counting.next = self.shares_table.val() && !self.has_counted.q.val();
+
+        // What is left of the word, and of the slot.
         self.left.next = self.up.bytes.val() - bit_cast::<4, 3>(self.given.q.val());
         self.room.next = self.size.q.val() - self.filled.q.val();
         self.ends_word.next = bit_cast::<21, 4>(self.left.val()) <= self.room.val();
         self.is_nothing.next = !self.left.val().any() && !self.filled.q.val().any();
 
+        // The outputs, unless a phase says otherwise.
         self.up.ready.next = false;
-        self.to_all.next = self.state.q.val() == Round::EndPass;
+        self.to_all.next = self.state.q.val() == State::EndPass;
         self.down.valid.next = false;
         self.down.data.next = self.up.data.val() >> (bit_cast::<6, 3>(self.given.q.val()) << 3);
         self.down.bytes.next = 0.into();
@@ -73,11 +91,12 @@ impl Logic for Cutter {
         self.order.push.next = false;
         self.order.lane.next = self.lane.q.val();
         self.order.length.next = 0.into();
-        self.order.is_end.next = self.state.q.val() == Round::End;
+        self.order.is_end.next = self.state.q.val() == State::End;
         self.order.cause.next = Cause::None;
 
+        // The phases.
         match self.state.q.val() {
-            Round::Cut => {
+            State::Cut => {
                 self.down.bytes.next = self.room.val().get_bits::<4>(0);
                 if self.ends_word.val() {
                     self.down.bytes.next = self.left.val();
@@ -99,48 +118,48 @@ impl Logic for Cutter {
                     }
                     if self.ends_word.val() && self.up.last.val() {
                         self.lane.d.next = 0.into();
-                        self.state.d.next = Round::End;
+                        self.state.d.next = State::End;
                         if self.shares_table.val() {
-                            self.state.d.next = Round::EndPass;
+                            self.state.d.next = State::EndPass;
                         }
                     }
                 }
             }
-            Round::Idle => {
+            State::Idle => {
                 self.size.d.next = self.slot_size.val();
                 self.lane.d.next = 0.into();
                 self.filled.d.next = 0.into();
                 self.given.d.next = 0.into();
                 if self.opens.val() {
-                    self.state.d.next = Round::Cut;
+                    self.state.d.next = State::Cut;
                 }
             }
-            Round::EndPass => {
+            State::EndPass => {
                 self.down.valid.next = true;
                 if self.down.ready.val() {
                     // No order is waiting during the first pass, so there is room for this one.
                     self.order.push.next = self.is_counting.val();
                     self.has_counted.d.next = self.is_counting.val();
-                    self.state.d.next = Round::End;
+                    self.state.d.next = State::End;
                     if self.is_counting.val() {
-                        self.state.d.next = Round::Idle;
+                        self.state.d.next = State::Idle;
                     }
                 }
             }
-            Round::End => {
+            State::End => {
                 if self.order.has_room.val() {
                     self.order.push.next = true;
-                    self.state.d.next = Round::Close;
+                    self.state.d.next = State::Close;
                 }
             }
-            Round::Close => {
+            State::Close => {
                 if self.order.closed.val() {
-                    self.state.d.next = Round::Idle;
+                    self.state.d.next = State::Idle;
                 }
             }
         }
         if self.reset.val() {
-            self.state.d.next = Round::Idle;
+            self.state.d.next = State::Idle;
             self.has_counted.d.next = false;
         }
     }

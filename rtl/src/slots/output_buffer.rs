@@ -6,32 +6,40 @@ use super::queue::Queue;
 use crate::parts::{Cause, Fifo, Sink};
 use rust_hdl::prelude::*;
 
+/// Packs a core's beats into words, and queues them with a receipt for each slot.
 #[derive(LogicBlock, Default)]
-pub struct Gatherer<const D: usize, const K: usize> {
+pub struct OutputBuffer<const D: usize, const K: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The core's output: a packet for each slot, at best one beat a clock.
     pub up: Sink<D, K>,
+    /// The core's error, with the last beat of its packet.
     pub cause: Signal<In, Cause>,
+    /// The same packets, at best one word a clock. Unused bytes are 0.
     pub down: WordSource,
-    /// A whole packet is waiting. Its receipt is its size, with its cause in the top two bits.
+    /// The oldest packet is complete. It holds until the last word of that packet moves.
     pub has_receipt: Signal<Out, Bit>,
+    /// While `has_receipt`: that packet's size in bytes, with its error in the top two bits.
     pub receipt: Signal<Out, Bits<26>>,
     queue: Queue,
+    /// A receipt for each complete packet.
     receipts: Fifo<26, 3>,
+    /// The word that is being filled.
     held: DFF<Bits<64>>,
+    /// Bytes of this packet so far.
     size: DFF<Bits<24>>,
     beat_bytes: Signal<Local, Bits<4>>,
     takes: Signal<Local, Bit>,
 }
 
-impl<const D: usize, const K: usize> Gatherer<D, K> {
+impl<const D: usize, const K: usize> OutputBuffer<D, K> {
     /// No packet may have more than `capacity` bytes.
     pub fn new(capacity: usize) -> Self {
         Self { queue: Queue::new(capacity), receipts: Fifo::new(2), ..Self::default() }
     }
 }
 
-impl<const D: usize, const K: usize> Logic for Gatherer<D, K> {
+impl<const D: usize, const K: usize> Logic for OutputBuffer<D, K> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, held, size);
@@ -43,6 +51,7 @@ impl<const D: usize, const K: usize> Logic for Gatherer<D, K> {
         self.receipt.next = self.receipts.head.val();
         self.receipts.pop.next = self.down.valid.val() && self.down.ready.val() && self.down.last.val();
 
+        // A beat joins the held word, which is queued when it is full or the last.
         self.beat_bytes.next = 0.into();
         for i in 0..K {
             if self.up.tkeep.val().get_bit(i) {
@@ -56,9 +65,13 @@ impl<const D: usize, const K: usize> Logic for Gatherer<D, K> {
         self.queue.up.bytes.next = bit_cast::<4, 3>(self.size.q.val().get_bits::<3>(0)) + self.beat_bytes.val();
         self.queue.up.last.next = self.up.tlast.val();
         self.queue.up.valid.next = self.takes.val() && (self.up.tlast.val() || self.queue.up.bytes.val() == 8);
+
+        // The last beat makes the receipt.
         self.receipts.push.next = self.takes.val() && self.up.tlast.val();
         self.receipts.word.next = (bit_cast::<26, 2>(self.cause.val().into()) << 24)
             | bit_cast::<26, 24>(self.size.q.val() + bit_cast::<24, 4>(self.beat_bytes.val()));
+
+        // The word and the size so far.
         if self.takes.val() {
             self.held.d.next = self.queue.up.data.val();
             self.size.d.next = self.size.q.val() + bit_cast::<24, 4>(self.beat_bytes.val());

@@ -1,7 +1,7 @@
 //! Huffman cores on several lanes. It is only wiring, and the adder that sums the lanes' counts.
 
-use super::replayer::Replayer;
-use super::scribe::Scribe;
+use super::lane::EncoderLane;
+use super::replay_buffer::ReplayBuffer;
 use super::{Decoder, Encoder, SYMBOLS};
 use crate::core::core_ports;
 use crate::parts::{Cause, Optional, Sink, Source};
@@ -10,21 +10,25 @@ use crate::slots::{DecoderFrame, EncoderFrame};
 use crate::{Build, Core, SlotBuild};
 use rust_hdl::prelude::*;
 
-/// With a shared table it takes each packet twice; with a table for each slot, once.
+/// A Huffman encoder with lanes. With a shared table it takes each packet twice; with a table for each slot, once.
 #[derive(LogicBlock, Default)]
 pub struct SlotEncoder {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The plain bytes in a slot, up to the size that the core was built for. Sampled with a packet's first beat.
     pub cfg_slot_size: Signal<In, Bits<21>>,
+    /// The plain bytes, eight a beat.
     pub s_axis: Sink<64, 8>,
+    /// A record for each slot, eight bytes a beat.
     pub m_axis: Source<64, 8>,
+    /// 0 in every cycle: an encoder refuses no input.
     pub error: Signal<Out, Cause>,
     frame: EncoderFrame,
     /// For a table in each slot.
-    replayers: Vec<Replayer>,
+    replay_buffers: Vec<ReplayBuffer>,
     cores: Vec<Encoder>,
     /// For a shared table.
-    scribes: Vec<Scribe>,
+    lanes: Vec<EncoderLane>,
     builder: Optional<Builder>,
     all_counted: Signal<Local, Bit>,
     all_ready: Signal<Local, Bit>,
@@ -37,9 +41,9 @@ impl SlotEncoder {
         Self {
             // A rare symbol of a shared table has 24 bits. A slot's own table never needs more than 8 on average.
             frame: EncoderFrame::new(slots, if slots.shares_table { 24 } else { 9 }),
-            replayers: (0..alone).map(|_| Replayer::new(slots.slot_bits as usize)).collect(),
+            replay_buffers: (0..alone).map(|_| ReplayBuffer::new(slots.slot_bits as usize)).collect(),
             cores: (0..alone).map(|_| Encoder::new(build)).collect(),
-            scribes: (0..sharing).map(|lane| Scribe::new(true, lane == 0, build.fifo_depth)).collect(),
+            lanes: (0..sharing).map(|lane| EncoderLane::new(true, lane == 0, build.fifo_depth)).collect(),
             builder: Optional::new(slots.shares_table, || Builder::new(SYMBOLS)),
             ..Self::default()
         }
@@ -56,23 +60,25 @@ impl Logic for SlotEncoder {
         Sink::<64, 8>::link(&mut self.s_axis, &mut self.frame.s_axis);
         Source::<64, 8>::link(&mut self.m_axis, &mut self.frame.m_axis);
 
+        // With a table for each slot, each lane is a whole encoder.
         for i in 0..self.cores.len() {
-            self.replayers[i].clock.next = self.clock.val();
-            self.replayers[i].reset.next = self.reset.val();
+            self.replay_buffers[i].clock.next = self.clock.val();
+            self.replay_buffers[i].reset.next = self.reset.val();
             self.cores[i].clock.next = self.clock.val();
             self.cores[i].reset.next = self.reset.val();
-            Source::<8, 1>::join(&mut self.frame.feeds[i], &mut self.replayers[i].up);
-            Source::<8, 1>::join(&mut self.replayers[i].down, &mut self.cores[i].s_axis);
+            Source::<8, 1>::join(&mut self.frame.feeds[i], &mut self.replay_buffers[i].up);
+            Source::<8, 1>::join(&mut self.replay_buffers[i].down, &mut self.cores[i].s_axis);
             Source::<32, 4>::join(&mut self.cores[i].m_axis, &mut self.frame.results[i]);
         }
 
+        // With a shared table, one builder sums the counts of all lanes.
         self.all_counted.next = true;
         self.all_ready.next = true;
         self.sum.next = 0.into();
-        for i in 0..self.scribes.len() {
-            self.all_counted.next = self.all_counted.val() && self.scribes[i].counted.val();
-            self.all_ready.next = self.all_ready.val() && self.scribes[i].assigned.ready.val();
-            self.sum.next = self.sum.val() + self.scribes[i].count.val();
+        for i in 0..self.lanes.len() {
+            self.all_counted.next = self.all_counted.val() && self.lanes[i].counted.val();
+            self.all_ready.next = self.all_ready.val() && self.lanes[i].assigned.ready.val();
+            self.sum.next = self.sum.val() + self.lanes[i].count.val();
         }
         for i in 0..self.builder.count() {
             self.builder[i].clock.next = self.clock.val();
@@ -81,20 +87,22 @@ impl Logic for SlotEncoder {
             self.builder[i].count.next = self.sum.val();
             self.builder[i].assigned.ready.next = self.all_ready.val();
         }
-        for i in 0..self.scribes.len() {
-            self.scribes[i].clock.next = self.clock.val();
-            self.scribes[i].reset.next = self.reset.val();
-            Source::<8, 1>::join(&mut self.frame.feeds[i], &mut self.scribes[i].up);
-            Source::<32, 4>::join(&mut self.scribes[i].down, &mut self.frame.results[i]);
-            self.scribes[i].fetches.next = self.builder[0].fetches.val();
-            self.scribes[i].wanted.next = self.builder[0].wanted.val();
-            self.scribes[i].assigned.symbol.next = self.builder[0].assigned.symbol.val();
-            self.scribes[i].assigned.length.next = self.builder[0].assigned.length.val();
-            self.scribes[i].assigned.code.next = self.builder[0].assigned.code.val();
-            self.scribes[i].assigned.is_lone.next = self.builder[0].assigned.is_lone.val();
-            self.scribes[i].assigned.last.next = self.builder[0].assigned.last.val();
-            self.scribes[i].assigned.valid.next = self.builder[0].assigned.valid.val();
-            self.scribes[i].assigns.next = self.builder[0].assigned.valid.val() && self.all_ready.val();
+
+        // Its codes go to all lanes at once.
+        for i in 0..self.lanes.len() {
+            self.lanes[i].clock.next = self.clock.val();
+            self.lanes[i].reset.next = self.reset.val();
+            Source::<8, 1>::join(&mut self.frame.feeds[i], &mut self.lanes[i].up);
+            Source::<32, 4>::join(&mut self.lanes[i].down, &mut self.frame.results[i]);
+            self.lanes[i].fetches.next = self.builder[0].fetches.val();
+            self.lanes[i].wanted.next = self.builder[0].wanted.val();
+            self.lanes[i].assigned.symbol.next = self.builder[0].assigned.symbol.val();
+            self.lanes[i].assigned.length.next = self.builder[0].assigned.length.val();
+            self.lanes[i].assigned.code.next = self.builder[0].assigned.code.val();
+            self.lanes[i].assigned.is_lone.next = self.builder[0].assigned.is_lone.val();
+            self.lanes[i].assigned.last.next = self.builder[0].assigned.last.val();
+            self.lanes[i].assigned.valid.next = self.builder[0].assigned.valid.val();
+            self.lanes[i].assigns.next = self.builder[0].assigned.valid.val() && self.all_ready.val();
         }
     }
 }
@@ -103,13 +111,18 @@ impl Core for SlotEncoder {
     core_ports!("cfg_slot_size" => cfg_slot_size);
 }
 
+/// A Huffman decoder with lanes.
 #[derive(LogicBlock, Default)]
 pub struct SlotDecoder {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The plain bytes in a slot, up to the size that the core was built for. Sampled with a packet's first beat.
     pub cfg_slot_size: Signal<In, Bits<21>>,
+    /// A record for each slot, eight bytes a beat.
     pub s_axis: Sink<64, 8>,
+    /// The plain bytes, eight a beat.
     pub m_axis: Source<64, 8>,
+    /// Why the packet ended early, with its last output beat; 0 at other times.
     pub error: Signal<Out, Cause>,
     frame: DecoderFrame,
     cores: Vec<Decoder>,

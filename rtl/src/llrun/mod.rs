@@ -1,9 +1,13 @@
 //! LLRUN for sparse bit strings (Fraenkel and Klein), in the octet form of Rincón, Bracho and
 //! Acurero. docs/llrun.md has the stream.
 
+mod assembler;
+mod bit_scanner;
+mod code_table;
 mod decoder;
 mod encoder;
-mod lister;
+mod header_parser;
+mod header_writer;
 mod parser;
 mod writer;
 

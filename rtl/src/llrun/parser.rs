@@ -1,222 +1,168 @@
-//! Reads an LLRUN stream. An octet of zeros takes one clock, and a value four.
+//! Reads the payload of an LLRUN stream. An octet of zeros takes one clock, and a value four.
 //!
 //! An octet is held until a value shows that the next has begun. That value's bits of the index
 //! come next, and each 0 among them is an octet of zeros.
 
-use crate::parts::{BitReader, Cause, Source};
-use crate::prefix_code::{CodebookUser, PrefixActivity};
+use super::assembler::OctetAssembler;
+use crate::parts::{Cause, Source};
+use crate::prefix_code::{CodebookUser, FieldUser};
 use rust_hdl::prelude::*;
 
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
-enum Field {
+enum State {
+    /// Takes the header's two counts, and waits for the payload.
     Idle,
-    /// The parts of the header.
-    Octets,
-    Values,
-    Table,
+    /// Passes the code of a value's class to the codebook.
     Class,
     /// Waits for the class, and then takes the value's other bits.
     LowBits,
     /// Puts the value into an octet. Once there are no more values, it only sends the last octet.
     Place,
+    /// Reads the index up to the octet that the value opened.
     Index,
-    /// The index after the last octet that has a value.
+    /// Reads the index after the last octet that has a value.
     Tail,
 }
 
+/// Reads values and the index, and makes the octets.
 #[derive(LogicBlock, Default)]
 pub struct Parser {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    pub opens: Signal<In, Bit>,
+    /// The field of this cycle is the header's number of octets.
+    pub has_octet_count: Signal<In, Bit>,
+    /// The field of this cycle is the header's number of values.
+    pub has_value_count: Signal<In, Bit>,
+    /// Begins the payload at this clock edge.
+    pub start: Signal<In, Bit>,
+    /// High from the cycle after `start` until the payload has ended or failed.
     pub running: Signal<Out, Bit>,
-    pub cause: Signal<Out, Cause>,
-    pub reader: BitReader,
+    /// The stream, at best one field a clock.
+    pub field: FieldUser,
+    /// To the codebook, which gives a class two cycles after its code.
     pub book: CodebookUser,
+    /// The octets, at best one a clock.
     pub bytes: Source<8, 1>,
-    state: DFF<Field>,
-    verdict: DFF<Cause>,
-    /// What is still to come.
+    assembler: OctetAssembler,
+    /// The field that is being read.
+    state: DFF<State>,
+    /// The bits of the index that are still to come, one for each octet.
     octets: DFF<Bits<32>>,
+    /// The values that are still to come.
     values: DFF<Bits<32>>,
-    /// 0 once there are no more values. `previous` starts at 16, so that the first value opens an octet.
-    value: DFF<Bits<5>>,
-    previous: DFF<Bits<5>>,
-    octet: DFF<Bits<8>>,
-    /// These two drive no logic: the bench sums the bits of each value.
+    /// The bits in the last class's code. It drives no logic: the bench sums the bits of each value.
     class_length: DFF<Bits<6>>,
     value_width: Signal<Local, Bits<6>>,
     class: Signal<Local, Bits<3>>,
-    value_bit: Signal<Local, Bits<8>>,
-    opens_octet: Signal<Local, Bit>,
-    needs_bits: Signal<Local, Bit>,
-    has_bits: Signal<Local, Bit>,
     has_value: Signal<Local, Bit>,
     new_value: Signal<Local, Bits<5>>,
-    fault: Signal<Local, Cause>,
-    activity: Signal<Local, PrefixActivity>,
 }
 
 impl Logic for Parser {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, verdict, octets, values, value, previous, octet, class_length);
-        self.running.next = self.state.q.val() != Field::Idle;
-        self.cause.next = self.verdict.q.val();
+        dff_setup!(self, clock, state, octets, values, class_length);
+        clock!(self, clock, assembler);
+        self.running.next = self.state.q.val() != State::Idle;
+        self.book.window.next = bit_cast::<24, 4>(self.field.value.val().get_bits::<4>(0)) << 20;
+        self.book.moves.next = self.state.q.val() != State::LowBits || !self.book.has_symbol.val();
+
+        // A value is its class's bit above its low bits. After the last, the assembler gets a 0.
         self.class.next = self.book.symbol.val().get_bits::<3>(0);
-        self.value_bit.next = bits::<8>(0x80) >> (self.value.q.val() - 1).get_bits::<3>(0);
-        self.opens_octet.next =
-            self.value.q.val() <= self.previous.q.val() || (self.previous.q.val() <= 8 && self.value.q.val() > 8);
-        self.book.window.next = bit_cast::<24, 4>(self.reader.value.val().get_bits::<4>(0)) << 20;
-        self.book.given.next = bit_cast::<5, 3>(self.reader.value.val().get_bits::<3>(0));
+        self.has_value.next = self.state.q.val() == State::LowBits && self.field.has_bits.val();
+        self.new_value.next = (bits::<5>(1) << self.class.val()) | self.field.value.val().get_bits::<5>(0);
+        self.assembler.restart.next = self.start.val();
+        self.assembler.loads.next = self.has_value.val();
+        self.assembler.new_value.next = self.new_value.val();
+        self.assembler.places.next = self.state.q.val() == State::Place && self.bytes.tready.val();
 
-        // How many bits to look at. All are used, except those after a class's code.
-        self.needs_bits.next = true;
-        self.reader.width.next = 1.into();
-        match self.state.q.val() {
-            Field::Index => self.needs_bits.next = self.octets.q.val().any(),
-            Field::Tail => self.needs_bits.next = self.octets.q.val().any(),
-            Field::Class => {
-                self.needs_bits.next = self.values.q.val().any();
-                self.reader.width.next = 4.into();
-            }
-            Field::LowBits => {
-                self.needs_bits.next = self.book.has_symbol.val();
-                self.reader.width.next = bit_cast::<6, 3>(self.class.val() & 3);
-            }
-            Field::Table => {
-                self.needs_bits.next = self.book.wants.val();
-                self.reader.width.next = 3.into();
-            }
-            Field::Octets => self.reader.width.next = 32.into(),
-            Field::Values => self.reader.width.next = 32.into(),
-            _ => self.needs_bits.next = false,
-        }
-        self.reader.used.next = self.reader.width.val();
-        if self.state.q.val() == Field::Class {
-            self.reader.used.next = bit_cast::<6, 5>(self.book.length.val());
-            if !self.book.length.val().any() {
-                self.reader.used.next = 1.into();
-            }
-        }
-        self.has_bits.next = self.needs_bits.val() && self.reader.shown.val() && self.reader.enough.val();
-        self.value_width.next = self.class_length.q.val() + self.reader.used.val();
-        self.new_value.next = (bits::<5>(1) << self.class.val()) | self.reader.value.val().get_bits::<5>(0);
-
-        self.reader.take.next = self.has_bits.val();
-        self.book.start.next = self.opens.val();
-        self.book.gives.next = false;
+        // Each state's field, and what it means.
+        self.field.needs_bits.next = false;
+        self.field.width.next = 0.into();
+        self.field.used.next = 0.into();
+        self.field.take.next = self.field.has_bits.val();
+        self.field.error.next = Cause::None;
         self.book.takes.next = false;
-        self.book.moves.next = self.state.q.val() != Field::LowBits || !self.book.has_symbol.val();
         self.bytes.tvalid.next = false;
         self.bytes.tdata.next = 0.into();
         self.bytes.tkeep.next = 1.into();
         self.bytes.tlast.next = false;
-        self.has_value.next = false;
-        self.fault.next = Cause::None;
-        self.activity.next = PrefixActivity::Decode;
         match self.state.q.val() {
-            Field::Idle => {
-                self.activity.next = PrefixActivity::Framing;
-                if self.opens.val() {
-                    self.verdict.d.next = Cause::None;
-                    self.previous.d.next = 16.into();
-                    self.octet.d.next = 0.into();
-                    self.state.d.next = Field::Octets;
+            State::Idle => {
+                if self.has_octet_count.val() {
+                    self.octets.d.next = self.field.value.val();
+                }
+                if self.has_value_count.val() {
+                    self.values.d.next = self.field.value.val();
+                }
+                if self.start.val() {
+                    self.state.d.next = State::Class;
                 }
             }
-            Field::Octets => {
-                self.activity.next = PrefixActivity::Header;
-                if self.has_bits.val() {
-                    self.octets.d.next = self.reader.value.val();
-                    self.state.d.next = Field::Values;
+            State::Class => {
+                self.field.needs_bits.next = self.values.q.val().any();
+                self.field.width.next = 4.into();
+                self.field.used.next = bit_cast::<6, 5>(self.book.length.val());
+                if !self.book.length.val().any() {
+                    self.field.used.next = 1.into();
                 }
-            }
-            Field::Values => {
-                self.activity.next = PrefixActivity::Header;
-                if self.has_bits.val() {
-                    self.values.d.next = self.reader.value.val();
-                    self.state.d.next = Field::Table;
-                }
-            }
-            Field::Table => {
-                self.activity.next = PrefixActivity::Header;
-                self.book.gives.next = self.has_bits.val();
-                if self.book.refuses.val() {
-                    self.fault.next = Cause::BadHeader;
-                } else if self.book.loaded.val() {
-                    self.state.d.next = Field::Class;
-                }
-            }
-            Field::Class => {
                 if !self.values.q.val().any() {
-                    self.value.d.next = 0.into();
-                    self.state.d.next = Field::Place;
-                } else if self.has_bits.val() && !self.book.length.val().any() {
-                    self.fault.next = Cause::UndefinedCode;
-                } else if self.has_bits.val() {
+                    self.assembler.loads.next = true;
+                    self.assembler.new_value.next = 0.into();
+                    self.state.d.next = State::Place;
+                } else if self.field.has_bits.val() && !self.book.length.val().any() {
+                    self.field.error.next = Cause::UndefinedCode;
+                } else if self.field.has_bits.val() {
                     self.book.takes.next = true;
-                    self.class_length.d.next = self.reader.used.val();
+                    self.class_length.d.next = self.field.used.val();
                     self.values.d.next = self.values.q.val() - 1;
-                    self.state.d.next = Field::LowBits;
+                    self.state.d.next = State::LowBits;
                 }
             }
-            Field::LowBits => {
-                if self.has_bits.val() {
-                    self.has_value.next = true;
-                    self.value.d.next = self.new_value.val();
-                    self.state.d.next = Field::Place;
+            State::LowBits => {
+                self.field.needs_bits.next = self.book.has_symbol.val();
+                self.field.width.next = bit_cast::<6, 3>(self.class.val() & 3);
+                self.field.used.next = self.field.width.val();
+                if self.field.has_bits.val() {
+                    self.state.d.next = State::Place;
                 }
             }
-            Field::Place => {
-                self.bytes.tvalid.next = self.opens_octet.val() && self.octet.q.val().any();
-                self.bytes.tdata.next = self.octet.q.val();
-                if self.bytes.tready.val() {
-                    self.previous.d.next = self.value.q.val();
-                    self.octet.d.next = self.value_bit.val();
-                    if !self.value.q.val().any() {
-                        self.state.d.next = Field::Tail;
-                    } else if self.opens_octet.val() {
-                        self.state.d.next = Field::Index;
-                    } else {
-                        self.octet.d.next = self.octet.q.val() | self.value_bit.val();
-                        self.state.d.next = Field::Class;
-                    }
+            State::Place => {
+                self.bytes.tvalid.next = self.assembler.opens_octet.val() && self.assembler.octet.val().any();
+                self.bytes.tdata.next = self.assembler.octet.val();
+                if self.bytes.tready.val() && self.assembler.is_end.val() {
+                    self.state.d.next = State::Tail;
+                } else if self.bytes.tready.val() && self.assembler.opens_octet.val() {
+                    self.state.d.next = State::Index;
+                } else if self.bytes.tready.val() {
+                    self.state.d.next = State::Class;
                 }
             }
             _ => {
-                self.reader.take.next = self.has_bits.val() && self.bytes.tready.val();
-                self.bytes.tvalid.next = self.has_bits.val() && !self.reader.value.val().get_bit(0);
+                self.field.needs_bits.next = self.octets.q.val().any();
+                self.field.width.next = 1.into();
+                self.field.used.next = 1.into();
+                self.field.take.next = self.field.has_bits.val() && self.bytes.tready.val();
+                self.bytes.tvalid.next = self.field.has_bits.val() && !self.field.value.val().get_bit(0);
                 if !self.octets.q.val().any() {
-                    self.state.d.next = Field::Idle;
-                    if self.state.q.val() == Field::Index {
-                        self.fault.next = Cause::UndefinedCode;
+                    self.state.d.next = State::Idle;
+                    if self.state.q.val() == State::Index {
+                        self.field.error.next = Cause::UndefinedCode;
                     }
-                } else if self.reader.take.val() {
+                } else if self.field.take.val() {
                     self.octets.d.next = self.octets.q.val() - 1;
-                    if self.reader.value.val().get_bit(0) {
-                        self.state.d.next = Field::Class;
-                        if self.state.q.val() == Field::Tail {
-                            self.fault.next = Cause::UndefinedCode;
-                        }
+                    if self.field.value.val().get_bit(0) && self.state.q.val() == State::Index {
+                        self.state.d.next = State::Class;
+                    } else if self.field.value.val().get_bit(0) {
+                        self.field.error.next = Cause::UndefinedCode;
                     }
                 }
             }
         }
+        self.value_width.next = self.class_length.q.val() + self.field.used.val();
 
-        if self.needs_bits.val() && self.reader.shown.val() && !self.reader.enough.val() {
-            self.fault.next = Cause::TooFewBytes;
-        } else if self.needs_bits.val() && !self.reader.shown.val() {
-            self.activity.next = PrefixActivity::WaitingOnInput;
-        } else if !self.bytes.tready.val() {
-            self.activity.next = PrefixActivity::WaitingOnOutput;
-        }
-        if self.fault.val() != Cause::None {
-            self.verdict.d.next = self.fault.val();
-            self.state.d.next = Field::Idle;
-        }
-        if self.reset.val() {
-            self.state.d.next = Field::Idle;
+        if self.reset.val() || self.field.fails.val() {
+            self.state.d.next = State::Idle;
         }
     }
 }

@@ -7,32 +7,45 @@
 use crate::parts::Ram;
 use rust_hdl::prelude::*;
 
+/// Collects items, each a count and a symbol, and sorts them by rising count.
 #[derive(LogicBlock, Default)]
 pub struct Sorter {
     pub clock: Signal<In, Clock>,
-    /// Forgets all items.
+    /// Forgets all items at this clock edge.
     pub clear: Signal<In, Bit>,
-    /// An item is a count, with its symbol below it.
+    /// Stores an item in this cycle. It must not come once sorting has begun.
     pub adds: Signal<In, Bit>,
+    /// With `adds`: a count, with its symbol in the low eight bits.
     pub new_item: Signal<In, Bits<40>>,
+    /// The number of items, from the cycle after each is added.
     pub size: Signal<Out, Bits<9>>,
-    /// Hold it until `is_sorted`.
+    /// Sorting goes on in this cycle. Hold it until `is_sorted`.
     pub sort: Signal<In, Bit>,
+    /// No pass is left to make, as of this cycle.
     pub is_sorted: Signal<Out, Bit>,
-    /// When it is not sorting, `item` is the one that had this `rank` a clock before.
+    /// While `sort` is low: the item to read, counted from the smallest.
     pub rank: Signal<In, Bits<9>>,
+    /// That item, a cycle after `rank`.
     pub item: Signal<Out, Bits<40>>,
+    /// The two halves, at even and odd addresses.
     items: Ram<Bits<40>, 9>,
+    /// The number of items.
     total: DFF<Bits<9>>,
     /// Every bit that some count has, shifted down as the passes go.
     bits_left: DFF<Bits<32>>,
+    /// The bit of the counts that this pass sorts by.
     digit: DFF<Bits<5>>,
-    /// The half being read, and how many of its items are at the bottom.
+    /// The half that is being read.
     half: DFF<Bits<1>>,
+    /// How many items of that half are at its bottom.
     at_bottom: DFF<Bits<9>>,
+    /// Items that this pass has read.
     taken: DFF<Bits<9>>,
+    /// Items that this pass has written at the bottom.
     zeros: DFF<Bits<9>>,
+    /// Items that this pass has written at the top.
     ones: DFF<Bits<9>>,
+    /// An item was read in the last cycle, and is written in this one.
     moving: DFF<Bit>,
     index: Signal<Local, Bits<9>>,
 }
@@ -52,6 +65,7 @@ impl Logic for Sorter {
         self.is_sorted.next = !self.bits_left.q.val().any();
         self.item.next = self.items.read_data.val();
 
+        // Read an item. Those past the bottom part run down from the top.
         self.index.next = self.rank.val();
         if self.sort.val() {
             self.index.next = self.taken.q.val();
@@ -61,10 +75,11 @@ impl Logic for Sorter {
         }
         self.items.read_enable.next = true;
         self.items.read_address.next = (self.index.val() << 1) | bit_cast::<9, 1>(self.half.q.val());
+
+        // Write a new item, or move one to the other half.
         self.items.write_enable.next = self.adds.val() || self.moving.q.val();
         self.items.write_address.next = self.total.q.val() << 1;
         self.items.write_data.next = self.new_item.val();
-
         if self.adds.val() {
             self.total.d.next = self.total.q.val() + 1;
             self.at_bottom.d.next = self.total.q.val() + 1;

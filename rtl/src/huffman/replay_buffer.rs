@@ -4,28 +4,35 @@
 use crate::parts::{Ram, Sink, Source};
 use rust_hdl::prelude::*;
 
+/// Sends each packet twice.
 #[derive(LogicBlock, Default)]
-pub struct Replayer {
+pub struct ReplayBuffer {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
-    /// Packets must not be empty.
+    /// The packets, which must not be empty. No beat is taken while the copy is sent.
     pub up: Sink<8, 1>,
+    /// Each beat in the cycle in which it comes in, and then the copy, at best a byte a clock.
     pub down: Source<8, 1>,
+    /// The bytes of the packet.
     copy: Ram<Bits<8>, 21>,
+    /// The copy is being sent.
     replaying: DFF<Bit>,
+    /// Bytes in the copy.
     stored: DFF<Bits<21>>,
+    /// Bytes of the copy that have been read.
     fetched: DFF<Bits<21>>,
+    /// The RAM shows a byte that has yet to be taken.
     showing: DFF<Bit>,
 }
 
-impl Replayer {
+impl ReplayBuffer {
     /// For packets of up to 2^`slot_bits` bytes.
     pub fn new(slot_bits: usize) -> Self {
         Self { copy: Ram::new(slot_bits), ..Self::default() }
     }
 }
 
-impl Logic for Replayer {
+impl Logic for ReplayBuffer {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, replaying, stored, fetched, showing);

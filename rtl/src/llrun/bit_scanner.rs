@@ -3,44 +3,45 @@
 //! Bits are numbered 1 to 8 from the top. An octet whose first number is above the last value is
 //! raised by 8, so a decoder can tell where each octet begins.
 
+use crate::bus::bus;
 use crate::parts::Sink;
 use rust_hdl::prelude::*;
 
-/// One step through the input: a value, an octet of zeros, or nothing but the end.
-#[derive(LogicInterface, Default)]
-#[join = "ItemSink"]
-pub struct ItemSource {
-    pub has_value: Signal<Out, Bit>,
-    pub class: Signal<Out, Bits<3>>,
-    /// The value without its top bit.
-    pub low_bits: Signal<Out, Bits<3>>,
-    /// This is the first step of an octet.
-    pub opens_octet: Signal<Out, Bit>,
-    pub last: Signal<Out, Bit>,
-    pub valid: Signal<Out, Bit>,
-    pub ready: Signal<In, Bit>,
+bus! {
+    /// One step through the input: a value, an octet of zeros, or nothing but the end.
+    #[join = "ItemSink"]
+    pub struct ItemSource {
+        /// While `valid`: the item is a value, which stands for one set bit.
+        pub has_value: Signal<Out, Bit>,
+        /// With `has_value`: the number of the value's top bit, 0 to 4.
+        pub class: Signal<Out, Bits<3>>,
+        /// With `has_value`: the value without its top bit.
+        pub low_bits: Signal<Out, Bits<3>>,
+        /// While `valid`: the item is the first of an octet.
+        pub opens_octet: Signal<Out, Bit>,
+        /// While `valid`: the item ends its packet.
+        pub last: Signal<Out, Bit>,
+        /// An item is offered. It moves at a clock edge that has `ready` too.
+        pub valid: Signal<Out, Bit>,
+        /// The receiver takes an item in this cycle.
+        pub ready: Signal<In, Bit>,
+    }
+    /// The end that receives the items.
+    pub struct ItemSink;
 }
 
-#[derive(LogicInterface, Default)]
-pub struct ItemSink {
-    pub has_value: Signal<In, Bit>,
-    pub class: Signal<In, Bits<3>>,
-    pub low_bits: Signal<In, Bits<3>>,
-    pub opens_octet: Signal<In, Bit>,
-    pub last: Signal<In, Bit>,
-    pub valid: Signal<In, Bit>,
-    pub ready: Signal<Out, Bit>,
-}
-
+/// Finds the set bits of each octet, from the top, and gives a value for each.
 #[derive(LogicBlock, Default)]
-pub struct Lister {
+pub struct BitScanner {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
+    /// The octets. Each is taken in the cycle in which its last item moves.
     pub up: Sink<8, 1>,
+    /// The items, with no clock of latency.
     pub item: ItemSource,
     /// The bits of this octet that have been listed.
     listed: DFF<Bits<8>>,
-    /// It starts at 16, so that the first octet is not raised.
+    /// The value that was listed last. It starts at 16, so that the first octet is not raised.
     previous: DFF<Bits<5>>,
     pending: Signal<Local, Bits<8>>,
     top_bit: Signal<Local, Bits<8>>,
@@ -51,10 +52,12 @@ pub struct Lister {
     lists: Signal<Local, Bit>,
 }
 
-impl Logic for Lister {
+impl Logic for BitScanner {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, listed, previous);
+
+        // The top bit that has not been listed.
         self.pending.next = 0.into();
         if self.up.tkeep.val().any() {
             self.pending.next = self.up.tdata.val() & !self.listed.q.val();
@@ -67,6 +70,8 @@ impl Logic for Lister {
                 self.position.next = (8 - i).to_bits();
             }
         }
+
+        // Its value and class.
         if self.listed.q.val().any() {
             self.is_raised.next = self.previous.q.val() > 8;
         } else {
@@ -84,6 +89,7 @@ impl Logic for Lister {
         }
         self.item.low_bits.next = (self.value.val() ^ (bits::<5>(1) << self.item.class.val())).get_bits::<3>(0);
 
+        // The handshake.
         self.ends_octet.next = self.pending.val() == self.top_bit.val();
         self.item.valid.next = self.up.tvalid.val();
         self.item.has_value.next = self.pending.val().any();

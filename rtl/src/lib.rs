@@ -37,6 +37,8 @@ mod parts;
 mod prefix_code;
 mod search;
 mod slots;
+#[cfg(test)]
+mod testing;
 
 pub use crate::core::Core;
 pub use build::{Build, Engine, SlotBuild};

@@ -74,7 +74,9 @@ fn tangled(sources: &[(PathBuf, String)]) -> Vec<String> {
             imports.get_mut(&module_of(file)).unwrap().extend(name.map(home).filter(|other| *other != module_of(file)));
         }
     }
-    while let Some(leaf) = imports.keys().find(|module| imports[*module].iter().all(|other| !imports.contains_key(other))) {
+    while let Some(leaf) =
+        imports.keys().find(|module| imports[*module].iter().all(|other| !imports.contains_key(other)))
+    {
         imports.remove(&leaf.clone());
     }
     imports.into_iter().map(|(module, others)| format!("{module} imports {others:?}")).collect()

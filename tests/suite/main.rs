@@ -21,4 +21,5 @@ mod properties;
 mod real_tools;
 mod support;
 mod sweep;
+mod tutorial;
 mod waves;

@@ -11,8 +11,25 @@ mod replay_buffer;
 mod sequencer;
 mod slotted;
 
-pub(crate) use decoder::Decoder;
-pub(crate) use encoder::Encoder;
-pub(crate) use slotted::{SlotDecoder, SlotEncoder};
+use crate::{Build, Core};
+use decoder::Decoder;
+use encoder::Encoder;
+use slotted::{SlotDecoder, SlotEncoder};
 
 const SYMBOLS: usize = 256;
+
+/// The encoder, or `None` if it cannot be built so.
+pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
+    match build.checked_slots()? {
+        None => Some(Box::new(Encoder::new(build))),
+        Some(slots) => Some(Box::new(SlotEncoder::new(build, slots))),
+    }
+}
+
+/// The decoder, or `None` if it cannot be built so.
+pub fn decoder(build: &Build) -> Option<Box<dyn Core>> {
+    match build.checked_slots()? {
+        None => Some(Box::new(Decoder::new())),
+        Some(slots) => Some(Box::new(SlotDecoder::new(slots))),
+    }
+}

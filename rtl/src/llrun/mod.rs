@@ -11,8 +11,25 @@ mod header_writer;
 mod parser;
 mod writer;
 
-pub(crate) use decoder::Decoder;
-pub(crate) use encoder::Encoder;
+use crate::{Build, Core};
+use decoder::Decoder;
+use encoder::Encoder;
 
 /// A value's class is the number of its top bit, and values go up to 16.
 const CLASSES: usize = 5;
+
+/// The encoder, or `None` if it cannot be built so.
+pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
+    match build.checked_slots()? {
+        None => Some(Box::new(Encoder::new(build))),
+        Some(_) => None,
+    }
+}
+
+/// The decoder, or `None` if it cannot be built so.
+pub fn decoder(build: &Build) -> Option<Box<dyn Core>> {
+    match build.checked_slots()? {
+        None => Some(Box::new(Decoder::new())),
+        Some(_) => None,
+    }
+}

@@ -3,7 +3,7 @@
 use super::sequencer::Sequencer;
 use crate::core::core_ports;
 use crate::parts::{Cause, CodeSource, Egress, Intake, Sink, Source};
-use crate::search::{SearchClient, Search};
+use crate::search::{Search, SearchClient};
 use crate::{Build, Core};
 use rust_hdl::prelude::*;
 
@@ -28,7 +28,12 @@ pub struct Encoder<const W: usize, const N: usize> {
 
 impl<const W: usize, const N: usize> Encoder<W, N> {
     pub fn new(build: &Build) -> Self {
-        Self { sequencer: Sequencer::new(), search: Search::new(build.engine), egress: Egress::new(build.fifo_depth), ..Self::default() }
+        Self {
+            sequencer: Sequencer::new(),
+            search: Search::new(build.engine),
+            egress: Egress::new(build.fifo_depth),
+            ..Self::default()
+        }
     }
 }
 

@@ -15,7 +15,7 @@ use encoder::Encoder;
 pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
     match build.checked_slots()? {
         None => for_code_bits!(build, Encoder(build)),
-Some(_) => None,
+        Some(_) => None,
     }
 }
 
@@ -23,6 +23,6 @@ Some(_) => None,
 pub fn decoder(build: &Build) -> Option<Box<dyn Core>> {
     match build.checked_slots()? {
         None => for_code_bits!(build, Decoder()),
-Some(_) => None,
+        Some(_) => None,
     }
 }

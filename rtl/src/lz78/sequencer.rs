@@ -44,7 +44,7 @@ pub struct Sequencer<const W: usize> {
     pub code: CodeSource,
     lookup: Lookup<W>,
     numbering: Indices<W>,
-    output: CodeRegister<28>,
+    outgoing: CodeRegister<28>,
     /// Where the encoder is in its packet.
     state: DFF<State>,
     /// The prefix of the last look-up that hit.
@@ -70,10 +70,10 @@ impl<const W: usize> Logic for Sequencer<W> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, state, parent);
-        clock!(self, clock, lookup, numbering, output);
+        clock!(self, clock, lookup, numbering, outgoing);
         Sink::<8, 1>::link(&mut self.up, &mut self.lookup.up);
         SearchClient::<W>::link(&mut self.table, &mut self.lookup.table);
-        CodeSource::link(&mut self.code, &mut self.output.code);
+        CodeSource::link(&mut self.code, &mut self.outgoing.code);
         self.idle.next = self.state.q.val() == State::Idle && !self.table.clearing.val();
         self.numbering.opens.next = self.opens.val();
         self.numbering.table_size.next = self.table_size.val();
@@ -88,7 +88,7 @@ impl<const W: usize> Logic for Sequencer<W> {
         self.lookup.skips.next = false;
         self.lookup.pauses.next = self.numbering.fills.val();
         self.lookup.symbol_mask.next = 0xff.into();
-        self.lookup.has_room.next = self.output.has_room.val();
+        self.lookup.has_room.next = self.outgoing.has_room.val();
         self.lookup.grows.next = true;
         self.lookup.next_code.next = self.numbering.next_code.val();
         self.lookup.clear.next = self.resets_table.val() || self.closed.val();
@@ -98,7 +98,7 @@ impl<const W: usize> Logic for Sequencer<W> {
 
         self.emits_code.next = self.table.miss.val();
         self.index.next = self.lookup.table.prefix.val();
-        self.output.flushes.next = false;
+        self.outgoing.flushes.next = false;
         self.activity.next = EncoderActivity::Framing;
         match self.state.q.val() {
             State::Idle => {
@@ -120,7 +120,7 @@ impl<const W: usize> Logic for Sequencer<W> {
             }
             State::Final => {
                 self.index.next = self.parent.q.val();
-                if self.output.has_room.val() {
+                if self.outgoing.has_room.val() {
                     self.emits_code.next = self.lookup.has_match.val();
                     self.state.d.next = State::Flush;
                 }
@@ -130,8 +130,8 @@ impl<const W: usize> Logic for Sequencer<W> {
                 self.state.d.next = State::Search;
             }
             State::Flush => {
-                if self.output.has_room.val() {
-                    self.output.flushes.next = true;
+                if self.outgoing.has_room.val() {
+                    self.outgoing.flushes.next = true;
                     self.state.d.next = State::Drain;
                 }
             }
@@ -143,11 +143,12 @@ impl<const W: usize> Logic for Sequencer<W> {
             }
         }
 
-        self.emitted.next = (bit_cast::<28, W>(self.index.val()) << 8) | bit_cast::<28, 8>(self.lookup.table.symbol.val());
-        self.output.reset.next = self.reset.val();
-        self.output.loads.next = self.emits_code.val();
-        self.output.value.next = self.emitted.val();
-        self.output.width.next = self.numbering.width.val();
+        self.emitted.next =
+            (bit_cast::<28, W>(self.index.val()) << 8) | bit_cast::<28, 8>(self.lookup.table.symbol.val());
+        self.outgoing.reset.next = self.reset.val();
+        self.outgoing.loads.next = self.emits_code.val();
+        self.outgoing.value.next = self.emitted.val();
+        self.outgoing.width.next = self.numbering.width.val();
         if self.reset.val() {
             self.state.d.next = State::Idle;
         }

@@ -93,7 +93,8 @@ impl Logic for Control {
         self.current.next = self.state.q.val();
         self.is_finished.next = self.finished.q.val();
         self.awaits_byte.next = false;
-        self.acts.next = self.has_room.val() || self.state.q.val() == State::Search || self.state.q.val() == State::Drain;
+        self.acts.next =
+            self.has_room.val() || self.state.q.val() == State::Search || self.state.q.val() == State::Drain;
 
         if self.acts.val() {
             match self.state.q.val() {

@@ -10,7 +10,7 @@ use super::dialect::{Dialect, HeldDialect, Settings, lzw_ports};
 use super::ratio::{Ratio, RatioClient};
 use super::sequencer::Sequencer;
 use crate::parts::{Cause, CodeSource, Egress, Intake, Optional, Sink, Source};
-use crate::search::{SearchClient, Search};
+use crate::search::{Search, SearchClient};
 use crate::{Build, Core};
 use rust_hdl::prelude::*;
 

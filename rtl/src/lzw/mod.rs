@@ -27,7 +27,7 @@ use slotted::{SlotDecoder, SlotEncoder};
 pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
     match build.checked_slots()? {
         None => for_code_bits!(build, Encoder(build)),
-Some(slots) => for_code_bits!(build, SlotEncoder(build, slots)),
+        Some(slots) => for_code_bits!(build, SlotEncoder(build, slots)),
     }
 }
 
@@ -35,6 +35,6 @@ Some(slots) => for_code_bits!(build, SlotEncoder(build, slots)),
 pub fn decoder(build: &Build) -> Option<Box<dyn Core>> {
     match build.checked_slots()? {
         None => for_code_bits!(build, Decoder()),
-Some(slots) => for_code_bits!(build, SlotDecoder(slots)),
+        Some(slots) => for_code_bits!(build, SlotDecoder(slots)),
     }
 }

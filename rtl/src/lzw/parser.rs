@@ -119,8 +119,7 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
         self.fetcher.reset.next = self.reset.val();
         self.fetcher.width.next = self.numbering.width.val();
         self.fetcher.releases.next = self.consumes.val();
-        self.fetcher.cancels.next =
-            self.order.spent.val() || (self.numbering.step.val() && !self.is_defined.val());
+        self.fetcher.cancels.next = self.order.spent.val() || (self.numbering.step.val() && !self.is_defined.val());
         self.fetcher.wants.next = false;
         self.fetcher.wants_padding.next = false;
         self.activity.next = DecoderActivity::Framing;

@@ -160,3 +160,6 @@ impl Logic for Ratio {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -2,7 +2,7 @@
 //! codes around them.
 //!
 //! ```text
-//! bytes -> lookup -> emitter -> output -> codes
+//! bytes -> lookup -> emitter -> outgoing -> codes
 //!            |          |
 //!          table     control <- pending <- numbering
 //! ```
@@ -43,7 +43,7 @@ pub struct Sequencer<const W: usize, const N: usize> {
     numbering: Numbering<N>,
     pending: Pending,
     emitter: Emitter<N>,
-    output: CodeRegister<N>,
+    outgoing: CodeRegister<N>,
     /// A code other than padding is emitted.
     emits_code: Signal<Local, Bit>,
     /// A code of any kind is emitted.
@@ -64,26 +64,27 @@ impl<const W: usize, const N: usize> Sequencer<W, N> {
 impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, control, lookup, numbering, pending, output);
+        clock!(self, clock, control, lookup, numbering, pending, outgoing);
         Sink::<8, 1>::link(&mut self.up, &mut self.lookup.up);
         SearchClient::<W>::link(&mut self.table, &mut self.lookup.table);
         Dialect::link(&mut self.dialect, &mut self.numbering.dialect);
-        CodeSource::link(&mut self.code, &mut self.output.code);
+        CodeSource::link(&mut self.code, &mut self.outgoing.code);
         self.idle.next = self.control.current.val() == State::Idle && !self.table.clearing.val();
 
         // The look-up loop. Bits above `literal_bits` would name an entry in place of a root.
         self.lookup.reset.next = self.reset.val();
         self.lookup.opens.next = self.control.current.val() == State::Open;
-        self.lookup.primes.next = self.control.current.val() == State::First && self.output.has_room.val();
+        self.lookup.primes.next = self.control.current.val() == State::First && self.outgoing.has_room.val();
         self.lookup.runs.next = self.control.current.val() == State::Search;
         self.lookup.skips.next = self.control.awaits_byte.val();
         self.lookup.pauses.next = self.pending.settles_next.val();
         self.lookup.symbol_mask.next = self.numbering.literals.val().get_bits::<8>(0) - 1;
-        self.lookup.has_room.next = self.output.has_room.val();
+        self.lookup.has_room.next = self.outgoing.has_room.val();
         self.lookup.grows.next = !self.numbering.is_full.val();
         self.lookup.next_code.next = self.numbering.next_code.val().get_bits::<W>(0);
-        self.resets_table.next =
-            self.control.current.val() == State::Restart && self.emitter.restarts.val() && !self.control.is_finished.val();
+        self.resets_table.next = self.control.current.val() == State::Restart
+            && self.emitter.restarts.val()
+            && !self.control.is_finished.val();
         self.lookup.clear.next = self.resets_table.val() || self.closed.val();
 
         // What the next data code sets off.
@@ -94,14 +95,14 @@ impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
         self.pending.is_full.next = self.numbering.is_full.val();
         self.pending.is_due.next = self.ratio.is_due.val();
         self.pending.misses.next = self.table.miss.val();
-        self.pending.finishes.next = self.control.current.val() == State::Final && self.output.has_room.val();
+        self.pending.finishes.next = self.control.current.val() == State::Final && self.outgoing.has_room.val();
         self.pending.widened.next = self.emitter.widens.val();
 
         // The state machine.
         self.control.reset.next = self.reset.val();
         self.control.opens.next = self.opens.val();
         self.control.closed.next = self.closed.val();
-        self.control.has_room.next = self.output.has_room.val();
+        self.control.has_room.next = self.outgoing.has_room.val();
         self.control.has_clear.next = self.dialect.has_clear.val();
         self.control.has_end.next = self.dialect.has_end.val();
         self.control.tests_before_byte.next = self.dialect.clear_rule.val() != ClearRule::Libtiff;
@@ -133,11 +134,11 @@ impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
         self.emits_code.next = self.emitter.emits_code.val();
         self.emitted.next = self.emitter.emitted.val();
         self.emits.next = self.emits_code.val() || self.emitter.pads.val();
-        self.output.reset.next = self.reset.val();
-        self.output.loads.next = self.emits.val();
-        self.output.value.next = self.emitted.val();
-        self.output.width.next = bit_cast::<6, 5>(self.numbering.width.val());
-        self.output.flushes.next = self.control.current.val() == State::Flush && self.output.has_room.val();
+        self.outgoing.reset.next = self.reset.val();
+        self.outgoing.loads.next = self.emits.val();
+        self.outgoing.value.next = self.emitted.val();
+        self.outgoing.width.next = bit_cast::<6, 5>(self.numbering.width.val());
+        self.outgoing.flushes.next = self.control.current.val() == State::Flush && self.outgoing.has_room.val();
 
         // Count it.
         self.numbering.restart.next = self.emitter.restarts.val();
@@ -149,7 +150,7 @@ impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
         self.ratio.takes_byte.next = self.lookup.up.tready.val() && self.lookup.has_symbol.val();
         self.ratio.emits.next = self.emits.val();
         self.ratio.width.next = self.numbering.width.val();
-        self.ratio.clears.next = self.control.current.val() == State::Clear && self.output.has_room.val();
-        self.ratio.judge.next = self.control.current.val() == State::Judge && self.output.has_room.val();
+        self.ratio.clears.next = self.control.current.val() == State::Clear && self.outgoing.has_room.val();
+        self.ratio.judge.next = self.control.current.val() == State::Judge && self.outgoing.has_room.val();
     }
 }

@@ -1,5 +1,6 @@
 //! Blocks that belong to no one coder.
 
+mod code_register;
 mod egress;
 mod fifo;
 mod intake;
@@ -15,6 +16,7 @@ mod status;
 mod stream;
 mod unpacker;
 
+pub(crate) use code_register::CodeRegister;
 pub(crate) use egress::Egress;
 pub(crate) use fifo::Fifo;
 pub(crate) use intake::Intake;

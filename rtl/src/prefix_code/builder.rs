@@ -181,3 +181,6 @@ impl Logic for Builder {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -5,6 +5,8 @@ mod hash;
 mod lookup;
 mod port;
 mod sweeper;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod wide;
 

@@ -2,7 +2,7 @@
 //! Like the packer, it sends a full beat only when a further byte needs its place.
 
 use super::ports::WordSink;
-use crate::parts::{Skid, Source};
+use crate::parts::{RegisterSlice, Source};
 use rust_hdl::prelude::*;
 
 /// Packs words of any size into full beats.
@@ -20,7 +20,7 @@ pub struct Joiner {
     fill: DFF<Bits<4>>,
     total: Signal<Local, Bits<5>>,
     distance: Signal<Local, Bits<7>>,
-    slice: Skid<64, 8>,
+    slice: RegisterSlice<64, 8>,
 }
 
 impl Logic for Joiner {

@@ -210,13 +210,17 @@ fn it_passes_under_stalls_on_both_simulators_of_rust_hdl() -> Result<()> {
     let (bytes, compiled) = encode(&Options { stalls, ..Options::default() })?;
     assert_eq!(bytes, b"\x05a\x01b\x03c\x03a\x02a\x01b\x03c");
     assert!(compiled.cycles > calm);
-    assert_eq!(encode(&Options { stalls, backend: BackendKind::RustHdl, ..Options::default() })?.1.cycles, compiled.cycles);
+    assert_eq!(
+        encode(&Options { stalls, backend: BackendKind::RustHdl, ..Options::default() })?.1.cycles,
+        compiled.cycles
+    );
     Ok(())
 }
 
 #[test]
 fn a_planted_fault_is_a_mismatch_in_its_cycle() {
-    let Err(Error::Mismatch(mismatch)) = encode(&Options { inject: "count:3@2".parse().ok(), ..Options::default() }) else {
+    let Err(Error::Mismatch(mismatch)) = encode(&Options { inject: "count:3@2".parse().ok(), ..Options::default() })
+    else {
         panic!("the fault went unnoticed");
     };
     // The sixth byte ends the run of five.
@@ -227,7 +231,8 @@ fn a_planted_fault_is_a_mismatch_in_its_cycle() {
 fn it_gets_waves_and_a_report() -> Result<()> {
     let folder = tempfile::tempdir().unwrap();
     let vcd = folder.path().join("runs.vcd");
-    let options = Options { waves: Some(WaveOptions { vcd: Some(vcd.clone()), ..WaveOptions::default() }), ..Options::default() };
+    let options =
+        Options { waves: Some(WaveOptions { vcd: Some(vcd.clone()), ..WaveOptions::default() }), ..Options::default() };
     let (bytes, outcome) = encode(&options)?;
     assert!(std::fs::read_to_string(&vcd).unwrap().contains(" has_pair $end"));
     assert!(std::fs::read_to_string(vcd.with_extension("gtkw")).unwrap().contains("model.run.count[7:0]"));

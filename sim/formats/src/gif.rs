@@ -1,6 +1,6 @@
 //! GIF: one stream for each frame, with its sub-blocks joined. The `gif` crate walks the file.
 
-use crate::{Malformed, Payload, Stream, add_stream};
+use crate::stream::{Malformed, Payload, Stream, add_stream};
 use gif::{DecodeOptions, DecodingError, MemoryLimit};
 use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;

@@ -1,8 +1,8 @@
 //! lzwsim's own file: a header, then what the encoder core wrote. docs/formats.md has the layout.
 
 use crate::Malformed;
-use lzwsim_golden::lzw::{ClearRule, Dialect};
 use lzwsim_golden::Settings;
+use lzwsim_golden::lzw::{ClearRule, Dialect};
 
 /// The first bytes of every native file.
 pub const MAGIC: [u8; 4] = *b"\x89LZS";
@@ -94,7 +94,8 @@ impl Header {
             return Err(Malformed::new("the header is damaged: its CRC-32 does not match"));
         }
         let (table_size, slot_size) = (word(8), word(12));
-        let allows = |form: &Form| form.number == coder && flags & !form.flags == 0 && (form.has_slots || slot_size == 0);
+        let allows =
+            |form: &Form| form.number == coder && flags & !form.flags == 0 && (form.has_slots || slot_size == 0);
         if reserved != 0 || !forms.iter().any(allows) {
             return Err(Malformed::new("the header has settings that need a newer lzwsim"));
         }

@@ -1,7 +1,7 @@
 //! PDF: every stream object with an LZWDecode filter. `lopdf` reads the objects, and undoes the
 //! filters that come before LZW, such as ASCII85 and ASCIIHex.
 
-use crate::{Malformed, Payload, Stream, add_stream};
+use crate::stream::{Malformed, Payload, Stream, add_stream};
 use lopdf::xref::{XrefEntry, XrefRecovery};
 use lopdf::{Dictionary, Document, LoadOptions, Object};
 use lzwsim_golden::lzw::Dialect;

@@ -1,6 +1,6 @@
 //! TIFF and BigTIFF: one stream for each strip or tile. The `tiff` crate reads the directories.
 
-use crate::{Malformed, Payload, Stream, add_stream};
+use crate::stream::{Malformed, Payload, Stream, add_stream};
 use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;
 use std::collections::HashSet;

@@ -29,12 +29,15 @@
 //! ```
 
 mod bits;
+mod dialect;
 pub mod huffman;
 mod invalid;
+mod lanes;
 pub mod llrun;
 mod log;
 pub mod lz78;
 pub mod lzw;
+mod model;
 mod prefix_code;
 mod settings;
 pub mod slots;
@@ -42,41 +45,6 @@ mod table;
 
 pub use invalid::Invalid;
 pub use log::{Event, Log, Place};
+pub use model::{Model, transform};
 pub use settings::{Settings, Slots};
 pub use table::{Layout, Restart};
-
-/// An encoder or a decoder. It takes packets one after another, as a core does.
-pub trait Model {
-    /// How many times in a row it must be given each packet. Only the last time ends a packet of output.
-    fn passes(&self) -> usize {
-        1
-    }
-
-    /// Begins a packet.
-    fn open(&mut self, settings: &Settings, log: &mut Log);
-
-    /// Takes the next bytes of the packet.
-    fn feed(&mut self, bytes: &[u8], log: &mut Log);
-
-    /// Writes more of an output that was too long to write at once. Call it after `feed` until it returns false.
-    fn resume(&mut self, _log: &mut Log) -> bool {
-        false
-    }
-
-    /// Ends the packet. A decoder says here why its stream was not valid.
-    fn finish(&mut self, log: &mut Log) -> Result<(), Invalid>;
-}
-
-/// Runs a model over a whole packet, and returns its output. `log` is the one that it was made with.
-pub fn transform(model: &mut dyn Model, mut log: Log, settings: &Settings, input: &[u8]) -> Result<Vec<u8>, Invalid> {
-    for _ in 0..model.passes() {
-        model.open(settings, &mut log);
-        for piece in input.chunks(4096) {
-            model.feed(piece, &mut log);
-            while model.resume(&mut log) {}
-            log.forget_events();
-        }
-        model.finish(&mut log)?;
-    }
-    Ok(log.output)
-}

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 pub(crate) const LONGEST: u32 = 24;
 
-/// Adds one to a count, as the hardware's tally does.
+/// Adds one to a count, as the hardware's histogram does.
 pub(crate) fn tally(counts: &mut [u32], symbol: u8, log: &mut Log) {
     let count = &mut counts[usize::from(symbol)];
     *count = count.wrapping_add(1);

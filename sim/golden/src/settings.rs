@@ -1,6 +1,6 @@
 //! What a core is told about a packet, besides its bytes.
 
-use crate::lzw::Dialect;
+use crate::dialect::Dialect;
 
 /// How a packet is cut up for lanes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 //! example's own codes, so the encoder and the decoder are each held against it, not against each other.
 
 use lzwsim_golden::lzw::Dialect;
-use lzwsim_golden::{Coder, Layout, Log, Model, Settings, huffman, llrun, lz78, lzw, transform};
+use lzwsim_golden::{Layout, Log, Model, Settings, huffman, llrun, lz78, lzw, transform};
 
 const LAYOUTS: [Layout; 3] = [Layout::Tree, Layout::Wide, Layout::Hash];
 
@@ -12,8 +12,8 @@ fn bytes(digits: &str) -> Vec<u8> {
     bits.chunks(8).map(|byte| byte.iter().enumerate().map(|(index, bit)| bit << (7 - index)).sum()).collect()
 }
 
-fn settings(coder: Coder) -> Settings {
-    Settings::new(coder, Dialect::native(4096, false, false))
+fn settings() -> Settings {
+    Settings::from(Dialect::native(4096, false, false))
 }
 
 #[track_caller]
@@ -36,7 +36,7 @@ fn lzw_on_21_bytes() {
     let codes: [u128; 11] = [97, 98, 256, 99, 257, 260, 97, 262, 263, 264, 97];
     // Nine bits each, low bit first: 99 bits in 13 bytes.
     let stream = codes.iter().rfold(0, |later, code| later << 9 | code).to_le_bytes();
-    assert_lzw(settings(Coder::Lzw), b"ababcbababaaaaaaaaaaa", &stream[..13]);
+    assert_lzw(settings(), b"ababcbababaaaaaaaaaaa", &stream[..13]);
 }
 
 #[test]
@@ -51,9 +51,9 @@ fn assert_lz78(plain: &[u8], indices: &[&str], symbols: &[u8]) {
         indices.iter().zip(symbols).map(|(index, symbol)| format!("{index}{symbol:08b}")).collect();
     let stream = bytes(&digits.concat());
     for layout in LAYOUTS {
-        assert_gives(|log| lz78::Encoder::new(layout, 12, log), settings(Coder::Lz78), plain, &stream);
+        assert_gives(|log| lz78::Encoder::new(layout, 12, log), settings(), plain, &stream);
     }
-    assert_gives(|_| lz78::Decoder::default(), settings(Coder::Lz78), &stream, plain);
+    assert_gives(|_| lz78::Decoder::default(), settings(), &stream, plain);
 }
 
 #[test]
@@ -87,8 +87,8 @@ fn huffman_on_six_letters() {
     };
     let table: String = (0..=255).map(entry).collect();
     let stream = bytes(&format!("{:032b} 0 {table} {payload}", plain.len()));
-    assert_gives(|_| huffman::Encoder::default(), settings(Coder::Huffman), &plain, &stream);
-    assert_gives(|_| huffman::Decoder::default(), settings(Coder::Huffman), &stream, &plain);
+    assert_gives(|_| huffman::Encoder::default(), settings(), &plain, &stream);
+    assert_gives(|_| huffman::Decoder::default(), settings(), &stream, &plain);
 }
 
 /// For octets of one set bit each. A value is its class's code and its low bits; the index adds a 1 after it.
@@ -96,8 +96,8 @@ fn assert_llrun(octets: &[u8], class_lengths: [u8; 5], values: &[&str], payload_
     assert_eq!(values.concat().replace(' ', "").len(), payload_bits);
     let table = class_lengths.map(|length| format!("{length:03b}")).concat();
     let stream = bytes(&format!("{:032b} {:032b} {table} {} 1", octets.len(), values.len(), values.join(" 1 ")));
-    assert_gives(|_| llrun::Encoder::default(), settings(Coder::Llrun), octets, &stream);
-    assert_gives(|_| llrun::Decoder::default(), settings(Coder::Llrun), &stream, octets);
+    assert_gives(|_| llrun::Encoder::default(), settings(), octets, &stream);
+    assert_gives(|_| llrun::Decoder::default(), settings(), &stream, octets);
 }
 
 #[test]

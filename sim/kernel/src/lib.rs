@@ -53,11 +53,13 @@
 //! ```
 
 mod design;
+mod elaborate;
 mod error;
 mod graph;
 mod jit;
 mod lower;
 mod mutate;
+mod mutation;
 mod netlist;
 mod peek;
 mod transitions;
@@ -67,7 +69,7 @@ pub use design::{Design, Role, Signal, SignalId};
 pub use error::Error;
 pub use graph::{BinaryOp, Graph, Net};
 pub use jit::Machine;
-pub use mutate::Mutation;
+pub use mutation::Mutation;
 pub use netlist::{Instance, MemoryId, Netlist, RegisterId};
 pub use peek::peek;
 pub use transitions::transitions;

@@ -1,8 +1,8 @@
 //! The flags that drive the bench and choose its waves.
 
-use lzwsim_bench::backend::{BackendKind};
+use lzwsim_bench::backend::BackendKind;
+use lzwsim_bench::files::is_standard_stream;
 use lzwsim_bench::run::{Injection, Options, Stalls};
-use lzwsim_bench::files::{is_standard_stream};
 use lzwsim_bench::waves::{Trigger, WaveOptions};
 use std::path::PathBuf;
 

@@ -4,15 +4,15 @@ use super::bench_flags::{BenchFlags, WaveFlags};
 use super::console::{self, Console, complete, json, prepare};
 use super::dut_flags::DutFlags;
 use super::format_flags::{FormatFlags, HardwareFlags};
-use lzwsim_bench::backend::{BackendKind};
-use lzwsim_bench::run::{Coverage, Options};
+use crate::coders::CoreSpec;
 use crate::commands::check::{Rate, Suite, Tally, Verdict, junit_xml};
-use crate::coders::{CoreSpec};
-use lzwsim_bench::{Direction, Error, Result};
+use crate::commands::report::SCHEMA;
+use lzwsim_bench::backend::BackendKind;
 use lzwsim_bench::files::{files_under, refuse_clashes};
-use crate::commands::report::{SCHEMA};
-use lzwsim_bench::report::{grouped};
 use lzwsim_bench::interrupt;
+use lzwsim_bench::report::grouped;
+use lzwsim_bench::run::{Coverage, Options};
+use lzwsim_bench::{Direction, Error, Result};
 use serde_json::json;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -118,7 +118,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
             .map(|way| CoreSpec::fitting(suite.encoding.coder, way, [&suite.encoding.settings], suite.hardware)),
     )?;
     // Left to itself, the built-in stimulus has slots for the coders that take them.
-    if args.inputs.is_empty() && (suite.is_encoding_chosen || !args.format.coder.unwrap_or_default().facts().has_lanes()) {
+    if args.inputs.is_empty()
+        && (suite.is_encoding_chosen || !args.format.coder.unwrap_or_default().facts().has_lanes())
+    {
         suite.hardware.suits(&suite.encoding.settings)?;
     }
     let files = files_under(&args.inputs)?;

@@ -1,9 +1,9 @@
 //! Printing. A closed pipe is no error here.
 
-use lzwsim_bench::error::{During};
-use lzwsim_bench::{Result};
-use lzwsim_bench::files::{Output, is_standard_stream};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use lzwsim_bench::Result;
+use lzwsim_bench::error::During;
+use lzwsim_bench::files::{Output, is_standard_stream};
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;

@@ -1,8 +1,8 @@
 //! The flags for checking someone else's Verilog.
 
-use lzwsim_bench::backend::{BackendKind, PortMap, Dut};
+use lzwsim_bench::backend::{BackendKind, Dut, PortMap};
+use lzwsim_bench::files::read_text;
 use lzwsim_bench::{Direction, Result};
-use lzwsim_bench::files::{read_text};
 use std::path::PathBuf;
 
 #[derive(Debug, clap::Args)]

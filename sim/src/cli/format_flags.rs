@@ -1,11 +1,11 @@
 //! The flags that choose a coder, its settings and its hardware.
 
-use crate::coders::{Coder, Engine, Hardware, Tables};
-use lzwsim_bench::report::{flag_name};
 use crate::coders::container::{Encoding, Format};
-use lzwsim_bench::{Error, Result};
-use crate::commands::report::{Report};
+use crate::coders::{Coder, Engine, Hardware, Tables};
+use crate::commands::report::Report;
 use clap::value_parser;
+use lzwsim_bench::report::flag_name;
+use lzwsim_bench::{Error, Result};
 use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;
 
@@ -86,15 +86,17 @@ impl FormatFlags {
         let coder = self.coder.unwrap_or_default();
         let format = self.format.filter(|&format| coder.facts().has_dialects || format == Format::Native);
         let is_lzw_in = |wanted| coder.facts().has_dialects && format.unwrap_or_default() == wanted;
-        let slot_size = self.slot_size.filter(|_| coder.facts().has_lanes() && format.unwrap_or_default() == Format::Native);
+        let slot_size =
+            self.slot_size.filter(|_| coder.facts().has_lanes() && format.unwrap_or_default() == Format::Native);
         Self {
             coder: self.coder,
             format,
             table_bits: self.table_bits.filter(|_| coder.facts().has_strings()),
             table_size: self.table_size.filter(|_| coder.facts().has_strings()),
-            when_full: self
-                .when_full
-                .filter(|&policy| is_lzw_in(Format::Native) || (coder.facts().has_strings() && !coder.facts().has_dialects && policy == WhenFull::Reset)),
+            when_full: self.when_full.filter(|&policy| {
+                is_lzw_in(Format::Native)
+                    || (coder.facts().has_strings() && !coder.facts().has_dialects && policy == WhenFull::Reset)
+            }),
             fixed_width: self.fixed_width && is_lzw_in(Format::Native),
             literal_bits: self.literal_bits.filter(|_| is_lzw_in(Format::Gif)),
             early_change: self.early_change.filter(|_| is_lzw_in(Format::Pdf)),
@@ -153,7 +155,11 @@ impl FormatFlags {
         }
         let settings = Settings::from(dialect);
         let shares_table = coder.facts().can_share_table && self.tables.unwrap_or_default() == Tables::Shared;
-        Ok(Encoding { coder, format, settings: self.slot_size.map_or(settings, |size| settings.in_slots(size, shares_table)) })
+        Ok(Encoding {
+            coder,
+            format,
+            settings: self.slot_size.map_or(settings, |size| settings.in_slots(size, shares_table)),
+        })
     }
 }
 

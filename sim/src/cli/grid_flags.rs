@@ -2,12 +2,12 @@
 
 use super::bench_flags::chance;
 use super::format_flags::{FormatFlags, HardwareFlags, WhenFull, lanes, slot_size};
-use lzwsim_bench::run::{Stalls};
+use crate::coders::container::Format;
 use crate::coders::{Coder, Engine, Tables};
-use lzwsim_bench::report::{flag_name};
-use crate::coders::container::{Format};
-use crate::commands::sweep::{Setup};
+use crate::commands::sweep::Setup;
 use clap::value_parser;
+use lzwsim_bench::report::flag_name;
+use lzwsim_bench::run::Stalls;
 use serde_json::{Map, json};
 
 #[derive(Debug, Clone, Default, PartialEq, clap::Args)]

@@ -2,11 +2,11 @@
 
 use super::bench_flags::{BenchFlags, WaveFlags};
 use super::format_flags::{FormatFlags, HardwareFlags};
-use lzwsim_bench::run::{Options};
-use lzwsim_bench::{Direction, Error};
-use lzwsim_bench::files::{Output, Input};
-use crate::commands::transcode::{Transcoder};
+use crate::commands::transcode::Transcoder;
 use clap::Parser;
+use lzwsim_bench::files::{Input, Output};
+use lzwsim_bench::run::Options;
+use lzwsim_bench::{Direction, Error};
 use std::ffi::OsString;
 use std::fmt;
 
@@ -79,7 +79,11 @@ impl Bench {
             (Input { name: "the input".to_owned(), data: bytes.to_vec().into() }, &mut Output::scratch()?);
         let report = Transcoder { hardware: hardware.hardware(), options, output, codes: None }
             .file(direction, &input, &encoding)?;
-        Ok(Run { output: output.contents()?.to_vec()?, cycles: report.figures.cycles, json: super::console::json(&report)? })
+        Ok(Run {
+            output: output.contents()?.to_vec()?,
+            cycles: report.figures.cycles,
+            json: super::console::json(&report)?,
+        })
     }
 }
 

@@ -14,9 +14,9 @@ mod verilog;
 
 pub use library::{Bench, Failure, Run};
 
-use lzwsim_bench::{Direction, Result};
-use lzwsim_bench::interrupt;
 use clap::{CommandFactory, Parser};
+use lzwsim_bench::interrupt;
+use lzwsim_bench::{Direction, Result};
 use std::process::ExitCode;
 
 /// LZW compression hardware, simulated cycle by cycle and checked against a golden model.

@@ -3,11 +3,11 @@
 use super::bench_flags::{BenchFlags, WaveFlags};
 use super::console::{self, Console, complete, json, prepare};
 use super::format_flags::{FormatFlags, HardwareFlags};
+use crate::commands::report::SCHEMA;
+use crate::commands::transcode::Transcoder;
+use lzwsim_bench::files::{Input, Output, is_standard_stream, refuse_clashes};
 use lzwsim_bench::run::{Injection, Options};
 use lzwsim_bench::{Direction, Error, Result};
-use lzwsim_bench::files::{Output, is_standard_stream, refuse_clashes, Input};
-use crate::commands::report::{SCHEMA};
-use crate::commands::transcode::{Transcoder};
 
 use std::path::{Path, PathBuf};
 
@@ -91,7 +91,10 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
         result => result?,
     };
     if let (Some(Injection::At { cycle, .. }), None) = (&options.inject, &report.figures.injected) {
-        return Err(Error::usage(format!("--inject: cycle {cycle} never came; the run has {} cycles", report.figures.cycles)));
+        return Err(Error::usage(format!(
+            "--inject: cycle {cycle} never came; the run has {} cycles",
+            report.figures.cycles
+        )));
     }
 
     codes.map_or(Ok(()), Output::commit)?;

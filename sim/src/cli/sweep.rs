@@ -3,12 +3,12 @@
 use super::bench_flags::megahertz;
 use super::console::{self, Console, complete, json, prepare};
 use super::grid_flags::GridFlags;
-use lzwsim_bench::backend::{BackendKind};
-use lzwsim_bench::run::{Options};
-use lzwsim_bench::{Error, Result};
-use lzwsim_bench::files::{files_under, is_standard_stream, read_text, refuse_clashes};
 use crate::commands::sweep::{self, Row, Shard, parse_rows};
-use crate::commands::synth::{Synthesis};
+use crate::commands::synth::Synthesis;
+use lzwsim_bench::backend::BackendKind;
+use lzwsim_bench::files::{files_under, is_standard_stream, read_text, refuse_clashes};
+use lzwsim_bench::run::Options;
+use lzwsim_bench::{Error, Result};
 use std::path::{Path, PathBuf};
 
 fn percentage(text: &str) -> std::result::Result<f64, String> {

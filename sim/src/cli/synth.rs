@@ -2,9 +2,9 @@
 
 use super::console::{Console, complete, json, prepare};
 use super::verilog::BuildFlags;
-use lzwsim_bench::{Direction, Error, Result};
-use lzwsim_bench::files::{refuse_clashes, Input};
 use crate::commands::synth::{self, Family, Part, Synthesis};
+use lzwsim_bench::files::{Input, refuse_clashes};
+use lzwsim_bench::{Direction, Error, Result};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

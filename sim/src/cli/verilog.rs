@@ -2,12 +2,12 @@
 
 use super::console::Console;
 use super::format_flags::{FormatFlags, HardwareFlags};
-use crate::commands::check::{testbench_packets};
-use crate::coders::{CoreSpec};
-use lzwsim_bench::{Direction, Result};
-use lzwsim_bench::error::{During};
-use lzwsim_bench::files::{write_whole};
+use crate::coders::CoreSpec;
+use crate::commands::check::testbench_packets;
 use crate::commands::export::{self, Export};
+use lzwsim_bench::error::During;
+use lzwsim_bench::files::write_whole;
+use lzwsim_bench::{Direction, Result};
 use lzwsim_golden::Settings;
 use std::path::PathBuf;
 
@@ -32,7 +32,11 @@ impl BuildFlags {
         hardware.suits(&settings)?;
         hardware.adaptive_clear &= !self.fixed_dialect || settings.dialect.watches_ratio();
         let export = |way| {
-            Export::new(CoreSpec::fitting(encoding.coder, way, [&settings], hardware), prefix, self.fixed_dialect.then_some(settings))
+            Export::new(
+                CoreSpec::fitting(encoding.coder, way, [&settings], hardware),
+                prefix,
+                self.fixed_dialect.then_some(settings),
+            )
         };
         Ok([export(Direction::Encode)?, export(Direction::Decode)?])
     }
@@ -56,8 +60,10 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let prefix =
-        args.name.clone().unwrap_or_else(|| lzwsim_bench::report::flag_name(&args.build.format.coder.unwrap_or_default()));
+    let prefix = args
+        .name
+        .clone()
+        .unwrap_or_else(|| lzwsim_bench::report::flag_name(&args.build.format.coder.unwrap_or_default()));
     let exports = args.build.exports(&prefix)?;
     let vectors = testbench_packets(&exports[0].core, args.build.format.encoding()?.settings, args.build.fixed_dialect);
     let files = export::files(&prefix, &exports, vectors)?;

@@ -143,7 +143,12 @@ impl Container {
             };
             Packet::new(format!("{name}, {}", stream.name), stream.settings, bytes)
         };
-        Ok(Some(Self { coder: Coder::Lzw, format, packets: streams.map_err(invalid)?.into_iter().map(packet).collect(), header: None }))
+        Ok(Some(Self {
+            coder: Coder::Lzw,
+            format,
+            packets: streams.map_err(invalid)?.into_iter().map(packet).collect(),
+            header: None,
+        }))
     }
 
     /// A file that was just written with this encoding.

@@ -1,12 +1,12 @@
 //! The Huffman cores on the bench.
 
 use super::payloads::{Payloads, Random, noise};
-use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, tally_channel};
+use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, histogram_channel};
 use super::{CoreSpec, Engine, Facts, Family, Limit, lanes};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
-use lzwsim_golden::{Event, Log, Model, Settings, huffman, slots};
 use lzwsim_formats::native::{Form, SHARED_TABLE};
+use lzwsim_golden::{Event, Log, Model, Settings, huffman, slots};
 use lzwsim_rtl::{Build, Core};
 
 pub(super) struct Huffman;
@@ -26,7 +26,11 @@ impl Family for Huffman {
     }
 
     fn hardware(&self, direction: Direction, build: &Build) -> Option<Box<dyn Core>> {
-        if direction == Direction::Encode { lzwsim_rtl::huffman::encoder(build) } else { lzwsim_rtl::huffman::decoder(build) }
+        if direction == Direction::Encode {
+            lzwsim_rtl::huffman::encoder(build)
+        } else {
+            lzwsim_rtl::huffman::decoder(build)
+        }
     }
 
     /// One to count and one to encode, unless each lane keeps a copy of its slot.
@@ -48,11 +52,9 @@ impl Family for Huffman {
     fn probes(&self, core: &CoreSpec) -> Probes {
         match (core.direction, core.slots) {
             (Direction::Encode, Some(build)) if build.shares_table => {
-                lanes::on_lanes(&scribe_probes(), &build, "scribes", 4).with(halving_builder_probes())
+                lanes::on_lanes(&lane_probes(), &build, "lanes", 4).with(halving_builder_probes())
             }
-            (Direction::Encode, _) => {
-                core.on_any_lanes(scribe_probes().within("scribe").with(halving_builder_probes()), 4)
-            }
+            (Direction::Encode, _) => core.on_any_lanes(lane_probes().within("lane").with(halving_builder_probes()), 4),
             (Direction::Decode, _) => core.on_any_lanes(decoder_probes(), 4),
         }
     }
@@ -65,19 +67,19 @@ impl Family for Huffman {
         ]
     }
 
-/// Fibonacci counts give the deepest trees: 25 symbols reach 24 bits, and 26 would pass them.
-fn payloads(&self, _settings: &Settings, _engine: Engine, random: &mut Random) -> Payloads {
-    let fibonacci = |symbols: usize| {
-        let counts = std::iter::successors(Some((1, 2)), |&(a, b)| Some((b, a + b))).map(|(a, _)| a);
-        let counts = [1].into_iter().chain(counts).take(symbols);
-        (0..).step_by(9).zip(counts).flat_map(|(symbol, count)| std::iter::repeat_n(symbol, count)).collect()
-    };
-    let mut payloads: Payloads =
-        [8, 25, 26].map(|symbols| (format!("{symbols} Fibonacci counts"), fibonacci(symbols))).into();
-    payloads.push(("equal counts".to_owned(), (0..=255).collect()));
-    payloads.extend((2..12).map(|len| (format!("{len} bytes"), noise(len, 256, random))));
-    payloads
-}
+    /// Fibonacci counts give the deepest trees: 25 symbols reach 24 bits, and 26 would pass them.
+    fn payloads(&self, _settings: &Settings, _engine: Engine, random: &mut Random) -> Payloads {
+        let fibonacci = |symbols: usize| {
+            let counts = std::iter::successors(Some((1, 2)), |&(a, b)| Some((b, a + b))).map(|(a, _)| a);
+            let counts = [1].into_iter().chain(counts).take(symbols);
+            (0..).step_by(9).zip(counts).flat_map(|(symbol, count)| std::iter::repeat_n(symbol, count)).collect()
+        };
+        let mut payloads: Payloads =
+            [8, 25, 26].map(|symbols| (format!("{symbols} Fibonacci counts"), fibonacci(symbols))).into();
+        payloads.push(("equal counts".to_owned(), (0..=255).collect()));
+        payloads.extend((2..12).map(|len| (format!("{len} bytes"), noise(len, 256, random))));
+        payloads
+    }
 
     fn bad_streams(&self, _settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
         // Nine bytes to come, and a table whose only code is 0. Then ones.
@@ -86,13 +88,14 @@ fn payloads(&self, _settings: &Settings, _engine: Engine, random: &mut Random) -
     }
 }
 
-/// Relative to the scribe.
-fn scribe_probes() -> Probes {
+/// Relative to the lane.
+fn lane_probes() -> Probes {
     let view = [
-        "state",
-        "activity",
-        "tally.adds",
-        "tally.symbol'c",
+        "sequencer.state",
+        "header_writer.state",
+        "sequencer.activity",
+        "histogram.adds",
+        "histogram.symbol'c",
         "emits_code",
         "egress.code_value'h",
         "model.code.value'h",
@@ -101,12 +104,12 @@ fn scribe_probes() -> Probes {
     Probes {
         channels: vec![
             Channel::codes(Event::Code, "", "emits_code", "egress.code_value", "egress.code_width"),
-            tally_channel(),
-            Channel::writes(Event::WriteCode, "write_code", "codes"),
+            histogram_channel(),
+            Channel::writes(Event::WriteCode, "write_code", "code_table.codes"),
         ],
-        activity: Some("activity".to_owned()),
-        reads: vec!["tally.counts.read_enable".to_owned(), "codes.read_enable".to_owned()],
-        writes: vec!["tally.counts.write_enable".to_owned(), "codes.write_enable".to_owned()],
+        activity: Some("sequencer.activity".to_owned()),
+        reads: vec!["histogram.counts.read_enable".to_owned(), "code_table.codes.read_enable".to_owned()],
+        writes: vec!["histogram.counts.write_enable".to_owned(), "code_table.codes.write_enable".to_owned()],
         corners: vec![
             Corner::value(LONGEST_CODE, "emits_code", "egress.code_width", 24),
             Corner::value("a lone symbol", "assigns", "assigned_is_lone", 1),
@@ -125,8 +128,9 @@ fn halving_builder_probes() -> Probes {
 
 fn decoder_probes() -> Probes {
     let view = [
+        "header_parser.state",
         ".state",
-        ".activity",
+        "activity",
         ".remaining",
         ".book_takes",
         ".book_code'h",

@@ -10,45 +10,54 @@ use lzwsim_rtl::SlotBuild;
 impl CoreSpec {
     /// The probes of a plain core, for each lane if there are lanes.
     pub(super) fn on_any_lanes(&self, plain: Probes, slowest_byte: u64) -> Probes {
-        self.slots.map_or(plain.clone(), |build| Probes { lane_array: Some("cores"), ..on_lanes(&plain, &build, "cores", slowest_byte) })
+        self.slots.map_or(plain.clone(), |build| Probes {
+            lane_array: Some("cores"),
+            ..on_lanes(&plain, &build, "cores", slowest_byte)
+        })
     }
 }
 
-    /// The lanes are the blocks `array_0`, `array_1` and so on. One takes at most about
-    /// `slowest_byte` cycles for a byte, and has up to three slots to work on while no beat moves.
-    pub(super) fn on_lanes(one: &Probes, build: &SlotBuild, array: &str, slowest_byte: u64) -> Self {
-        let frame =
-            [".collector.activity", ".deals", ".lane", ".collector.state", ".collector.lane", ".collector.place"];
-        let mut all = Probes {
-            activity: Some("frame.collector.activity".to_owned()),
-            view: vec![ViewGroup::new("Dispatcher and collector", "frame", &frame)],
-            progress_bound: 3 * (one.progress_bound + (slowest_byte << build.slot_bits)),
-            ..Probes::default()
+/// The lanes are the blocks `array_0`, `array_1` and so on. One takes at most about
+/// `slowest_byte` cycles for a byte, and has up to three slots to work on while no beat moves.
+pub(super) fn on_lanes(one: &Probes, build: &SlotBuild, array: &str, slowest_byte: u64) -> Probes {
+    let frame = [
+        ".collector.activity",
+        ".dispatcher.down_valid",
+        ".dispatcher.lane",
+        ".collector.state",
+        ".collector.slot_lane",
+        ".collector.offset",
+    ];
+    let mut all = Probes {
+        activity: Some("frame.collector.activity".to_owned()),
+        view: vec![ViewGroup::new("Dispatcher and collector", "frame", &frame)],
+        progress_bound: 3 * (one.progress_bound + (slowest_byte << build.slot_bits)),
+        ..Probes::default()
+    };
+    let mut first_view = vec![];
+    for lane in 0..build.lanes {
+        let mut probes = one.clone().within(&format!("{array}_{lane}"));
+        let rename = |channel: Channel| Channel {
+            kind: StepKind { lane: Some(lane), ..channel.kind },
+            name: format!("lane_{lane}.{}", channel.name),
+            ..channel
         };
-        let mut first_view = vec![];
-        for lane in 0..build.lanes {
-            let mut probes = one.clone().within(&format!("{array}_{lane}"));
-            let rename = |channel: Channel| Channel {
-                kind: StepKind { lane: Some(lane), ..channel.kind },
-                name: format!("lane_{lane}.{}", channel.name),
-                ..channel
-            };
-            probes.channels = probes.channels.into_iter().map(rename).collect();
-            all.lane_activities.extend(probes.activity.take());
-            let view = std::mem::take(&mut probes.view);
-            if lane == 0 {
-                first_view = view;
-            }
-            all = all.with(probes);
+        probes.channels = probes.channels.into_iter().map(rename).collect();
+        all.lane_activities.extend(probes.activity.take());
+        let view = std::mem::take(&mut probes.view);
+        if lane == 0 {
+            first_view = view;
         }
-        // One line for each lane, and then the first in full.
-        all.view.push(ViewGroup::new("Lanes", "", &all.lane_activities.iter().map(String::as_str).collect::<Vec<_>>()));
-        for mut group in first_view {
-            group.signals.iter_mut().for_each(|(path, _)| *path = path.replace("model.", "model.lane_0."));
-            all.view.push(ViewGroup { title: format!("Lane 0: {}", group.title.to_lowercase()), ..group });
-        }
-        all
+        all = all.with(probes);
     }
+    // One line for each lane, and then the first in full.
+    all.view.push(ViewGroup::new("Lanes", "", &all.lane_activities.iter().map(String::as_str).collect::<Vec<_>>()));
+    for mut group in first_view {
+        group.signals.iter_mut().for_each(|(path, _)| *path = path.replace("model.", "model.lane_0."));
+        all.view.push(ViewGroup { title: format!("Lane 0: {}", group.title.to_lowercase()), ..group });
+    }
+    all
+}
 
 /// Slots of one byte, of an odd size and of a whole buffer.
 pub(super) fn slot_settings(shares_table: bool) -> Vec<Settings> {

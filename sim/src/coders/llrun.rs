@@ -1,14 +1,14 @@
 //! The LLRUN cores on the bench. Their codes are the values, 1 to 16.
 
 use super::payloads::{Payloads, Random};
-use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, tally_channel};
+use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, histogram_channel};
 use super::{CoreSpec, Engine, Facts, Family, Limit};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
-use lzwsim_golden::{Event, Log, Model, Settings, llrun};
-use rand::Rng;
 use lzwsim_formats::native::Form;
+use lzwsim_golden::{Event, Log, Model, Settings, llrun};
 use lzwsim_rtl::{Build, Core};
+use rand::Rng;
 
 pub(super) struct Llrun;
 
@@ -25,7 +25,11 @@ impl Family for Llrun {
     }
 
     fn hardware(&self, direction: Direction, build: &Build) -> Option<Box<dyn Core>> {
-        if direction == Direction::Encode { lzwsim_rtl::llrun::encoder(build) } else { lzwsim_rtl::llrun::decoder(build) }
+        if direction == Direction::Encode {
+            lzwsim_rtl::llrun::encoder(build)
+        } else {
+            lzwsim_rtl::llrun::decoder(build)
+        }
     }
 
     fn encoder_passes(&self, _core: &CoreSpec) -> usize {
@@ -50,28 +54,28 @@ impl Family for Llrun {
         vec![("bitmaps", vec![usual])]
     }
 
-fn payloads(&self, _settings: &Settings, _engine: Engine, random: &mut Random) -> Payloads {
-    let mut payloads: Payloads = vec![
-        ("a lone class".to_owned(), vec![0x80; 40]),
-        ("each octet raised".to_owned(), (0..8).map(|bit| 0x80 >> bit).collect()),
-        ("all ones".to_owned(), vec![0xff; 40]),
-    ];
-    payloads.extend(
-        (30..35).map(|len| (format!("runs of {len} zeros"), [vec![0; len], vec![0x11], vec![0; len]].concat())),
-    );
-    for density in [0.001, 0.02, 0.2] {
-        let octet = |_| (0..8).fold(0, |octet, _| octet << 1 | u8::from(random.random_bool(density)));
-        payloads.push((format!("density {density}"), (0..5000).map(octet).collect()));
+    fn payloads(&self, _settings: &Settings, _engine: Engine, random: &mut Random) -> Payloads {
+        let mut payloads: Payloads = vec![
+            ("a lone class".to_owned(), vec![0x80; 40]),
+            ("each octet raised".to_owned(), (0..8).map(|bit| 0x80 >> bit).collect()),
+            ("all ones".to_owned(), vec![0xff; 40]),
+        ];
+        payloads.extend(
+            (30..35).map(|len| (format!("runs of {len} zeros"), [vec![0; len], vec![0x11], vec![0; len]].concat())),
+        );
+        for density in [0.001, 0.02, 0.2] {
+            let octet = |_| (0..8).fold(0, |octet, _| octet << 1 | u8::from(random.random_bool(density)));
+            payloads.push((format!("density {density}"), (0..5000).map(octet).collect()));
+        }
+        payloads
     }
-    payloads
-}
 
     fn bad_streams(&self, _settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
         vec![("five codes of one bit", vec![0, 0, 0, 1, 0, 0, 0, 1, 0x24, 0x92, 0])]
     }
 }
 
-const NOTHING_AFTER_THE_TAIL: &str = "no value follows the tail of zeros";
+const NEVER_TOO_LONG: &str = "five classes never need a code that is too long";
 
 fn values_of_each_class(when: &str, value: &str) -> Vec<Corner> {
     let corner = |class: u32| {
@@ -85,29 +89,30 @@ fn encoder_probes() -> Probes {
     let writer = [".state", ".activity", ".zeros", ".emits_code", ".code_value'h", ".code_width", "model.code.width"];
     Probes {
         channels: vec![
-            Channel::new(Event::Value, "value", "lister", "lists", &[("value", "value")]),
-            Channel::codes(Event::Code, "", "writer.emits_code", "lister.value", "writer.code_width"),
+            Channel::new(Event::Value, "value", "bit_scanner", "lists", &[("value", "value")]),
+            Channel::codes(Event::Code, "", "writer.emits_code", "bit_scanner.value", "writer.code_width"),
             Channel::new(
                 Event::WriteLength,
                 "write_length",
-                "writer",
+                "header_writer",
                 "assigns",
                 &[("class", "assigned_symbol"), ("length", "assigned_length")],
             ),
-            tally_channel(),
+            histogram_channel(),
         ],
         activity: Some("writer.activity".to_owned()),
-        reads: vec!["tally.counts.read_enable".to_owned()],
-        writes: vec!["tally.counts.write_enable".to_owned()],
-        corners: values_of_each_class("lister.lists", "lister.value"),
-        view: vec![ViewGroup::new("Values", "lister", &values), ViewGroup::new("Writing", "writer", &writer)],
+        reads: vec!["histogram.counts.read_enable".to_owned()],
+        writes: vec!["histogram.counts.write_enable".to_owned()],
+        corners: values_of_each_class("bit_scanner.lists", "bit_scanner.value"),
+        view: vec![ViewGroup::new("Values", "bit_scanner", &values), ViewGroup::new("Writing", "writer", &writer)],
         waivers: vec![
+            Waiver { block: "builder", covers: |from, to| (from, to) == ("Lengths", "Sort"), reason: NEVER_TOO_LONG },
+            Waiver { block: "tree", covers: |from, to| (from, to) == ("SetDepth", "Idle"), reason: NEVER_TOO_LONG },
             Waiver {
-                block: "builder",
-                covers: |from, to| (from, to) == ("SetDepth", "Sort"),
-                reason: "five classes never need a code that is too long",
+                block: "writer",
+                covers: |from, to| (from, to) == ("Tail", "Encode"),
+                reason: "no value follows the tail of zeros",
             },
-            Waiver { block: "writer", covers: |from, to| (from, to) == ("Tail", "Encode"), reason: NOTHING_AFTER_THE_TAIL },
         ],
         progress_bound: BUILD_BOUND,
         ..Probes::default()
@@ -115,8 +120,17 @@ fn encoder_probes() -> Probes {
 }
 
 fn decoder_probes() -> Probes {
-    let view =
-        [".state", ".activity", ".octets", ".values", ".has_value", ".new_value", "model.code.value", ".octet'h"];
+    let view = [
+        "header_parser.state",
+        ".state",
+        "activity",
+        ".octets",
+        ".values",
+        ".has_value",
+        ".new_value",
+        "model.code.value",
+        ".assembler.octet'h",
+    ];
     Probes {
         channels: vec![
             Channel::new(
@@ -129,7 +143,6 @@ fn decoder_probes() -> Probes {
             Channel::codes(Event::Code, "parser", "has_value", "new_value", "value_width"),
         ],
         corners: values_of_each_class("parser.has_value", "parser.new_value"),
-        waivers: vec![Waiver { block: "parser", covers: |from, to| (from, to) == ("Tail", "Class"), reason: NOTHING_AFTER_THE_TAIL }],
         view: vec![ViewGroup::new("Values", "parser", &view)],
         ..Probes::default()
     }

@@ -5,9 +5,9 @@ use super::table::TableRow;
 use super::{CoreSpec, Engine, Facts, Family, Limit, shell, strings};
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_bench::{Direction, Stored};
+use lzwsim_formats::native::Form;
 use lzwsim_golden::lzw::Dialect;
 use lzwsim_golden::{Event, Log, Model, Restart, Settings, lz78};
-use lzwsim_formats::native::Form;
 use lzwsim_rtl::{Build, Core};
 
 pub(super) struct Lz78;
@@ -30,20 +30,19 @@ impl Family for Lz78 {
 
     fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
         match core.direction {
-            Direction::Encode => Box::new(lz78::Encoder::new(core.hardware.engine.search().layout, core.code_bits, log)),
+            Direction::Encode => {
+                Box::new(lz78::Encoder::new(core.hardware.engine.search().layout, core.code_bits, log))
+            }
             Direction::Decode => Box::new(lz78::Decoder::default()),
         }
     }
 
     fn probes(&self, core: &CoreSpec) -> Probes {
         if core.direction == Direction::Encode {
-            let mut probes = strings::encoder_probes(core, &[
-                ".emits_code",
-                ".index",
-                ".lookup.symbol'c",
-                ".emitted'h",
-                "model.code.value'h",
-            ]);
+            let mut probes = strings::encoder_probes(
+                core,
+                &[".emits_code", ".index", ".lookup.symbol'c", ".emitted'h", "model.code.value'h"],
+            );
             probes.corners.extend(strings::width_steps("sequencer", "emits_code", 8..=8 + core.code_bits));
             probes.corners.push(Corner::value(
                 "input that ends inside a match",
@@ -136,4 +135,3 @@ fn edges(table_size: usize, random: &mut Random) -> Payloads {
     payloads.push(("a longer run".to_owned(), vec![0xff; 513 * 514 / 2]));
     payloads
 }
-

@@ -5,9 +5,9 @@ use super::table::TableRow;
 use super::{CoreSpec, Engine, Facts, Family, Hardware, Limit, lanes, shell, strings};
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
 use lzwsim_bench::{Direction, Stored};
+use lzwsim_formats::native::{FIXED_WIDTH, FREEZE, Form};
 use lzwsim_golden::lzw::Dialect;
 use lzwsim_golden::{Event, Log, Model, Restart, Settings, lzw, slots};
-use lzwsim_formats::native::{FIXED_WIDTH, FREEZE, Form};
 use lzwsim_rtl::{Build, Core};
 
 pub(super) struct Lzw;
@@ -15,34 +15,34 @@ pub(super) struct Lzw;
 const USED_AT_ONCE: &str = "a code used as soon as it is defined";
 
 const ALIASES: &[(&str, &str)] = &[
-("sequencer.state", "sequencer.control.state"),
-("sequencer.started", "sequencer.control.started"),
-("sequencer.finished", "sequencer.control.finished"),
-("sequencer.prefix", "sequencer.lookup.prefix"),
-("sequencer.symbol", "sequencer.lookup.symbol"),
-("sequencer.busy", "sequencer.lookup.busy"),
-("sequencer.was_hit", "sequencer.lookup.was_hit"),
-("sequencer.input_ended", "sequencer.lookup.input_ended"),
-("sequencer.head", "sequencer.lookup.head"),
-("sequencer.has_symbol", "sequencer.lookup.has_symbol"),
-("sequencer.retires", "sequencer.lookup.retires"),
-("sequencer.must_widen", "sequencer.pending.must_widen"),
-("sequencer.must_clear", "sequencer.pending.must_clear"),
-("sequencer.must_judge", "sequencer.pending.must_judge"),
-("sequencer.is_libtiff", "sequencer.pending.is_libtiff"),
-("sequencer.clears_next", "sequencer.pending.clears_next"),
-("sequencer.judges_next", "sequencer.pending.judges_next"),
-("sequencer.settles_next", "sequencer.pending.settles_next"),
-("sequencer.out_valid", "sequencer.output.out_valid"),
-("sequencer.out_code", "sequencer.output.out_code"),
-("sequencer.out_width", "sequencer.output.out_width"),
-("sequencer.out_last", "sequencer.output.out_last"),
-("sequencer.has_room", "sequencer.output.has_room"),
-("sequencer.pads", "sequencer.emitter.pads"),
-("parser.code", "parser.fetcher.code"),
-("parser.holding", "parser.fetcher.holding"),
-("parser.fetches", "parser.fetcher.fetches"),
-("parser.skips", "parser.fetcher.skips"),
+    ("sequencer.state", "sequencer.control.state"),
+    ("sequencer.started", "sequencer.control.started"),
+    ("sequencer.finished", "sequencer.control.finished"),
+    ("sequencer.prefix", "sequencer.lookup.prefix"),
+    ("sequencer.symbol", "sequencer.lookup.symbol"),
+    ("sequencer.busy", "sequencer.lookup.busy"),
+    ("sequencer.was_hit", "sequencer.lookup.was_hit"),
+    ("sequencer.input_ended", "sequencer.lookup.input_ended"),
+    ("sequencer.head", "sequencer.lookup.head"),
+    ("sequencer.has_symbol", "sequencer.lookup.has_symbol"),
+    ("sequencer.retires", "sequencer.lookup.retires"),
+    ("sequencer.must_widen", "sequencer.pending.must_widen"),
+    ("sequencer.must_clear", "sequencer.pending.must_clear"),
+    ("sequencer.must_judge", "sequencer.pending.must_judge"),
+    ("sequencer.is_libtiff", "sequencer.pending.is_libtiff"),
+    ("sequencer.clears_next", "sequencer.pending.clears_next"),
+    ("sequencer.judges_next", "sequencer.pending.judges_next"),
+    ("sequencer.settles_next", "sequencer.pending.settles_next"),
+    ("sequencer.out_valid", "sequencer.outgoing.out_valid"),
+    ("sequencer.out_code", "sequencer.outgoing.out_code"),
+    ("sequencer.out_width", "sequencer.outgoing.out_width"),
+    ("sequencer.out_last", "sequencer.outgoing.out_last"),
+    ("sequencer.has_room", "sequencer.outgoing.has_room"),
+    ("sequencer.pads", "sequencer.emitter.pads"),
+    ("parser.code", "parser.fetcher.code"),
+    ("parser.holding", "parser.fetcher.holding"),
+    ("parser.fetches", "parser.fetcher.fetches"),
+    ("parser.skips", "parser.fetcher.skips"),
 ];
 
 impl Family for Lzw {
@@ -65,7 +65,9 @@ impl Family for Lzw {
         let Hardware { engine, adaptive_clear, .. } = core.hardware;
         let plain = |log: &mut Log| -> Box<dyn Model> {
             match core.direction {
-                Direction::Encode => Box::new(lzw::Encoder::new(engine.search().layout, core.code_bits, adaptive_clear, log)),
+                Direction::Encode => {
+                    Box::new(lzw::Encoder::new(engine.search().layout, core.code_bits, adaptive_clear, log))
+                }
                 Direction::Decode => Box::new(lzw::Decoder::default()),
             }
         };
@@ -106,7 +108,10 @@ impl Family for Lzw {
         let native = Dialect::native;
         vec![
             ("native, 512 entries", of(&[native(512, false, false), native(512, true, false)])),
-            ("native, odd sizes", of(&[native(513, true, false), native(1000, false, true), native(1025, false, false)])),
+            (
+                "native, odd sizes",
+                of(&[native(513, true, false), native(1000, false, true), native(1025, false, false)]),
+            ),
             ("native, 4,096 entries", of(&[native(4096, false, false), native(4096, true, true)])),
             (".Z, 9 bits", of(&[Dialect::compress(9, true), Dialect::compress(9, false)])),
             (".Z", of(&[Dialect::compress(10, true), Dialect::compress(12, true), Dialect::compress(11, false)])),
@@ -140,11 +145,11 @@ fn encoder_probes(core: &CoreSpec) -> Probes {
         Corner::value("a code from a full table", "sequencer.emits_code", "sequencer.numbering.is_full", 1),
         Corner::strobe("padding to a group of eight", "sequencer.emitter.pads"),
     ]);
-    probes.waivers.push(        Waiver {
-            block: "ratio",
-            covers: |from, to| (from, to) == ("Dividing", "Idle"),
-            reason: "the sequencer waits for the verdict, so no packet opens before it",
-        });
+    probes.waivers.push(Waiver {
+        block: "ratio",
+        covers: |from, to| (from, to) == ("Dividing", "Idle"),
+        reason: "the sequencer waits for the verdict, so no packet opens before it",
+    });
     probes
 }
 
@@ -225,4 +230,3 @@ fn edges(dialect: &Dialect, random: &mut Random) -> Payloads {
     }
     payloads
 }
-

@@ -159,4 +159,3 @@ pub(crate) enum Tables {
     /// Each slot has its own
     PerSlot,
 }
-

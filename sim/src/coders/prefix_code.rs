@@ -7,14 +7,20 @@ use lzwsim_golden::Event;
 /// Sorting 256 counts of 32 bits, and merging them again for each halving.
 pub(super) const BUILD_BOUND: u64 = 40_000;
 
-pub(super) fn tally_channel() -> Channel {
-    Channel::new(Event::WriteCount(0), "count", "tally", "adding", &[("symbol", "at"), ("count", "counts.write_data")])
+pub(super) fn histogram_channel() -> Channel {
+    Channel::new(
+        Event::WriteCount(0),
+        "count",
+        "histogram",
+        "adding",
+        &[("symbol", "at"), ("count", "counts.write_data")],
+    )
 }
 
 pub(super) fn builder_probes() -> Probes {
     let view = [
         ".state",
-        ".weights.write_data",
+        ".merger.weights.write_data",
         "model.merge.data",
         ".assigned_valid",
         ".assigned_symbol",
@@ -22,17 +28,17 @@ pub(super) fn builder_probes() -> Probes {
         ".assigned_code'h",
     ];
     Probes {
-        channels: vec![Channel::writes(Event::Merge, "merge", "builder.weights")],
+        channels: vec![Channel::writes(Event::Merge, "merge", "builder.merger.weights")],
         view: vec![ViewGroup::new("Building the code", "builder", &view)],
         waivers: vec![
             Waiver {
-                block: "canon",
-                covers: |from, to| to == "Wipe" && from != "Idle",
+                block: "assigner",
+                covers: |from, to| to == "Clear" && from != "Idle",
                 reason: "a new table begins after the last is done",
             },
             Waiver {
-                block: "canon",
-                covers: |from, to| (from, to) == ("Judge", "Idle"),
+                block: "assigner",
+                covers: |from, to| (from, to) == ("Check", "Idle"),
                 reason: "the builder's lengths always make a prefix code",
             },
         ],
@@ -44,20 +50,19 @@ pub(super) fn builder_probes() -> Probes {
 pub(super) fn codebook_probes() -> Probes {
     Probes {
         channels: vec![
-            Channel::writes(Event::WriteLength, "write_length", "codebook.canon.lengths"),
+            Channel::writes(Event::WriteLength, "write_length", "codebook.assigner.lengths"),
             Channel::writes(Event::WriteSymbol, "write_symbol", "codebook.symbols"),
         ],
-        activity: Some("parser.activity".to_owned()),
+        activity: Some("activity".to_owned()),
         reads: vec!["codebook.symbols.read_enable".to_owned()],
         writes: vec!["codebook.symbols.write_enable".to_owned()],
         corners: shell::errors(&[shell::UNDEFINED_CODE, shell::TOO_FEW_BYTES, shell::BAD_HEADER]),
         waivers: vec![Waiver {
-            block: "canon",
-            covers: |from, to| to == "Wipe" && !matches!(from, "Idle" | "Take"),
+            block: "assigner",
+            covers: |from, to| to == "Clear" && !matches!(from, "Idle" | "Take"),
             reason: "a new table begins after the last is done, or after a header that was cut short",
         }],
         progress_bound: BUILD_BOUND,
         ..Probes::default()
     }
 }
-

@@ -10,4 +10,3 @@ pub(super) fn errors(causes: &[(&str, u64)]) -> Vec<Corner> {
 pub(super) const UNDEFINED_CODE: (&str, u64) = ("an undefined code", 1);
 pub(super) const TOO_FEW_BYTES: (&str, u64) = ("too few bytes", 2);
 pub(super) const BAD_HEADER: (&str, u64) = ("a bad header", 3);
-

@@ -80,18 +80,18 @@ pub(super) fn reversal_view() -> ViewGroup {
     ViewGroup::new("Reversal", "reverser", &[".top", ".floor", ".cursor", ".down_tvalid", ".down_tdata'c"])
 }
 
-    /// `last_entry` is a signal. The string of `first_entry` has two bytes, and each later one at most one more.
-    pub(super) fn reversal_corners(core: &CoreSpec, last_entry: &str, first_entry: u64) -> Vec<Corner> {
-        let ring = 2 << core.code_bits;
-        let fields = ["reverser.draining", "reverser.floor", "reverser.ceiling", last_entry];
-        let is_longest = move |[draining, floor, ceiling, last]: [u64; 4]| {
-            draining == 1 && (ring + ceiling - floor) % ring + first_entry == last + 1
-        };
-        vec![
-            Corner::new("the longest string", "reverser.ends.pop", fields, is_longest),
-            Corner::value("a full reversal buffer", "reverser.draining", "reverser.has_room", 0),
-        ]
-    }
+/// `last_entry` is a signal. The string of `first_entry` has two bytes, and each later one at most one more.
+pub(super) fn reversal_corners(core: &CoreSpec, last_entry: &str, first_entry: u64) -> Vec<Corner> {
+    let ring = 2 << core.code_bits;
+    let fields = ["reverser.draining", "reverser.floor", "reverser.ceiling", last_entry];
+    let is_longest = move |[draining, floor, ceiling, last]: [u64; 4]| {
+        draining == 1 && (ring + ceiling - floor) % ring + first_entry == last + 1
+    };
+    vec![
+        Corner::new("the longest string", "reverser.ends.pop", fields, is_longest),
+        Corner::value("a full reversal buffer", "reverser.draining", "reverser.has_room", 0),
+    ]
+}
 
 /// Long searches, and enough table resets for some to meet a stall.
 pub(super) fn search_edges(dialect: &Dialect, restart: Restart, engine: Engine, random: &mut Random) -> Payloads {

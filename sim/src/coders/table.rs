@@ -27,4 +27,3 @@ impl TableRow {
         std::iter::once("code,prefix,symbol,left,right\n".to_owned()).chain(rows.iter().map(line)).collect()
     }
 }
-

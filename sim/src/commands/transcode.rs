@@ -1,12 +1,12 @@
 //! A whole file through a core: container in, packets, bench, container out.
 
-use lzwsim_bench::run::{self, Options, Outcome, Outputs};
-use crate::coders::{Job, Packet, CoreSpec, Hardware};
-use lzwsim_bench::{Core, Direction, Error, Result};
 use crate::coders::container::{Container, Encoding, Format};
-use lzwsim_bench::files::{Data, Output};
-use crate::commands::report::{Report};
+use crate::coders::{CoreSpec, Hardware, Job, Packet};
+use crate::commands::report::Report;
+use lzwsim_bench::files::{Input, Output};
 use lzwsim_bench::report::Figures;
+use lzwsim_bench::run::{self, Options, Outcome, Outputs};
+use lzwsim_bench::{Core, Direction, Error, Result};
 use lzwsim_golden::Invalid;
 
 /// One run's hardware, bench and destinations.

@@ -14,8 +14,8 @@ pub use external::{Dut, PortMap};
 
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
-use lzwsim_kernel::SignalId;
 use ::rust_hdl::prelude::Block;
+use lzwsim_kernel::SignalId;
 
 /// The most cycles in a batch, as a power of two. A batch's records fit the second-level cache.
 const BATCH_BITS: u32 = 11;

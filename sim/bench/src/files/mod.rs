@@ -22,11 +22,7 @@ pub struct Input {
 
 impl Input {
     pub fn open(path: &Path) -> Result<Self> {
-        let name = if is_standard_stream(path) {
-            "standard input".to_owned()
-        } else {
-            path.display().to_string()
-        };
+        let name = if is_standard_stream(path) { "standard input".to_owned() } else { path.display().to_string() };
         Ok(Self { name, data: Data::open(path)? })
     }
 }

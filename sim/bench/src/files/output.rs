@@ -121,10 +121,7 @@ pub fn write_whole(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
 }
 
 /// Refuses to write over an input, or to write two things to one file.
-pub fn refuse_clashes<'a>(
-    inputs: &[PathBuf],
-    outputs: impl IntoIterator<Item = &'a Option<PathBuf>>,
-) -> Result<()> {
+pub fn refuse_clashes<'a>(inputs: &[PathBuf], outputs: impl IntoIterator<Item = &'a Option<PathBuf>>) -> Result<()> {
     let identity = |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
     let is_device = |path: &Path| path.exists() && !path.is_file();
     let mut taken: Vec<_> =

@@ -25,7 +25,15 @@ pub(super) struct Difference {
 impl Difference {
     /// A strobe that should have come by now.
     pub fn missing(stamp: Stamp, stage: &str, signal: &str, why: String) -> Self {
-        Self { stamp, stage: stage.to_owned(), signal: signal.to_owned(), expected: 1, actual: 0, why, wrong_byte: None }
+        Self {
+            stamp,
+            stage: stage.to_owned(),
+            signal: signal.to_owned(),
+            expected: 1,
+            actual: 0,
+            why,
+            wrong_byte: None,
+        }
     }
 
     pub fn on_port(PortFault { cycle, signal, expected, actual, why }: PortFault, ran: Ran) -> Self {
@@ -144,7 +152,9 @@ impl<'a> Checker<'a> {
                     self.oracle.beat(self.beat_bytes)?
                 } {
                     Some(expected) => (expected, DIFFERS),
-                    None => return Ok(difference(stamp, "m_axis_tvalid", 0, 1, "the input so far makes no further beat")),
+                    None => {
+                        return Ok(difference(stamp, "m_axis_tvalid", 0, 1, "the input so far makes no further beat"));
+                    }
                 },
             };
             if let Some(column) = column {
@@ -155,7 +165,8 @@ impl<'a> Checker<'a> {
                 let same = beat.bytes().zip(expected.bytes()).take_while(|(a, b)| a == b).count();
                 let bits = beat.bytes().zip(expected.bytes()).nth(same).map_or(0, |(a, b)| a ^ b);
                 let wrong_byte = Some((self.bytes_out + same as u64, bits));
-                let difference = fields.find(|((_, e), a)| e != a).and_then(|((port, e), a)| difference(stamp, port, e, a, why));
+                let difference =
+                    fields.find(|((_, e), a)| e != a).and_then(|((port, e), a)| difference(stamp, port, e, a, why));
                 return Ok(difference.map(|difference| Difference { wrong_byte, ..difference }));
             }
             if is_taken {

@@ -114,7 +114,12 @@ impl Injection {
             let mut random = Xoshiro256PlusPlus::seed_from_u64(!seed);
             let (path, id, bit) = random_bit(circuit, false, &mut random);
             let cycle = random.random_range(1..cycles()?.max(2));
-            return Ok(Flip { location: Some(Location::Register(id)), bit, cycle, text: format!("{path}:{bit}@{cycle}") });
+            return Ok(Flip {
+                location: Some(Location::Register(id)),
+                bit,
+                cycle,
+                text: format!("{path}:{bit}@{cycle}"),
+            });
         };
         let ending = format!(".{signal}");
         let is_named = |path: &str| format!(".{top}.{path}").ends_with(&ending);

@@ -116,10 +116,11 @@ fn run_work(circuit: &Circuit, work: &Work, options: &Options, outputs: Outputs)
         let replay = Options { waves, ..quiet };
         // If the folder cannot be made, the attempt to write there says so.
         path.parent().map(std::fs::create_dir_all);
-        mismatch.waves = Some(match Runner::new(work, &replay, circuit, flip, Outputs::default()).and_then(Runner::finish) {
-            Ok(_) | Err(Error::Mismatch(_)) => Ok(path.clone()),
-            Err(error) => Err(error.to_string()),
-        });
+        mismatch.waves =
+            Some(match Runner::new(work, &replay, circuit, flip, Outputs::default()).and_then(Runner::finish) {
+                Ok(_) | Err(Error::Mismatch(_)) => Ok(path.clone()),
+                Err(error) => Err(error.to_string()),
+            });
     }
     result
 }

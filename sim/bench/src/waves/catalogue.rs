@@ -1,8 +1,8 @@
 //! The variables of a trace: the design's hierarchy, the model's expectations and the bench's counts.
 
 use crate::circuit::{CLOCK_NAMES, Circuit, Wire};
-use crate::probes::Probes;
 use crate::error::{Error, Result};
+use crate::probes::Probes;
 use lzwsim_kernel::{Role, SignalId};
 use wildmatch::WildMatch;
 

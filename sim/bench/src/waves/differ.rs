@@ -1,7 +1,7 @@
 //! Finds the columns that changed from one cycle to the next.
 
-use super::{Change, Expectation};
 use super::catalogue::{CYCLE, Catalogue, FIRST_SIGNAL, INPUT_OFFSET, MISMATCH};
+use super::{Change, Expectation};
 
 pub(super) struct Differ {
     /// Those of the last cycle compared. In the first, every column changes.

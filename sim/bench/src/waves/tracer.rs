@@ -6,8 +6,8 @@ use super::view::View;
 use super::{CYCLES_AFTER_FAULT, Expectation, Trigger, WaveFile, WaveOptions, fst::Fst, vcd::Vcd};
 use crate::backend::{MAX_BATCH, Stamp};
 use crate::circuit::{CLOCK_NAMES, Circuit};
-use crate::probes::Probes;
 use crate::error::{Error, Result};
+use crate::probes::Probes;
 use lzwsim_kernel::SignalId;
 
 /// Where a batch stands in its run.
@@ -52,7 +52,14 @@ fn watched(circuit: &Circuit, top: &str, signal: &str, value: &str) -> Result<(S
 }
 
 impl Tracer {
-    pub fn new(options: &WaveOptions, top: &str, circuit: &Circuit, probes: &Probes, has_model: bool, clock_mhz: f64) -> Result<Self> {
+    pub fn new(
+        options: &WaveOptions,
+        top: &str,
+        circuit: &Circuit,
+        probes: &Probes,
+        has_model: bool,
+        clock_mhz: f64,
+    ) -> Result<Self> {
         let catalogue = Catalogue::new(top, circuit, probes, has_model, &options.signals)?;
         let mut options = options.clone();
         // The clock has both of its values in every cycle.

@@ -2,9 +2,9 @@
 
 use super::catalogue::{Catalogue, Variable};
 use crate::circuit::Circuit;
-use crate::probes::{Probes, Radix, ViewGroup};
 use crate::error::{During, Result};
 use crate::files::write_whole;
+use crate::probes::{Probes, Radix, ViewGroup};
 use std::ops::Range;
 use std::path::Path;
 

@@ -1,22 +1,22 @@
 //! The Huffman encoder, alone and on lanes.
 
 use crate::bits::BitWriter;
+use crate::lanes::Lanes;
 use crate::prefix_code::{Code, lengths, tally};
-use crate::slots::Lanes;
 use crate::{Event, Invalid, Log, Model, Settings};
 
 const SYMBOLS: usize = 256;
 
 /// One lane's table and output.
 #[derive(Default)]
-struct Scribe {
+struct Lane {
     counts: Vec<u32>,
     /// (code, length) of each byte; empty during the first pass.
     codes: Vec<(u32, u32)>,
     writer: BitWriter,
 }
 
-impl Scribe {
+impl Lane {
     fn new() -> Self {
         Self { counts: vec![0; SYMBOLS], codes: vec![], writer: BitWriter::new(true) }
     }
@@ -60,11 +60,11 @@ fn build(counts: &[u32], log: &mut Log) -> Code {
 }
 
 /// The linear encoder. It takes each packet twice: first to count it, then to encode it.
-pub struct Encoder(Scribe);
+pub struct Encoder(Lane);
 
 impl Default for Encoder {
     fn default() -> Self {
-        Self(Scribe::new())
+        Self(Lane::new())
     }
 }
 
@@ -80,14 +80,14 @@ impl Model for Encoder {
     }
 
     fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
-        let scribe = &mut self.0;
-        if scribe.codes.is_empty() {
-            let code = build(&scribe.counts, log);
-            scribe.write_header(scribe.counts.iter().sum(), &code, log);
-            scribe.load(&code, log);
+        let lane = &mut self.0;
+        if lane.codes.is_empty() {
+            let code = build(&lane.counts, log);
+            lane.write_header(lane.counts.iter().sum(), &code, log);
+            lane.load(&code, log);
         } else {
-            scribe.writer.finish(&mut log.output);
-            *scribe = Scribe::new();
+            lane.writer.finish(&mut log.output);
+            *lane = Lane::new();
         }
         Ok(())
     }
@@ -118,11 +118,11 @@ impl Model for SingleTake {
 }
 
 /// Lanes that count apart, and then all encode with one code.
-pub(crate) struct SharingLanes(Vec<Scribe>);
+pub(crate) struct SharingLanes(Vec<Lane>);
 
 impl SharingLanes {
     pub fn new(lanes: usize) -> Self {
-        Self((0..lanes).map(|_| Scribe::new()).collect())
+        Self((0..lanes).map(|_| Lane::new()).collect())
     }
 }
 
@@ -147,10 +147,9 @@ impl Lanes for SharingLanes {
             *self = Self::new(self.0.len());
             return;
         }
-        let sums: Vec<u32> =
-            (0..SYMBOLS).map(|symbol| self.0.iter().map(|scribe| scribe.counts[symbol]).sum()).collect();
+        let sums: Vec<u32> = (0..SYMBOLS).map(|symbol| self.0.iter().map(|lane| lane.counts[symbol]).sum()).collect();
         let code = build(&sums, log);
-        self.0.iter_mut().zip(&mut log.lanes).for_each(|(scribe, log)| scribe.load(&code, log));
+        self.0.iter_mut().zip(&mut log.lanes).for_each(|(lane, log)| lane.load(&code, log));
         self.0[0].write_header(0, &code, &mut log.lanes[0]);
         self.0[0].writer.finish(&mut log.lanes[0].output);
     }

@@ -1,6 +1,7 @@
 //! Reads the records of a packet, and decodes their slots. From the first bad one on, nothing is written.
 
-use super::{Lanes, WORD, independent};
+use super::WORD;
+use crate::lanes::{Lanes, independent};
 use crate::{Invalid, Log, Model, Settings};
 use std::ops::Range;
 

@@ -1,7 +1,8 @@
 //! Cuts a packet into slots, and writes a record for each.
 
-use super::{Lanes, WORD, independent};
+use super::WORD;
 use crate::huffman::{SharingLanes, SingleTake};
+use crate::lanes::{Lanes, independent};
 use crate::{Invalid, Log, Model, Settings};
 
 /// An encoder with lanes.

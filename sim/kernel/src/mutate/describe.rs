@@ -1,7 +1,7 @@
 //! A mutation in words, close enough to the source to find its line.
 
-use super::{Change, Mutation};
 use crate::graph::{BinaryOp, Net, Op};
+use crate::mutation::{Change, Mutation};
 use crate::{Design, Role};
 
 impl Design {

@@ -56,4 +56,3 @@ fn slot_writes(scope: &str, first: u8) -> impl Iterator<Item = Channel> {
         )
     })
 }
-

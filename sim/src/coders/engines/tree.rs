@@ -51,4 +51,3 @@ fn table(roots: u64, stored: &Stored) -> Vec<TableRow> {
     }
     rows
 }
-

@@ -49,4 +49,3 @@ fn entries(roots: u64, stored: &Stored) -> Vec<TableRow> {
     }
     rows
 }
-

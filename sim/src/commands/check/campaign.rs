@@ -1,13 +1,13 @@
 //! `--faults`: plants one fault at a time in cores that have passed, and sees what the checker says.
 
 use super::Suite;
-use crate::coders::payloads::Random;
 use super::runner::stalled;
-use lzwsim_bench::run::{self, Injection, Options, Outputs, PacketOutcome, Stalls};
-use crate::coders::{Job, Coder};
-use lzwsim_bench::circuit::{Circuit};
-use lzwsim_bench::{Direction, Error, Result};
+use crate::coders::Job;
+use crate::coders::payloads::Random;
+use lzwsim_bench::circuit::Circuit;
 use lzwsim_bench::files::{Data, Output};
+use lzwsim_bench::run::{self, Injection, Options, Outputs, PacketOutcome, Stalls};
+use lzwsim_bench::{Direction, Error, Result};
 use lzwsim_kernel::Mutation;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};

@@ -1,11 +1,11 @@
 //! The check of one file.
 
 use super::runner::{Runner, require_decoded, with_data};
-use crate::coders::{Packet};
-use lzwsim_bench::{Direction, Result};
-use crate::coders::container::{Container};
-use lzwsim_bench::files::{Input};
+use crate::coders::Packet;
 use crate::coders::can_be_told;
+use crate::coders::container::Container;
+use lzwsim_bench::files::Input;
+use lzwsim_bench::{Direction, Result};
 use std::path::Path;
 
 /// A plain file is encoded and decoded again. A compressed one is decoded first, and then each of

@@ -11,10 +11,10 @@ pub(crate) use junit::junit_xml;
 pub(crate) use stimulus::testbench_packets;
 pub(crate) use tally::Tally;
 
+use crate::coders::container::Encoding;
+use crate::coders::{CoreSpec, Hardware, Job};
+use lzwsim_bench::backend::Dut;
 use lzwsim_bench::run::{Coverage, Options};
-use crate::coders::{Job, CoreSpec, Hardware};
-use crate::coders::container::{Encoding};
-use lzwsim_bench::backend::{Dut};
 use lzwsim_bench::{Error, Result};
 use rayon::prelude::*;
 use runner::{Runner, for_core};
@@ -96,7 +96,13 @@ impl Suite {
             let waves = self.options.waves.clone().filter(|_| index == 0);
             let options =
                 Options { fault_waves: Some(fault_waves), waves, counts_coverage: true, ..self.options.clone() };
-            let mut runner = Runner { suite: self, coder: self.encoding.coder, hardware: self.hardware, options, totals: Totals::default() };
+            let mut runner = Runner {
+                suite: self,
+                coder: self.encoding.coder,
+                hardware: self.hardware,
+                options,
+                totals: Totals::default(),
+            };
             let result = match case {
                 Case::File(path) => files::check(&mut runner, path),
                 Case::BuiltIn(scenario) => scenario.check(&mut runner),

@@ -1,14 +1,14 @@
 //! Runs each step of a case twice, without stalls and with them.
 
 use super::{Suite, Totals};
-use lzwsim_bench::run::{self, Options, Outcome, Outputs, Stalls};
-use crate::coders::{Job, Packet, CoreSpec, Hardware};
 use crate::coders::Coder;
+use crate::coders::container::Container;
+use crate::coders::{CoreSpec, Hardware, Job, Packet};
+use crate::commands::transcode::Transcoder;
 use lzwsim_bench::Core;
+use lzwsim_bench::files::{Data, Input, Output};
+use lzwsim_bench::run::{self, Options, Outcome, Outputs, Stalls};
 use lzwsim_bench::{Direction, Error, Result};
-use crate::coders::container::{Container};
-use lzwsim_bench::files::{Data, Output, Input};
-use crate::commands::transcode::{Transcoder};
 
 /// The stalls of the second pass, unless the user chose some.
 const DEFAULT_STALLS: Stalls = Stalls { input: 0.3, output: 0.3, varies: true };

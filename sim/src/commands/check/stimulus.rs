@@ -1,14 +1,14 @@
 //! Built-in stimulus: packets of many kinds, sent back to back through one core.
 
 use super::Suite;
-use crate::coders::payloads::{EXAMPLE, Random, as_literals, no_repeats, payloads};
 use super::runner::{Runner, require_decoded, with_data};
-use crate::coders::{Packet, CoreSpec};
-use lzwsim_bench::{Direction, Result};
-use lzwsim_golden::lzw::Dialect;
-use lzwsim_golden::Settings;
-use crate::coders::{Coder, Limit};
 use crate::coders::container::Encoding;
+use crate::coders::payloads::{EXAMPLE, Random, as_literals, no_repeats, payloads};
+use crate::coders::{Coder, Limit};
+use crate::coders::{CoreSpec, Packet};
+use lzwsim_bench::{Direction, Result};
+use lzwsim_golden::Settings;
+use lzwsim_golden::lzw::Dialect;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
@@ -21,7 +21,11 @@ pub(crate) struct Scenario {
 pub(super) fn scenarios(suite: &Suite) -> Vec<Scenario> {
     let scenario = |(name, settings)| Scenario { name: format!("built-in: {name}"), settings };
     let Encoding { coder, settings, .. } = suite.encoding;
-    let all = if suite.is_encoding_chosen { vec![("the chosen settings", vec![settings])] } else { coder.family().scenarios(settings) };
+    let all = if suite.is_encoding_chosen {
+        vec![("the chosen settings", vec![settings])]
+    } else {
+        coder.family().scenarios(settings)
+    };
     all.into_iter().map(scenario).collect()
 }
 
@@ -76,7 +80,9 @@ impl Scenario {
         let mut packets: Vec<_> =
             (0..start.len()).map(|len| packet("cut short", good.settings, &start[..len])).collect();
         for &settings in self.settings.iter().filter(|settings| settings.slots.is_none()) {
-            packets.extend(coder.family().bad_streams(&settings).iter().map(|(name, bytes)| packet(name, settings, bytes)));
+            packets.extend(
+                coder.family().bad_streams(&settings).iter().map(|(name, bytes)| packet(name, settings, bytes)),
+            );
         }
         if limit_of(coder, &good.settings) == Limit::CutsOutput {
             // Each bit of the limit has to count.

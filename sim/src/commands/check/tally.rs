@@ -2,7 +2,7 @@
 
 use super::campaign::{Fate, Fault};
 use super::{Totals, Verdict};
-use lzwsim_bench::{Error};
+use lzwsim_bench::Error;
 use std::fmt;
 use std::time::Duration;
 

@@ -2,12 +2,12 @@
 
 mod testbench;
 
-use crate::coders::{Packet, CoreSpec, port_value};
-use lzwsim_bench::circuit::{Circuit};
-use lzwsim_bench::report::{flag_name};
-use lzwsim_bench::{Result};
+use crate::coders::{CoreSpec, Packet, port_value};
 use crate::commands::report::describe;
 use lzwsim_bench::Core;
+use lzwsim_bench::Result;
+use lzwsim_bench::circuit::Circuit;
+use lzwsim_bench::report::flag_name;
 use lzwsim_golden::Settings;
 
 /// One core, ready to print.

@@ -2,8 +2,8 @@
 
 use super::Export;
 use crate::coders::{Packet, port_value};
-use lzwsim_bench::{Error, Result};
 use lzwsim_bench::Core;
+use lzwsim_bench::{Error, Result};
 use lzwsim_golden::transform;
 
 /// (data, keep, last) of each beat of `width` bytes.

@@ -2,8 +2,8 @@
 
 use super::Row;
 use super::rows::AXES;
-use lzwsim_bench::error::{During};
-use lzwsim_bench::{Result};
+use lzwsim_bench::Result;
+use lzwsim_bench::error::During;
 use serde_json::Value;
 
 const FIGURES: [&str; 13] = [

@@ -1,6 +1,6 @@
 //! The rows of a sweep, as they are read back for a merge, a baseline or a chart.
 
-use lzwsim_bench::run::{Progress};
+use lzwsim_bench::run::Progress;
 use lzwsim_bench::{Error, Result};
 use serde::Deserialize;
 use serde_json::{Map, Value};

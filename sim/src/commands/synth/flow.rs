@@ -2,10 +2,10 @@
 
 use super::CoreFigures;
 use super::part::{Part, cost, resource_name};
-use lzwsim_bench::error::{During};
-use lzwsim_bench::{Result};
+use crate::commands::export::Export;
+use lzwsim_bench::Result;
+use lzwsim_bench::error::During;
 use lzwsim_bench::tools::{YOSYS, put, text_of, work_folder};
-use crate::commands::export::{Export};
 use serde_json::Value;
 use std::path::Path;
 

@@ -5,15 +5,15 @@ mod part;
 
 pub(crate) use part::{Family, Part};
 
-use lzwsim_bench::run::{Options};
-use lzwsim_bench::{Direction, Result};
-use lzwsim_bench::report::{flag_name};
 use crate::coders::container::{Container, Encoding};
-use lzwsim_bench::files::{Output, Input};
+use crate::commands::export::Export;
 use crate::commands::report::{SCHEMA, describe};
-use lzwsim_bench::tools::{YOSYS};
-use crate::commands::transcode::{Transcoder};
-use crate::commands::export::{Export};
+use crate::commands::transcode::Transcoder;
+use lzwsim_bench::files::{Input, Output};
+use lzwsim_bench::report::flag_name;
+use lzwsim_bench::run::Options;
+use lzwsim_bench::tools::YOSYS;
+use lzwsim_bench::{Direction, Result};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::fmt;

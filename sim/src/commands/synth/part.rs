@@ -1,7 +1,7 @@
 //! The FPGA parts, and how each family's tools are called and its cells counted.
 
-use lzwsim_bench::{Error, Result};
 use lzwsim_bench::tools::{NEXTPNR_ECP5, NEXTPNR_ICE40, Tool};
+use lzwsim_bench::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
 pub(crate) enum Family {

@@ -2,9 +2,9 @@
 
 use super::designs::{DECODER, Design, ENCODER, Side, grouped};
 use super::plot::{Chart, Look, Series, bars};
-use lzwsim_bench::run::{Progress};
-use lzwsim_bench::{Result};
 use crate::commands::synth::{CoreFigures, Synthesis};
+use lzwsim_bench::Result;
+use lzwsim_bench::run::Progress;
 
 /// The axes that are numbers: (field, its name on a chart, whether it goes by powers of two).
 const SCALES: [(&str, &str, bool); 6] = [

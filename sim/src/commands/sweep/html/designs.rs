@@ -1,7 +1,7 @@
 //! The rows of a sweep, summed over its files.
 
-use crate::commands::sweep::{Row};
-use crate::commands::sweep::rows::{Figures};
+use crate::commands::sweep::Row;
+use crate::commands::sweep::rows::Figures;
 use serde_json::Value;
 
 /// One point of the grid, with the row of each file.

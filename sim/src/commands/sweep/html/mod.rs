@@ -5,11 +5,11 @@ mod designs;
 mod plot;
 
 use super::Row;
-use lzwsim_bench::{Result};
-use lzwsim_bench::report::{grouped};
-use crate::commands::synth::{Synthesis};
+use crate::commands::synth::Synthesis;
 use charts::Charts;
 use designs::{DECODER, Design, ENCODER};
+use lzwsim_bench::Result;
+use lzwsim_bench::report::grouped;
 
 fn escape(text: &str) -> String {
     html_escape::encode_quoted_attribute(text).into_owned()

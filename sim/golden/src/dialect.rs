@@ -101,7 +101,7 @@ impl Dialect {
         matches!(self.clear_rule, ClearRule::Compress | ClearRule::Libtiff)
     }
 
-    pub(super) fn clear_code(&self) -> u32 {
+    pub(crate) fn clear_code(&self) -> u32 {
         1 << self.literal_bits
     }
 
@@ -111,7 +111,7 @@ impl Dialect {
     }
 
     /// Whether codes are wider than `width` once `entry` has been assigned.
-    pub(super) fn widens_after(&self, entry: u32, width: u32) -> bool {
+    pub(crate) fn widens_after(&self, entry: u32, width: u32) -> bool {
         width < self.max_width && entry + u32::from(self.early_change) >= 1 << width
     }
 }

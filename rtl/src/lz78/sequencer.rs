@@ -96,7 +96,7 @@ impl<const W: usize> Logic for Sequencer<W> {
             self.parent.d.next = self.lookup.table.prefix.val();
         }
 
-        self.emits_code.next = self.table.miss.val();
+        self.emits_code.next = false;
         self.index.next = self.lookup.table.prefix.val();
         self.outgoing.flushes.next = false;
         self.activity.next = EncoderActivity::Framing;
@@ -111,6 +111,7 @@ impl<const W: usize> Logic for Sequencer<W> {
                 }
             }
             State::Search => {
+                self.emits_code.next = self.table.miss.val();
                 self.activity.next = self.lookup.activity.val();
                 if self.table.miss.val() && self.numbering.fills.val() {
                     self.state.d.next = State::Restart;

@@ -46,7 +46,7 @@ pub struct Emitter<const N: usize> {
 impl<const N: usize> Logic for Emitter<N> {
     #[hdl_gen]
     fn update(&mut self) {
-        self.emits_code.next = self.misses.val();
+        self.emits_code.next = false;
         self.pads.next = false;
         self.emitted.next = self.prefix.val();
         self.widens.next = false;
@@ -61,7 +61,10 @@ impl<const N: usize> Logic for Emitter<N> {
                     }
                 }
                 State::Open => self.restarts.next = true,
-                State::Search => self.activity.next = self.lookup_activity.val(),
+                State::Search => {
+                    self.emits_code.next = self.misses.val();
+                    self.activity.next = self.lookup_activity.val();
+                }
                 State::Final => self.emits_code.next = true,
                 State::Settle => {
                     self.pads.next = self.must_widen.val() && self.needs_padding.val();

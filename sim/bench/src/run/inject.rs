@@ -102,9 +102,9 @@ impl Injection {
         self.resolve(circuit, top, 0, || Ok(2)).is_ok()
     }
 
-    pub(super) fn resolve(
+    pub(super) fn resolve<'a>(
         &self,
-        circuit: &Circuit,
+        circuit: &'a Circuit,
         top: &str,
         seed: u64,
         cycles: impl FnOnce() -> Result<u64>,
@@ -135,7 +135,10 @@ impl Injection {
         let [(path, id)] = named[..] else {
             let kind = if address.is_some() { "RAM" } else { "register" };
             let (problem, choices) = if named.is_empty() { ("no", all) } else { ("more than one", named) };
-            let choices = choices.iter().map(|(path, _)| *path).collect::<Vec<_>>().join(", ");
+            let shortest = |&(path, id): &(&'a str, usize)| {
+                circuit.aliases.iter().find(|(_, of)| *of == id).map_or(path, |(alias, _)| alias)
+            };
+            let choices = choices.iter().map(shortest).collect::<Vec<_>>().join(", ");
             return Err(Error::usage(format!(
                 "--inject: the {top} has {problem} {kind} `{signal}`; choose from {choices}"
             )));

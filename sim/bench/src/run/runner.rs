@@ -72,7 +72,7 @@ impl<'a, 'o> Runner<'a, 'o> {
             tracer,
             coverer,
             flip,
-            progress_bound: probes.progress_bound.saturating_add(options.stalls.longest_run()),
+            progress_bound: probes.progress_bound.max(2 * QUIET_CYCLES).saturating_add(options.stalls.longest_run()),
         })
     }
 

@@ -42,8 +42,8 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    pub fn new() -> Self {
-        Self { codebook: Codebook::new(SYMBOLS), ..Self::default() }
+    pub fn new(is_lane: bool) -> Self {
+        Self { shell: Shell::new(is_lane), codebook: Codebook::new(SYMBOLS), ..Self::default() }
     }
 }
 

@@ -29,7 +29,7 @@ pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
 /// The decoder, or `None` if it cannot be built so.
 pub fn decoder(build: &Build) -> Option<Box<dyn Core>> {
     match build.checked_slots()? {
-        None => Some(Box::new(Decoder::new())),
+        None => Some(Box::new(Decoder::new(false))),
         Some(slots) => Some(Box::new(SlotDecoder::new(slots))),
     }
 }

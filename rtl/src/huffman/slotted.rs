@@ -56,7 +56,8 @@ impl Logic for SlotEncoder {
         clock!(self, clock, frame);
         self.frame.reset.next = self.reset.val();
         self.frame.slot_size.next = self.cfg_slot_size.val();
-        self.error.next = Cause::None;
+        self.frame.is_legal.next = true;
+        self.error.next = self.frame.error.val();
         Sink::<64, 8>::link(&mut self.s_axis, &mut self.frame.s_axis);
         Source::<64, 8>::link(&mut self.m_axis, &mut self.frame.m_axis);
 
@@ -132,7 +133,7 @@ impl SlotDecoder {
     pub fn new(slots: &SlotBuild) -> Self {
         Self {
             frame: DecoderFrame::new(slots),
-            cores: (0..slots.lanes).map(|_| Decoder::new()).collect(),
+            cores: (0..slots.lanes).map(|_| Decoder::new(true)).collect(),
             ..Self::default()
         }
     }
@@ -144,6 +145,7 @@ impl Logic for SlotDecoder {
         clock!(self, clock, frame);
         self.frame.reset.next = self.reset.val();
         self.frame.slot_size.next = self.cfg_slot_size.val();
+        self.frame.is_legal.next = true;
         self.error.next = self.frame.error.val();
         Sink::<64, 8>::link(&mut self.s_axis, &mut self.frame.s_axis);
         Source::<64, 8>::link(&mut self.m_axis, &mut self.frame.m_axis);

@@ -36,7 +36,7 @@ pub struct Decoder {
 
 impl Decoder {
     pub fn new() -> Self {
-        Self { codebook: Codebook::new(CLASSES), ..Self::default() }
+        Self { shell: Shell::new(false), codebook: Codebook::new(CLASSES), ..Self::default() }
     }
 }
 

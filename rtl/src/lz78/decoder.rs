@@ -26,7 +26,7 @@ pub struct Decoder<const W: usize, const N: usize> {
 
 impl<const W: usize, const N: usize> Decoder<W, N> {
     pub fn new() -> Self {
-        Self { reverser: Reverser::new(), ..Self::default() }
+        Self { shell: Shell::new(false), reverser: Reverser::new(), ..Self::default() }
     }
 }
 

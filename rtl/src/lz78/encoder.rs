@@ -51,6 +51,9 @@ impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
         self.sequencer.closed.next = self.egress.closed.val();
         self.egress.msb_first.next = true;
         self.error.next = Cause::None;
+        if self.sequencer.refuses.val() && self.egress.down.tvalid.val() {
+            self.error.next = Cause::BadHeader;
+        }
 
         Sink::<8, 1>::link(&mut self.s_axis, &mut self.intake.up);
         Source::<8, 1>::join(&mut self.intake.down, &mut self.sequencer.up);

@@ -113,8 +113,11 @@ impl<const W: usize> Logic for Expander<W> {
         self.resets_table.next = self.reader.take.val() && self.numbering.fills.val();
 
         if self.opens.val() {
-            self.active.d.next = true;
+            self.active.d.next = self.numbering.is_legal.val();
             self.verdict.d.next = Cause::None;
+            if !self.numbering.is_legal.val() {
+                self.verdict.d.next = Cause::BadHeader;
+            }
         }
         if self.reset.val() {
             self.active.d.next = false;

@@ -10,6 +10,8 @@ pub struct Indices<const W: usize> {
     pub opens: Signal<In, Bit>,
     /// With `opens`: the entries in use.
     pub table_size: Signal<In, Bits<21>>,
+    /// That is at least 2 and at most the capacity, in the same cycle.
+    pub is_legal: Signal<Out, Bit>,
     /// A code passes, and assigns `next_code`.
     pub step: Signal<In, Bit>,
     /// The index that the next entry gets.
@@ -33,6 +35,8 @@ impl<const W: usize> Logic for Indices<W> {
         self.next_code.next = self.free.q.val();
         self.width.next = self.bits_now.q.val();
         self.fills.next = self.free.q.val() == self.last_entry.q.val();
+        self.is_legal.next =
+            self.table_size.val() >= 2 && self.table_size.val() <= bit_cast::<21, W>(!bits::<W>(0)) + 1;
         if self.opens.val() {
             self.last_entry.d.next = self.table_size.val().get_bits::<W>(0) - 1;
         }

@@ -21,6 +21,8 @@ enum State {
     Flush,
     /// Waits for that beat to leave the core.
     Drain,
+    /// Throws the packet's input away, because its table size is illegal.
+    Refuse,
 }
 
 /// Turns a packet's bytes into codes, each an index and a byte.
@@ -34,6 +36,8 @@ pub struct Sequencer<const W: usize> {
     pub idle: Signal<Out, Bit>,
     /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<In, Bit>,
+    /// The packet has illegal settings, and its only beat out is to say so.
+    pub refuses: Signal<Out, Bit>,
     /// The packet's last beat leaves the core in this cycle.
     pub closed: Signal<In, Bit>,
     /// The packet's bytes.
@@ -49,6 +53,8 @@ pub struct Sequencer<const W: usize> {
     state: DFF<State>,
     /// The prefix of the last look-up that hit.
     parent: DFF<Bits<W>>,
+    /// The table size was illegal when the packet opened.
+    refused: DFF<Bit>,
     /// A code is emitted.
     emits_code: Signal<Local, Bit>,
     /// Its index.
@@ -69,7 +75,8 @@ impl<const W: usize> Sequencer<W> {
 impl<const W: usize> Logic for Sequencer<W> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, parent);
+        dff_setup!(self, clock, state, parent, refused);
+        self.refuses.next = self.refused.q.val();
         clock!(self, clock, lookup, numbering, outgoing);
         Sink::<8, 1>::link(&mut self.up, &mut self.lookup.up);
         SearchClient::<W>::link(&mut self.table, &mut self.lookup.table);
@@ -85,13 +92,13 @@ impl<const W: usize> Logic for Sequencer<W> {
         self.lookup.opens.next = self.state.q.val() == State::Idle;
         self.lookup.primes.next = false;
         self.lookup.runs.next = self.state.q.val() == State::Search;
-        self.lookup.skips.next = false;
+        self.lookup.skips.next = self.state.q.val() == State::Refuse;
         self.lookup.pauses.next = self.numbering.fills.val();
         self.lookup.symbol_mask.next = 0xff.into();
         self.lookup.has_room.next = self.outgoing.has_room.val();
         self.lookup.grows.next = true;
         self.lookup.next_code.next = self.numbering.next_code.val();
-        self.lookup.clear.next = self.resets_table.val() || self.closed.val();
+        self.lookup.clear.next = self.resets_table.val() || (self.opens.val() && self.numbering.is_legal.val());
         if self.table.hit.val() {
             self.parent.d.next = self.lookup.table.prefix.val();
         }
@@ -106,8 +113,16 @@ impl<const W: usize> Logic for Sequencer<W> {
                 if self.table.clearing.val() {
                     self.activity.next = EncoderActivity::TableReset;
                 }
-                if self.opens.val() {
+                self.refused.d.next = !self.numbering.is_legal.val();
+                if self.opens.val() && self.numbering.is_legal.val() {
                     self.state.d.next = State::Search;
+                } else if self.opens.val() {
+                    self.state.d.next = State::Refuse;
+                }
+            }
+            State::Refuse => {
+                if self.up.tvalid.val() && self.up.tlast.val() {
+                    self.state.d.next = State::Flush;
                 }
             }
             State::Search => {

@@ -9,7 +9,7 @@ pub enum State {
     Idle,
     /// Sets the first free code and the first width from the packet's settings.
     Open,
-    /// Takes the packet's first byte as the prefix.
+    /// Takes the packet's first byte as the prefix, and empties the table.
     First,
     /// Looks strings up, and emits a code on each miss. Nearly all cycles are spent here.
     Search,
@@ -29,6 +29,8 @@ pub enum State {
     Flush,
     /// Waits for that beat to leave the core.
     Drain,
+    /// Throws the packet's input away, because its settings are illegal.
+    Refuse,
 }
 
 /// Steps the encoder through a packet.
@@ -46,6 +48,10 @@ pub struct Control {
     pub awaits_byte: Signal<Out, Bit>,
     /// A packet's first beat is accepted.
     pub opens: Signal<In, Bit>,
+    /// With `opens`: the packet's settings are legal.
+    pub is_legal: Signal<In, Bit>,
+    /// The packet has illegal settings, and its only beat out is to say so.
+    pub refuses: Signal<Out, Bit>,
     /// The packet's last beat leaves the core.
     pub closed: Signal<In, Bit>,
     /// There is room for a code.
@@ -84,12 +90,15 @@ pub struct Control {
     started: DFF<Bit>,
     /// The packet's last data code has been emitted.
     finished: DFF<Bit>,
+    /// The settings were illegal when the packet opened.
+    refused: DFF<Bit>,
 }
 
 impl Logic for Control {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, started, finished);
+        dff_setup!(self, clock, state, started, finished, refused);
+        self.refuses.next = self.refused.q.val();
         self.current.next = self.state.q.val();
         self.is_finished.next = self.finished.q.val();
         self.awaits_byte.next = false;
@@ -99,6 +108,7 @@ impl Logic for Control {
         if self.acts.val() {
             match self.state.q.val() {
                 State::Idle => {
+                    self.refused.d.next = !self.is_legal.val();
                     if self.opens.val() {
                         self.state.d.next = State::Open;
                     }
@@ -106,7 +116,9 @@ impl Logic for Control {
                 State::Open => {
                     self.started.d.next = false;
                     self.finished.d.next = false;
-                    if self.has_end.val() {
+                    if self.refused.q.val() {
+                        self.state.d.next = State::Refuse;
+                    } else if self.has_end.val() {
                         self.state.d.next = State::Clear;
                     } else {
                         self.state.d.next = State::First;
@@ -167,6 +179,11 @@ impl Logic for Control {
                         self.state.d.next = State::End;
                     } else if !self.needs_padding.val() {
                         self.state.d.next = State::Search;
+                    }
+                }
+                State::Refuse => {
+                    if self.offers_last.val() {
+                        self.state.d.next = State::Flush;
                     }
                 }
                 State::End => self.state.d.next = State::Flush,

@@ -5,6 +5,7 @@
 //! ```
 
 use super::dialect::{Dialect, HeldDialect, Settings, lzw_ports};
+use super::legality::Legality;
 use super::parser::Parser;
 use super::trimmer::Trimmer;
 use super::walker::{Walker, WalkerClient};
@@ -30,6 +31,7 @@ pub struct Decoder<const W: usize, const N: usize> {
     /// With the last beat out: what was wrong with the packet.
     pub error: Signal<Out, Cause>,
     settings: Settings,
+    legality: Legality,
     shell: Shell,
     parser: Parser<W, N>,
     walker: Walker<W>,
@@ -38,8 +40,13 @@ pub struct Decoder<const W: usize, const N: usize> {
 }
 
 impl<const W: usize, const N: usize> Decoder<W, N> {
-    pub fn new() -> Self {
-        Self { reverser: Reverser::new(), ..Self::default() }
+    pub fn new(is_lane: bool) -> Self {
+        Self {
+            shell: Shell::new(is_lane),
+            legality: Legality::new(W, false),
+            reverser: Reverser::new(),
+            ..Self::default()
+        }
     }
 }
 
@@ -56,6 +63,8 @@ impl<const W: usize, const N: usize> Logic for Decoder<W, N> {
         self.error.next = self.shell.error.val();
 
         Dialect::link(&mut self.cfg, &mut self.settings.cfg);
+        Dialect::link(&mut self.cfg, &mut self.legality.cfg);
+        self.parser.is_legal.next = self.legality.is_legal.val();
         HeldDialect::join(&mut self.settings.held, &mut self.parser.dialect);
         self.shell.msb_first.next = self.settings.held.msb_first.val();
         self.walker.has_limit.next = self.cfg_has_limit.val();

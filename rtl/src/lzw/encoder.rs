@@ -7,6 +7,7 @@
 //! ```
 
 use super::dialect::{Dialect, HeldDialect, Settings, lzw_ports};
+use super::legality::Legality;
 use super::ratio::{Ratio, RatioClient};
 use super::sequencer::Sequencer;
 use crate::parts::{Cause, CodeSource, Egress, Intake, Optional, Sink, Source};
@@ -28,6 +29,7 @@ pub struct Encoder<const W: usize, const N: usize> {
     /// With the last beat out: what was wrong with the packet.
     pub error: Signal<Out, Cause>,
     settings: Settings,
+    legality: Legality,
     intake: Intake<8, 1>,
     sequencer: Sequencer<W, N>,
     search: Search<W, N>,
@@ -39,6 +41,7 @@ impl<const W: usize, const N: usize> Encoder<W, N> {
     pub fn new(build: &Build) -> Self {
         Self {
             sequencer: Sequencer::new(),
+            legality: Legality::new(W, false),
             search: Search::new(build.engine),
             ratio: Optional::new(build.adaptive_clear, Ratio::default),
             egress: Egress::new(build.fifo_depth),
@@ -57,6 +60,8 @@ impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
         self.egress.reset.next = self.reset.val();
 
         Dialect::link(&mut self.cfg, &mut self.settings.cfg);
+        Dialect::link(&mut self.cfg, &mut self.legality.cfg);
+        self.sequencer.is_legal.next = self.legality.is_legal.val();
         HeldDialect::join(&mut self.settings.held, &mut self.sequencer.dialect);
         self.egress.msb_first.next = self.settings.held.msb_first.val();
         self.intake.idle.next = self.sequencer.idle.val();
@@ -70,6 +75,9 @@ impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
         Source::<32, 4>::link(&mut self.m_axis, &mut self.egress.down);
         self.sequencer.closed.next = self.egress.closed.val();
         self.error.next = Cause::None;
+        if self.sequencer.refuses.val() && self.egress.down.tvalid.val() {
+            self.error.next = Cause::BadHeader;
+        }
 
         // Without the monitor no check is ever due.
         self.sequencer.ratio.is_due.next = false;

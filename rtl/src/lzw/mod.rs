@@ -1,11 +1,13 @@
 //! The LZW encoder and decoder. Each speaks every dialect, chosen by its `cfg_*` inputs.
 
+mod activity;
 mod control;
 mod decoder;
 mod dialect;
 mod emitter;
 mod encoder;
 mod fetcher;
+mod legality;
 mod numbering;
 mod parser;
 mod pending;
@@ -15,7 +17,7 @@ mod slotted;
 mod trimmer;
 mod walker;
 
-pub(crate) use parser::DecoderActivity;
+pub(crate) use activity::DecoderActivity;
 
 use crate::build::for_code_bits;
 use crate::{Build, Core};
@@ -34,7 +36,7 @@ pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
 /// The decoder, or `None` if it cannot be built so.
 pub fn decoder(build: &Build) -> Option<Box<dyn Core>> {
     match build.checked_slots()? {
-        None => for_code_bits!(build, Decoder()),
+        None => for_code_bits!(build, Decoder(false)),
         Some(slots) => for_code_bits!(build, SlotDecoder(slots)),
     }
 }

@@ -5,6 +5,7 @@
 //! width. Every code waits for the walker to finish the string before it, so whether the output
 //! limit was reached first never depends on stalls.
 
+use super::activity::{ActivityProbe, DecoderActivity};
 use super::dialect::{ClearRule, Dialect};
 use super::fetcher::Fetcher;
 use super::numbering::Numbering;
@@ -27,21 +28,6 @@ enum State {
     Restart,
 }
 
-/// What a cycle is spent on. It drives no logic: the bench counts it and the waves show it.
-#[derive(Copy, Clone, PartialEq, Debug, LogicState)]
-pub enum DecoderActivity {
-    /// A byte of a string is looked up.
-    Expand,
-    /// The table is emptied.
-    TableReset,
-    /// No code has come in.
-    WaitingOnInput,
-    /// The bytes so far have yet to leave.
-    WaitingOnOutput,
-    /// A packet's start or end, or a wider code.
-    Framing,
-}
-
 /// Reads codes, obeys the control codes, and hands the rest to the walker.
 #[derive(LogicBlock, Default)]
 pub struct Parser<const W: usize, const N: usize> {
@@ -53,6 +39,8 @@ pub struct Parser<const W: usize, const N: usize> {
     pub running: Signal<Out, Bit>,
     /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<In, Bit>,
+    /// With `opens`: the packet's settings are legal.
+    pub is_legal: Signal<In, Bit>,
     /// To the unpacker.
     pub reader: BitReader,
     /// To the walker.
@@ -61,10 +49,13 @@ pub struct Parser<const W: usize, const N: usize> {
     pub cause: Signal<Out, Cause>,
     fetcher: Fetcher<N>,
     numbering: Numbering<N>,
+    probe: ActivityProbe,
     /// Where the decoder is in its packet.
     state: DFF<State>,
     /// The packet has had a data code.
     started: DFF<Bit>,
+    /// The settings were illegal when the packet opened.
+    refused: DFF<Bit>,
     /// What is wrong with its codes, if anything.
     verdict: DFF<Cause>,
     /// It is CLEAR or the end code.
@@ -83,7 +74,7 @@ pub struct Parser<const W: usize, const N: usize> {
 impl<const W: usize, const N: usize> Logic for Parser<W, N> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, started, verdict);
+        dff_setup!(self, clock, state, started, refused, verdict);
         clock!(self, clock, fetcher, numbering);
         BitReader::link(&mut self.reader, &mut self.fetcher.reader);
         Dialect::link(&mut self.dialect, &mut self.numbering.dialect);
@@ -122,15 +113,11 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
         self.fetcher.cancels.next = self.order.spent.val() || (self.numbering.step.val() && !self.is_defined.val());
         self.fetcher.wants.next = false;
         self.fetcher.wants_padding.next = false;
-        self.activity.next = DecoderActivity::Framing;
 
         match self.state.q.val() {
             State::Idle => {
-                self.activity.next = DecoderActivity::WaitingOnInput;
-                if self.reader.ended.val() {
-                    self.activity.next = DecoderActivity::WaitingOnOutput;
-                }
                 if self.opens.val() {
+                    self.refused.d.next = !self.is_legal.val();
                     self.state.d.next = State::Open;
                 }
             }
@@ -138,12 +125,15 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
                 self.started.d.next = false;
                 self.verdict.d.next = Cause::None;
                 self.state.d.next = State::Decode;
+                if self.refused.q.val() {
+                    self.verdict.d.next = Cause::BadHeader;
+                    self.state.d.next = State::Idle;
+                }
             }
             State::Decode => {
                 if self.order.spent.val() {
                     self.state.d.next = State::Idle;
                 } else if !self.fetcher.has_code.val() {
-                    self.activity.next = DecoderActivity::WaitingOnInput;
                     self.fetcher.wants.next = true;
                     if self.fetcher.runs_out.val() {
                         self.state.d.next = State::Idle;
@@ -184,15 +174,14 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
             }
         }
 
-        self.resets_table.next =
-            self.state.q.val() == State::Restart && self.numbering.restart.val() && self.started.q.val();
-        if self.state.q.val() == State::Restart && self.started.q.val() {
-            self.activity.next = DecoderActivity::TableReset;
-        } else if self.order.working.val() {
-            self.activity.next = DecoderActivity::Expand;
-        } else if self.fetcher.has_code.val() && !self.order.ready.val() {
-            self.activity.next = DecoderActivity::WaitingOnOutput;
-        }
+        self.probe.restarts.next = self.state.q.val() == State::Restart && self.started.q.val();
+        self.probe.expands.next = self.order.working.val();
+        self.probe.awaits_output.next = (self.fetcher.has_code.val() && !self.order.ready.val())
+            || (!self.running.val() && self.reader.ended.val());
+        self.probe.awaits_input.next =
+            !self.running.val() || (self.fetcher.wants.val() && !self.fetcher.has_code.val());
+        self.activity.next = self.probe.activity.val();
+        self.resets_table.next = self.probe.restarts.val() && self.numbering.restart.val();
         if self.reset.val() {
             self.state.d.next = State::Idle;
         }

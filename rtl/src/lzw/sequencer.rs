@@ -28,6 +28,10 @@ pub struct Sequencer<const W: usize, const N: usize> {
     pub idle: Signal<Out, Bit>,
     /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<In, Bit>,
+    /// With `opens`: the packet's settings are legal.
+    pub is_legal: Signal<In, Bit>,
+    /// The packet has illegal settings, and its only beat out is to say so.
+    pub refuses: Signal<Out, Bit>,
     /// The packet's last beat leaves the core in this cycle.
     pub closed: Signal<In, Bit>,
     /// The packet's bytes.
@@ -76,7 +80,7 @@ impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
         self.lookup.opens.next = self.control.current.val() == State::Open;
         self.lookup.primes.next = self.control.current.val() == State::First && self.outgoing.has_room.val();
         self.lookup.runs.next = self.control.current.val() == State::Search;
-        self.lookup.skips.next = self.control.awaits_byte.val();
+        self.lookup.skips.next = self.control.awaits_byte.val() || self.control.current.val() == State::Refuse;
         self.lookup.pauses.next = self.pending.settles_next.val();
         self.lookup.symbol_mask.next = self.numbering.literals.val().get_bits::<8>(0) - 1;
         self.lookup.has_room.next = self.outgoing.has_room.val();
@@ -85,7 +89,7 @@ impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
         self.resets_table.next = self.control.current.val() == State::Restart
             && self.emitter.restarts.val()
             && !self.control.is_finished.val();
-        self.lookup.clear.next = self.resets_table.val() || self.closed.val();
+        self.lookup.clear.next = self.resets_table.val() || (self.lookup.primes.val() && self.lookup.has_symbol.val());
 
         // What the next data code sets off.
         self.pending.rule.next = self.dialect.clear_rule.val();
@@ -101,6 +105,8 @@ impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
         // The state machine.
         self.control.reset.next = self.reset.val();
         self.control.opens.next = self.opens.val();
+        self.control.is_legal.next = self.is_legal.val();
+        self.refuses.next = self.control.refuses.val();
         self.control.closed.next = self.closed.val();
         self.control.has_room.next = self.outgoing.has_room.val();
         self.control.has_clear.next = self.dialect.has_clear.val();
@@ -146,7 +152,7 @@ impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
         self.numbering.count.next = self.emits.val();
         self.numbering.widen.next = self.emitter.widens.val();
         self.ratio.rule.next = self.dialect.clear_rule.val();
-        self.ratio.opens.next = self.control.current.val() == State::Open;
+        self.ratio.opens.next = self.control.current.val() == State::Open || self.reset.val();
         self.ratio.takes_byte.next = self.lookup.up.tready.val() && self.lookup.has_symbol.val();
         self.ratio.emits.next = self.emits.val();
         self.ratio.width.next = self.numbering.width.val();

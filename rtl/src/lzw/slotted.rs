@@ -1,6 +1,7 @@
 //! LZW cores on several lanes. Each slot is a stream of its own. It is only wiring.
 
 use super::dialect::{Dialect, HeldDialect, Settings, lzw_ports};
+use super::legality::Legality;
 use super::{Decoder, Encoder};
 use crate::parts::{Cause, Sink, Source};
 use crate::slots::{DecoderFrame, EncoderFrame};
@@ -23,6 +24,7 @@ pub struct SlotEncoder<const W: usize, const N: usize> {
     /// With the last beat out: what was wrong with the packet.
     pub error: Signal<Out, Cause>,
     settings: Settings,
+    legality: Legality,
     frame: EncoderFrame,
     cores: Vec<Encoder<W, N>>,
 }
@@ -30,6 +32,7 @@ pub struct SlotEncoder<const W: usize, const N: usize> {
 impl<const W: usize, const N: usize> SlotEncoder<W, N> {
     pub fn new(build: &Build, slots: &SlotBuild) -> Self {
         Self {
+            legality: Legality::new(W, true),
             frame: EncoderFrame::new(slots, N),
             cores: (0..slots.lanes).map(|_| Encoder::new(build)).collect(),
             ..Self::default()
@@ -44,8 +47,10 @@ impl<const W: usize, const N: usize> Logic for SlotEncoder<W, N> {
         self.frame.reset.next = self.reset.val();
         self.frame.slot_size.next = self.cfg_slot_size.val();
         self.settings.opens.next = self.frame.opens.val();
-        self.error.next = Cause::None;
+        self.error.next = self.frame.error.val();
         Dialect::link(&mut self.cfg, &mut self.settings.cfg);
+        Dialect::link(&mut self.cfg, &mut self.legality.cfg);
+        self.frame.is_legal.next = self.legality.is_legal.val();
         Sink::<64, 8>::link(&mut self.s_axis, &mut self.frame.s_axis);
         Source::<64, 8>::link(&mut self.m_axis, &mut self.frame.m_axis);
         for i in 0..self.cores.len() {
@@ -78,6 +83,7 @@ pub struct SlotDecoder<const W: usize, const N: usize> {
     /// With the last beat out: what was wrong with the packet.
     pub error: Signal<Out, Cause>,
     settings: Settings,
+    legality: Legality,
     frame: DecoderFrame,
     cores: Vec<Decoder<W, N>>,
 }
@@ -85,8 +91,9 @@ pub struct SlotDecoder<const W: usize, const N: usize> {
 impl<const W: usize, const N: usize> SlotDecoder<W, N> {
     pub fn new(slots: &SlotBuild) -> Self {
         Self {
+            legality: Legality::new(W, true),
             frame: DecoderFrame::new(slots),
-            cores: (0..slots.lanes).map(|_| Decoder::new()).collect(),
+            cores: (0..slots.lanes).map(|_| Decoder::new(true)).collect(),
             ..Self::default()
         }
     }
@@ -101,6 +108,8 @@ impl<const W: usize, const N: usize> Logic for SlotDecoder<W, N> {
         self.settings.opens.next = self.frame.opens.val();
         self.error.next = self.frame.error.val();
         Dialect::link(&mut self.cfg, &mut self.settings.cfg);
+        Dialect::link(&mut self.cfg, &mut self.legality.cfg);
+        self.frame.is_legal.next = self.legality.is_legal.val();
         Sink::<64, 8>::link(&mut self.s_axis, &mut self.frame.s_axis);
         Source::<64, 8>::link(&mut self.m_axis, &mut self.frame.m_axis);
         for i in 0..self.cores.len() {

@@ -32,10 +32,11 @@ pub struct Egress {
 }
 
 impl Egress {
-    /// The FIFO holds `fifo_depth` beats, up to 65,536; with 0 there is none.
+    /// The FIFO holds `fifo_depth` beats, up to 65,536; with 0 there is none. It has room for at least
+    /// two, since one alone would cost a clock for each beat.
     pub fn new(fifo_depth: usize) -> Self {
         Self {
-            depth: Parameter::of(fifo_depth),
+            depth: Parameter::of(fifo_depth.max(2)),
             fifo: Optional::new(fifo_depth > 0, || Fifo::new(clog2(fifo_depth).max(1))),
             ..Self::default()
         }

@@ -3,7 +3,8 @@
 //! After a packet's last beat it holds `tready` low until the core is `idle` again. That is why
 //! one set of setting registers, loaded on `opens`, serves the whole pipeline.
 
-use super::{RegisterSlice, Sink, Source};
+use super::compactor::Compactor;
+use super::{Optional, RegisterSlice, Sink, Source};
 use rust_hdl::prelude::*;
 
 /// The input stage of a core: admits one packet at a time, through a register slice.
@@ -22,7 +23,15 @@ pub struct Intake<const D: usize, const K: usize> {
     /// A packet's first beat has been accepted, and its last has not.
     in_packet: DFF<Bit>,
     admits: Signal<Local, Bit>,
+    compactor: Optional<Compactor<D, K>>,
     slice: RegisterSlice<D, K>,
+}
+
+impl<const D: usize, const K: usize> Intake<D, K> {
+    /// An intake that takes out null bytes. The default passes each beat as it is.
+    pub fn compacting() -> Self {
+        Self { compactor: Optional::new(true, Compactor::new), ..Self::default() }
+    }
 }
 
 impl<const D: usize, const K: usize> Logic for Intake<D, K> {
@@ -39,9 +48,19 @@ impl<const D: usize, const K: usize> Logic for Intake<D, K> {
         self.slice.up.tdata.next = self.up.tdata.val();
         self.slice.up.tkeep.next = self.up.tkeep.val();
         self.slice.up.tlast.next = self.up.tlast.val();
+        for i in 0..self.compactor.count() {
+            self.compactor[i].clock.next = self.clock.val();
+            self.compactor[i].reset.next = self.reset.val();
+            self.up.tready.next = self.admits.val() && self.compactor[i].up.tready.val();
+            self.compactor[i].up.tvalid.next = self.admits.val() && self.up.tvalid.val();
+            self.compactor[i].up.tdata.next = self.up.tdata.val();
+            self.compactor[i].up.tkeep.next = self.up.tkeep.val();
+            self.compactor[i].up.tlast.next = self.up.tlast.val();
+            Source::<D, K>::join(&mut self.compactor[i].down, &mut self.slice.up);
+        }
 
         self.opens.next = self.idle.val() && self.up.tvalid.val();
-        if self.slice.up.tvalid.val() && self.slice.up.tready.val() {
+        if self.up.tvalid.val() && self.up.tready.val() {
             self.in_packet.d.next = !self.up.tlast.val();
         }
         if self.reset.val() {

@@ -1,6 +1,7 @@
 //! Blocks that belong to no one coder.
 
 mod code_register;
+mod compactor;
 mod egress;
 mod fifo;
 mod intake;

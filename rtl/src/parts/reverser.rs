@@ -45,6 +45,8 @@ pub struct Reverser<const N: usize> {
     /// In the last cycle, both the ring and the queue of ends had more than eight free places.
     roomy: DFF<Bit>,
     moves: Signal<Local, Bit>,
+    /// The reader turns to the next string.
+    turns: Signal<Local, Bit>,
 }
 
 impl<const N: usize> Reverser<N> {
@@ -97,6 +99,7 @@ impl<const N: usize> Logic for Reverser<N> {
                 self.ceiling.d.next = self.ends.head.val();
             }
         }
+        self.turns.next = self.ends.pop.val() && self.ends.has_head.val();
 
         if self.reset.val() {
             self.top.d.next = 0.into();

@@ -55,6 +55,13 @@ pub struct Shell {
     outlet: Outlet,
 }
 
+impl Shell {
+    /// A lane's buffer gives its core no null bytes, so that core needs no logic for them.
+    pub fn new(is_lane: bool) -> Self {
+        Self { intake: if is_lane { Intake::default() } else { Intake::compacting() }, ..Self::default() }
+    }
+}
+
 impl Logic for Shell {
     #[hdl_gen]
     fn update(&mut self) {

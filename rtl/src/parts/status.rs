@@ -11,6 +11,6 @@ pub enum Cause {
     UndefinedCode,
     /// The stream ended before all the bytes that were promised.
     TooFewBytes,
-    /// A header that no encoder writes: a code table that is no prefix code, or a slot out of place or size.
+    /// Illegal settings; or a header that no encoder writes, such as a code table that is no prefix code.
     BadHeader,
 }

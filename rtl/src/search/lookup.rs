@@ -111,7 +111,8 @@ impl<const W: usize> Logic for Lookup<W> {
         self.activity.next = EncoderActivity::Search;
 
         if self.busy.q.val() {
-            // A hit lengthens the string. A miss begins the next one.
+            // A hit lengthens the string. A miss begins the next one. Null beats pass meanwhile.
+            self.up.tready.next = self.up.tvalid.val() && !self.has_symbol.val() && !self.up.tlast.val();
             self.table.start_prefix.next = 0.into();
             if self.keeps_symbol.val() {
                 self.table.start_prefix.next = bit_cast::<W, 8>(self.symbol.q.val());

@@ -1,55 +1,96 @@
-//! Blanks the links of a tree's entries before they are used.
+//! Keeps a tree from following links that are left over from an earlier table.
 //!
-//! Emptying the table blanks only the 256 roots, one a clock. Every other entry is blanked just
-//! before its turn, in the first cycle of the look-up after the previous insert, when the write
-//! port is free. An insert is then one write to each RAM.
+//! An entry is blanked just before its turn, in the first cycle of the look-up after the previous
+//! insert, when the write port is free. An insert is then one write to each RAM.
+//!
+//! The 256 roots have no turn, so each has a flag that says whether its links count. The flags lie in
+//! 16 words of 16, and each word has a register bit that says whether it counts in its turn.
+//! Emptying the table clears those 16 bits, in one clock.
 
+use crate::parts::Ram;
 use rust_hdl::prelude::*;
 
-/// Blanks the links of a tree's entries before they are used.
+/// Says when to blank the next entry, and which roots have no links yet.
 #[derive(LogicBlock, Default)]
-pub struct Sweeper<const W: usize> {
+pub struct Sweeper {
     pub clock: Signal<In, Clock>,
-    /// Reset, or the table is to be emptied.
+    /// The table is empty from the next cycle.
     pub clear: Signal<In, Bit>,
-    /// A look-up is running, and a miss would insert `next_code`.
+    /// A look-up is running, and a miss would add an entry.
     pub wanted: Signal<In, Bit>,
-    /// The entry that is to be added next.
-    pub next_code: Signal<In, Bits<W>>,
     /// That entry is added in this cycle.
     pub inserts: Signal<In, Bit>,
-    /// The roots are being blanked.
-    pub clearing: Signal<Out, Bit>,
-    /// Blank the entry at `address` now. An insert must wait.
+    /// Blank the next entry now. An insert must wait.
     pub blanks: Signal<Out, Bit>,
-    /// With `blanks`: the entry.
-    pub address: Signal<Out, Bits<W>>,
-    /// The roots are being blanked.
-    sweeping: DFF<Bit>,
-    /// The root that is blanked in this cycle.
-    root: DFF<Bits<8>>,
-    /// The entry `next_code` is not blank yet.
+    /// A look-up starts.
+    pub starts: Signal<In, Bit>,
+    /// With `starts`: the root at which it would start.
+    pub start_root: Signal<In, Bits<8>>,
+    /// The look-up is still at that root.
+    pub at_root: Signal<In, Bit>,
+    /// It is, and whatever the RAMs hold for that root is left over.
+    pub is_bare: Signal<Out, Bit>,
+    /// The entry that is added next is not blank yet.
     stale: DFF<Bit>,
+    /// One flag for each root: it has had an insert.
+    flags: Ram<Bits<16>, 4>,
+    /// One bit for each word of `flags`: it has been written since the table was emptied.
+    words_in_use: DFF<Bits<16>>,
+    /// The root whose word is on the RAM output.
+    root: DFF<Bits<8>>,
+    /// That word counts.
+    word_counts: DFF<Bit>,
+    /// That word was written as it was read.
+    forwards: DFF<Bit>,
+    /// What was written then.
+    forwarded: DFF<Bits<16>>,
+    /// The flags of `root` and its 15 neighbours.
+    word: Signal<Local, Bits<16>>,
 }
 
-impl<const W: usize> Logic for Sweeper<W> {
+impl Logic for Sweeper {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, sweeping, root, stale);
-        self.clearing.next = self.sweeping.q.val();
-        self.blanks.next = self.sweeping.q.val() || (self.stale.q.val() && self.wanted.val());
-        self.address.next = self.next_code.val();
-        if self.sweeping.q.val() {
-            self.address.next = bit_cast::<W, 8>(self.root.q.val());
-            self.root.d.next = self.root.q.val() + 1;
-            self.sweeping.d.next = !self.root.q.val().all();
-        } else if self.wanted.val() {
+        dff_setup!(self, clock, stale, words_in_use, root, word_counts, forwards, forwarded);
+        clock!(self, clock, flags);
+        self.blanks.next = self.stale.q.val() && self.wanted.val();
+        if self.wanted.val() {
             self.stale.d.next = self.inserts.val();
         }
+
+        // The flag of the root at which this look-up began.
+        if self.forwards.q.val() {
+            self.word.next = self.forwarded.q.val();
+        } else if self.word_counts.q.val() {
+            self.word.next = self.flags.read_data.val();
+        } else {
+            self.word.next = 0.into();
+        }
+        self.is_bare.next = self.at_root.val() && !(self.word.val() >> self.root.q.val().get_bits::<4>(0)).get_bit(0);
+
+        // An insert at that root sets it.
+        self.flags.write_enable.next = self.inserts.val() && self.is_bare.val();
+        self.flags.write_address.next = self.root.q.val().get_bits::<4>(4);
+        self.flags.write_data.next = self.word.val() | (bits::<16>(1) << self.root.q.val().get_bits::<4>(0));
+        if self.flags.write_enable.val() {
+            self.words_in_use.d.next =
+                self.words_in_use.q.val() | (bits::<16>(1) << self.root.q.val().get_bits::<4>(4));
+        }
+
+        // Read the flag for the next look-up.
+        self.flags.read_enable.next = self.starts.val();
+        self.flags.read_address.next = self.start_root.val().get_bits::<4>(4);
+        if self.starts.val() {
+            self.root.d.next = self.start_root.val();
+            self.word_counts.d.next = (self.words_in_use.q.val() >> self.start_root.val().get_bits::<4>(4)).get_bit(0);
+            self.forwards.d.next = self.flags.write_enable.val()
+                && self.start_root.val().get_bits::<4>(4) == self.root.q.val().get_bits::<4>(4);
+            self.forwarded.d.next = self.flags.write_data.val();
+        }
+
         if self.clear.val() {
-            self.sweeping.d.next = true;
-            self.root.d.next = 0.into();
             self.stale.d.next = true;
+            self.words_in_use.d.next = 0.into();
         }
     }
 }

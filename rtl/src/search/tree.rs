@@ -25,12 +25,13 @@ pub struct Tree<const W: usize> {
     left: Ram<Bits<W>, W>,
     /// The same for a larger symbol.
     right: Ram<Bits<W>, W>,
-    sweeper: Sweeper<W>,
+    sweeper: Sweeper,
     /// The entry that is on the RAM outputs.
     node: DFF<Bits<W>>,
     /// That entry is a root: a string of one byte, which stores only links.
     at_root: DFF<Bit>,
     is_match: Signal<Local, Bit>,
+    root_goes_left: Signal<Local, Bit>,
     goes_left: Signal<Local, Bit>,
     link: Signal<Local, Bits<W>>,
     inserts: Signal<Local, Bit>,
@@ -46,9 +47,10 @@ impl<const W: usize> Logic for Tree<W> {
         clock!(self, clock, prefixes, symbols, left, right, sweeper);
 
         // Judge the node on the RAM outputs.
+        self.root_goes_left.next = self.port.symbol.val() <= self.node.q.val().get_bits::<8>(0);
         if self.at_root.q.val() {
             self.is_match.next = false;
-            self.goes_left.next = self.port.symbol.val() <= self.node.q.val().get_bits::<8>(0);
+            self.goes_left.next = self.root_goes_left.val();
         } else {
             self.is_match.next = self.prefixes.read_data.val() == self.port.prefix.val()
                 && self.symbols.read_data.val() == self.port.symbol.val();
@@ -61,10 +63,11 @@ impl<const W: usize> Logic for Tree<W> {
         }
         self.port.hit.next = self.port.busy.val() && self.is_match.val();
         self.port.code.next = self.node.q.val();
-        self.port.absent.next = self.port.busy.val() && !self.is_match.val() && !self.link.val().any();
+        self.port.absent.next =
+            self.port.busy.val() && !self.is_match.val() && (self.sweeper.is_bare.val() || !self.link.val().any());
         self.port.miss.next = self.port.absent.val() && self.port.may_miss.val() && !self.sweeper.blanks.val();
         self.port.defers.next = self.port.absent.val() && self.node.q.val() == self.port.start_prefix.val();
-        self.port.clearing.next = self.sweeper.clearing.val();
+        self.port.clearing.next = false;
 
         // Choose the next node.
         self.reads_root.next = false;
@@ -101,7 +104,9 @@ impl<const W: usize> Logic for Tree<W> {
         self.inserts.next = self.port.miss.val() && self.port.grows.val();
         self.sweeper.clear.next = self.reset.val() || self.port.clear.val();
         self.sweeper.wanted.next = self.port.busy.val() && self.port.grows.val();
-        self.sweeper.next_code.next = self.port.next_code.val();
+        self.sweeper.starts.next = self.port.start.val();
+        self.sweeper.start_root.next = self.port.start_prefix.val().get_bits::<8>(0);
+        self.sweeper.at_root.next = self.at_root.q.val();
         self.sweeper.inserts.next = self.inserts.val();
         self.prefixes.write_enable.next = self.inserts.val();
         self.prefixes.write_address.next = self.port.next_code.val();
@@ -109,16 +114,24 @@ impl<const W: usize> Logic for Tree<W> {
         self.symbols.write_enable.next = self.inserts.val();
         self.symbols.write_address.next = self.port.next_code.val();
         self.symbols.write_data.next = self.port.symbol.val();
-        self.left.write_enable.next = self.sweeper.blanks.val() || (self.inserts.val() && self.goes_left.val());
-        self.right.write_enable.next = self.sweeper.blanks.val() || (self.inserts.val() && !self.goes_left.val());
+
+        // The first insert at a root also blanks its other link.
+        self.left.write_enable.next =
+            self.sweeper.blanks.val() || (self.inserts.val() && (self.sweeper.is_bare.val() || self.goes_left.val()));
+        self.right.write_enable.next =
+            self.sweeper.blanks.val() || (self.inserts.val() && (self.sweeper.is_bare.val() || !self.goes_left.val()));
+        self.left.write_address.next = self.node.q.val();
+        self.left.write_data.next = self.port.next_code.val();
+        self.right.write_data.next = self.port.next_code.val();
         if self.sweeper.blanks.val() {
-            self.left.write_address.next = self.sweeper.address.val();
+            self.left.write_address.next = self.port.next_code.val();
             self.left.write_data.next = 0.into();
-        } else {
-            self.left.write_address.next = self.node.q.val();
-            self.left.write_data.next = self.port.next_code.val();
+            self.right.write_data.next = 0.into();
+        } else if self.sweeper.is_bare.val() && self.root_goes_left.val() {
+            self.right.write_data.next = 0.into();
+        } else if self.sweeper.is_bare.val() {
+            self.left.write_data.next = 0.into();
         }
         self.right.write_address.next = self.left.write_address.val();
-        self.right.write_data.next = self.left.write_data.val();
     }
 }

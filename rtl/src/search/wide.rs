@@ -23,9 +23,11 @@ pub struct Wide<const W: usize, const N: usize> {
     children: Ram<Bits<3>, W>,
     /// The same for its second word. The two are apart so that both can be blanked at once.
     siblings: Ram<Bits<3>, W>,
-    sweeper: Sweeper<W>,
+    sweeper: Sweeper,
     /// The word that is on the RAM outputs.
     node: DFF<Bits<N>>,
+    /// It lists the children of a root: a string of one byte.
+    at_root: DFF<Bit>,
     /// The bits of the symbol that have not yet chosen a slot.
     digits: DFF<Bits<8>>,
     owner: Signal<Local, Bits<W>>,
@@ -41,12 +43,14 @@ pub struct Wide<const W: usize, const N: usize> {
 impl<const W: usize, const N: usize> Logic for Wide<W, N> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, node, digits);
+        dff_setup!(self, clock, node, at_root, digits);
         clock!(self, clock, children, siblings, sweeper);
 
         // Judge the word on the RAM outputs.
         self.owner.next = self.node.q.val().get_bits::<W>(1);
-        if self.node.q.val().get_bit(0) {
+        if self.sweeper.is_bare.val() {
+            self.count.next = 0.into();
+        } else if self.node.q.val().get_bit(0) {
             self.count.next = self.siblings.read_data.val();
         } else {
             self.count.next = self.children.read_data.val();
@@ -70,7 +74,7 @@ impl<const W: usize, const N: usize> Logic for Wide<W, N> {
         self.port.absent.next = self.port.busy.val() && !self.is_match.val() && !self.count.val().get_bit(2);
         self.port.miss.next = self.port.absent.val() && self.port.may_miss.val() && !self.sweeper.blanks.val();
         self.port.defers.next = self.port.absent.val() && self.owner.val() == self.port.start_prefix.val();
-        self.port.clearing.next = self.sweeper.clearing.val();
+        self.port.clearing.next = false;
 
         // Choose the next word.
         self.reads.next = self.port.start.val() || self.descends.val();
@@ -84,9 +88,11 @@ impl<const W: usize, const N: usize> Logic for Wide<W, N> {
         if self.descends.val() {
             self.node.d.next = self.address.val();
             self.digits.d.next = self.digits.q.val() >> 2;
+            self.at_root.d.next = false;
         } else if self.port.start.val() {
             self.node.d.next = self.address.val();
             self.digits.d.next = self.port.start_symbol.val();
+            self.at_root.d.next = !self.port.hit.val() && !self.port.resumes.val();
         }
         self.children.read_enable.next = self.reads.val();
         self.children.read_address.next = self.address.val().get_bits::<W>(1);
@@ -106,14 +112,16 @@ impl<const W: usize, const N: usize> Logic for Wide<W, N> {
         }
         self.sweeper.clear.next = self.reset.val() || self.port.clear.val();
         self.sweeper.wanted.next = self.port.busy.val() && self.port.grows.val();
-        self.sweeper.next_code.next = self.port.next_code.val();
+        self.sweeper.starts.next = self.port.start.val();
+        self.sweeper.start_root.next = self.port.start_prefix.val().get_bits::<8>(0);
+        self.sweeper.at_root.next = self.at_root.q.val();
         self.sweeper.inserts.next = self.inserts.val();
         self.children.write_enable.next =
             self.sweeper.blanks.val() || (self.inserts.val() && !self.node.q.val().get_bit(0));
         self.siblings.write_enable.next =
             self.sweeper.blanks.val() || (self.inserts.val() && self.node.q.val().get_bit(0));
         if self.sweeper.blanks.val() {
-            self.children.write_address.next = self.sweeper.address.val();
+            self.children.write_address.next = self.port.next_code.val();
             self.children.write_data.next = 0.into();
         } else {
             self.children.write_address.next = self.owner.val();

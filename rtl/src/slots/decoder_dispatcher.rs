@@ -14,7 +14,7 @@ enum State {
     Record,
     /// Tells the collector of each lane that got the payload.
     Announce,
-    /// Throws away any more input, after a bad header.
+    /// Throws away any more input, after a bad header or under illegal settings.
     Discard,
     /// Tells the collector that the packet has ended.
     End,
@@ -33,6 +33,8 @@ pub struct DecoderDispatcher {
     pub opens: Signal<In, Bit>,
     /// With `opens`: the most plain bytes that a record may claim.
     pub slot_size: Signal<In, Bits<21>>,
+    /// With `opens`: the packet's settings are legal.
+    pub is_legal: Signal<In, Bit>,
     /// The records, at best one word a clock.
     pub up: WordSink,
     /// A packet for each record, with no clock of latency: a word of settings, and then the payload.
@@ -111,9 +113,12 @@ impl Logic for DecoderDispatcher {
                 self.is_table.d.next = self.shares_table.val();
                 self.input_ended.d.next = false;
                 self.cause.d.next = Cause::None;
-                if self.opens.val() {
+                if self.opens.val() && self.is_legal.val() {
                     self.record_parser.start.next = true;
                     self.state.d.next = State::Record;
+                } else if self.opens.val() {
+                    self.cause.d.next = Cause::BadHeader;
+                    self.state.d.next = State::Discard;
                 }
             }
             State::Announce => {

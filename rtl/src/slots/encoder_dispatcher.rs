@@ -20,6 +20,8 @@ enum State {
     End,
     /// Waits for the last beat to leave the core.
     Close,
+    /// Throws the input away, because the settings are illegal.
+    Discard,
 }
 
 /// Cuts a packet into slots, deals them to the lanes in turn, and tells the collector of each.
@@ -33,6 +35,8 @@ pub struct EncoderDispatcher {
     pub opens: Signal<In, Bit>,
     /// With `opens`: the plain bytes in a slot.
     pub slot_size: Signal<In, Bits<21>>,
+    /// With `opens`: the packet's settings are legal.
+    pub is_legal: Signal<In, Bit>,
     /// The plain bytes, at best one word a clock.
     pub up: WordSink,
     /// A packet for each slot, with no clock of latency.
@@ -55,6 +59,10 @@ pub struct EncoderDispatcher {
     given: DFF<Bits<3>>,
     /// The first pass with a shared table is over.
     has_counted: DFF<Bit>,
+    /// The packet has had illegal settings, in this pass or the one before.
+    refused: DFF<Bit>,
+    /// The lanes hold a shared table, and must be told when its packet has ended.
+    has_table: DFF<Bit>,
     is_counting: Signal<Local, Bit>,
     left: Signal<Local, Bits<4>>,
     room: Signal<Local, Bits<21>>,
@@ -71,7 +79,7 @@ impl EncoderDispatcher {
 impl Logic for EncoderDispatcher {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, state, size, lane, filled, given, has_counted);
+        dff_setup!(self, clock, state, size, lane, filled, given, has_counted, refused, has_table);
         self.idle.next = self.state.q.val() == State::Idle;
         self.is_counting.next = self.shares_table.val() && !self.has_counted.q.val();
 
@@ -93,6 +101,9 @@ impl Logic for EncoderDispatcher {
         self.order.length.next = 0.into();
         self.order.is_end.next = self.state.q.val() == State::End;
         self.order.cause.next = Cause::None;
+        if self.refused.q.val() {
+            self.order.cause.next = Cause::BadHeader;
+        }
 
         // The phases.
         match self.state.q.val() {
@@ -130,8 +141,24 @@ impl Logic for EncoderDispatcher {
                 self.lane.d.next = 0.into();
                 self.filled.d.next = 0.into();
                 self.given.d.next = 0.into();
-                if self.opens.val() {
+                if self.opens.val() && self.is_legal.val() && !self.refused.q.val() {
                     self.state.d.next = State::Cut;
+                } else if self.opens.val() {
+                    self.refused.d.next = true;
+                    self.state.d.next = State::Discard;
+                }
+            }
+            State::Discard => {
+                self.up.ready.next = true;
+                if self.up.valid.val() && self.up.last.val() {
+                    self.has_counted.d.next = self.is_counting.val() || self.has_table.q.val();
+                    if self.is_counting.val() {
+                        self.state.d.next = State::Idle;
+                    } else if self.has_table.q.val() {
+                        self.state.d.next = State::EndPass;
+                    } else {
+                        self.state.d.next = State::End;
+                    }
                 }
             }
             State::EndPass => {
@@ -140,6 +167,7 @@ impl Logic for EncoderDispatcher {
                     // No order is waiting during the first pass, so there is room for this one.
                     self.order.push.next = self.is_counting.val();
                     self.has_counted.d.next = self.is_counting.val();
+                    self.has_table.d.next = self.is_counting.val();
                     self.state.d.next = State::End;
                     if self.is_counting.val() {
                         self.state.d.next = State::Idle;
@@ -149,6 +177,7 @@ impl Logic for EncoderDispatcher {
             State::End => {
                 if self.order.has_room.val() {
                     self.order.push.next = true;
+                    self.refused.d.next = false;
                     self.state.d.next = State::Close;
                 }
             }
@@ -161,6 +190,8 @@ impl Logic for EncoderDispatcher {
         if self.reset.val() {
             self.state.d.next = State::Idle;
             self.has_counted.d.next = false;
+            self.refused.d.next = false;
+            self.has_table.d.next = false;
         }
     }
 }

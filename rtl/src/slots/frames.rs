@@ -17,6 +17,8 @@ pub struct EncoderFrame {
     pub reset: Signal<In, Bit>,
     /// The plain bytes in a slot, sampled with `opens`.
     pub slot_size: Signal<In, Bits<21>>,
+    /// The settings of the lanes' cores are legal. It is sampled with `opens`.
+    pub is_legal: Signal<In, Bit>,
     /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<Out, Bit>,
     /// The plain bytes, eight a beat.
@@ -27,6 +29,8 @@ pub struct EncoderFrame {
     pub feeds: Vec<Source<8, 1>>,
     /// From each lane's core: a packet for each slot.
     pub results: Vec<Sink<32, 4>>,
+    /// With the last output beat, whether the settings were illegal; 0 at other times.
+    pub error: Signal<Out, Cause>,
     intake: WordIntake,
     dispatcher: EncoderDispatcher,
     buffers: SlotBuffers<8, 1, 32, 4>,
@@ -39,6 +43,7 @@ impl EncoderFrame {
         Self {
             feeds: each(slots.lanes),
             results: each(slots.lanes),
+            intake: WordIntake::new(slots.slot_bits),
             dispatcher: EncoderDispatcher::new(slots.lanes, slots.shares_table),
             buffers: SlotBuffers::new(slots, false, (bits_per_byte << slots.slot_bits) / 8 + 256),
             collector: Collector::new(true),
@@ -62,6 +67,8 @@ impl Logic for EncoderFrame {
         self.opens.next = self.intake.opens.val();
         self.dispatcher.opens.next = self.intake.opens.val();
         self.dispatcher.slot_size.next = self.slot_size.val();
+        self.intake.slot_size.next = self.slot_size.val();
+        self.dispatcher.is_legal.next = self.is_legal.val() && self.intake.has_legal_size.val();
 
         // From the input to the lanes.
         Sink::<64, 8>::link(&mut self.s_axis, &mut self.intake.up);
@@ -79,6 +86,7 @@ impl Logic for EncoderFrame {
         OrderSource::join(&mut self.dispatcher.order, &mut self.collector.order);
         SlotReader::join(&mut self.collector.slot, &mut self.buffers.slot);
         Source::<64, 8>::link(&mut self.m_axis, &mut self.collector.down);
+        self.error.next = self.collector.error.val();
         self.collector.input_valid.next = self.s_axis.tvalid.val();
         self.collector.input_ready.next = self.s_axis.tready.val();
     }
@@ -91,6 +99,8 @@ pub struct DecoderFrame {
     pub reset: Signal<In, Bit>,
     /// The plain bytes in a slot, sampled with `opens`.
     pub slot_size: Signal<In, Bits<21>>,
+    /// The settings of the lanes' cores are legal. It is sampled with `opens`.
+    pub is_legal: Signal<In, Bit>,
     /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<Out, Bit>,
     /// A record for each slot, eight bytes a beat.
@@ -123,6 +133,7 @@ impl DecoderFrame {
             limits: each(slots.lanes),
             has_tables: each(slots.lanes),
             causes: each(slots.lanes),
+            intake: WordIntake::new(slots.slot_bits),
             dispatcher: DecoderDispatcher::new(slots.lanes, slots.shares_table),
             buffers: SlotBuffers::new(slots, true, 2 << slots.slot_bits),
             collector: Collector::new(false),
@@ -146,6 +157,8 @@ impl Logic for DecoderFrame {
         self.opens.next = self.intake.opens.val();
         self.dispatcher.opens.next = self.intake.opens.val();
         self.dispatcher.slot_size.next = self.slot_size.val();
+        self.intake.slot_size.next = self.slot_size.val();
+        self.dispatcher.is_legal.next = self.is_legal.val() && self.intake.has_legal_size.val();
 
         // From the input to the lanes.
         Sink::<64, 8>::link(&mut self.s_axis, &mut self.intake.up);

@@ -1,7 +1,7 @@
 //! The input of a core with lanes: lets one packet at a time in, and turns its beats into words.
 
 use super::ports::WordSource;
-use crate::parts::{Intake, Sink};
+use crate::parts::{Intake, Parameter, Sink};
 use rust_hdl::prelude::*;
 
 /// Holds the input back until the dispatcher is idle and the lanes have cleared their memories.
@@ -19,9 +19,20 @@ pub struct WordIntake {
     pub lane_ready: Signal<In, Bit>,
     /// A packet's first beat is accepted in this cycle.
     pub opens: Signal<Out, Bit>,
+    /// The plain bytes in a slot.
+    pub slot_size: Signal<In, Bits<21>>,
+    /// That is at least 1, and at most what the buffers were built for, in the same cycle.
+    pub has_legal_size: Signal<Out, Bit>,
+    largest_slot: Parameter<Bits<21>>,
     gate: Intake<64, 8>,
     /// The lanes have cleared their memories since reset.
     awake: DFF<Bit>,
+}
+
+impl WordIntake {
+    pub fn new(slot_bits: u32) -> Self {
+        Self { largest_slot: Parameter::of(1 << slot_bits), gate: Intake::compacting(), ..Self::default() }
+    }
 }
 
 impl Logic for WordIntake {
@@ -34,6 +45,7 @@ impl Logic for WordIntake {
         self.awake.d.next = !self.reset.val() && (self.awake.q.val() || self.lane_ready.val());
         self.gate.idle.next = self.awake.q.val() && self.idle.val();
         self.opens.next = self.gate.opens.val();
+        self.has_legal_size.next = self.slot_size.val().any() && self.slot_size.val() <= self.largest_slot.val();
 
         self.down.data.next = self.gate.down.tdata.val();
         self.down.last.next = self.gate.down.tlast.val();

@@ -57,6 +57,31 @@ impl Channel {
     }
 }
 
+/// The bits at the bottom of a *due*: the number by which a model says when something must have happened.
+/// They tell [`Timing::explain`] what the time went on. Above them is the clock, which counts from the
+/// packet's first beat as if no port ever stalled.
+pub const REASON_BITS: u32 = 16;
+
+/// Something that the core must do in time: the nth cycle with `when` set, by the model's nth due of this kind.
+#[derive(Debug, Clone)]
+pub struct Pace {
+    pub kind: StepKind,
+    /// For messages: `the end of a look-up`.
+    pub name: &'static str,
+    pub when: String,
+    /// The most clocks that the core may have in hand afterwards, from stalls that it did not feel.
+    pub most_in_hand: u64,
+}
+
+/// How a core is held to the clocks of its datasheet.
+#[derive(Debug, Clone)]
+pub struct Timing {
+    pub paces: Vec<Pace>,
+    /// The dues of each packet's last beat out.
+    pub end: StepKind,
+    pub explain: fn(u64) -> String,
+}
+
 /// A case that the stimulus must reach: a cycle with `when` set, whose `fields` pass a test.
 #[derive(Clone)]
 pub struct Corner {
@@ -95,6 +120,7 @@ impl Corner {
 }
 
 /// Transitions of a state machine that the logic of one clock allows, but that no input can reach.
+/// Coverage leaves them out, and a checked run fails if one occurs.
 #[derive(Clone, Copy)]
 pub struct Waiver {
     /// The instance that has the `state` register.
@@ -138,6 +164,7 @@ impl ViewGroup {
 #[derive(Clone, Default)]
 pub struct Probes {
     pub channels: Vec<Channel>,
+    pub timing: Option<Timing>,
     /// An enum that says what each cycle is spent on.
     pub activity: Option<String>,
     /// The same for each lane.
@@ -172,7 +199,7 @@ impl Probes {
         self
     }
 
-    /// These and the probes of another part of the same core. Activities and the bound stay as they are.
+    /// These and the probes of another part of the same core. Activities, timing and the bound stay as they are.
     pub fn with(mut self, other: Self) -> Self {
         self.channels.extend(other.channels);
         self.reads.extend(other.reads);

@@ -96,6 +96,30 @@ impl Dialect {
         self.table_size.next_power_of_two().ilog2().max(self.max_width - 1)
     }
 
+    /// The rules of the datasheet that these settings break, in a core of 2^`code_bits` entries.
+    pub fn broken_rules(&self, code_bits: u32, has_lanes: bool) -> Vec<&'static str> {
+        let (size, first_free) = (u64::from(self.table_size), u64::from(self.first_free()));
+        let spare = if self.clear_rule == ClearRule::Libtiff { 2 } else { 0 };
+        let rules = [
+            (self.literal_bits >= 1, "there must be at least one bit in a literal"),
+            (self.has_clear || !self.has_end, "an end code needs CLEAR"),
+            (self.has_clear || !self.watches_ratio(), "clear rules 2 and 3 need CLEAR"),
+            (!(self.groups && self.has_end), "a stream with groups has no end code"),
+            (self.literal_bits < self.first_width, "the first width must be more than the bits of a literal"),
+            (first_free + u64::from(self.early_change) <= 1 << self.first_width, "the first width is too narrow"),
+            (self.first_width <= self.max_width, "the first width must not pass the last"),
+            (self.max_width <= code_bits + 1, "the last width is too wide for the core"),
+            (size > first_free + spare, "the table has no room for an entry"),
+            (size <= 1 << code_bits.min(self.max_width), "the table is too large for the core or the last width"),
+            (!has_lanes || !self.groups, "lanes take no groups"),
+            (
+                !has_lanes || !self.has_clear || self.table_size >= self.clear_code() + 256,
+                "with lanes and CLEAR, the table needs 256 codes above the literals",
+            ),
+        ];
+        rules.into_iter().filter(|(holds, _)| !holds).map(|(_, rule)| rule).collect()
+    }
+
     /// Whether the encoder needs the ratio monitor.
     pub fn watches_ratio(&self) -> bool {
         matches!(self.clear_rule, ClearRule::Compress | ClearRule::Libtiff)

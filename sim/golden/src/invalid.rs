@@ -29,6 +29,8 @@ pub enum Invalid {
     Misplaced { found: u64, expected: u64 },
     #[error("it claims an impossible size: {plain} bytes from {payload}, in slots of {slot_size}")]
     ImpossibleSize { plain: u32, payload: u32, slot_size: u32 },
+    #[error("illegal settings: {rule}")]
+    IllegalSettings { rule: &'static str },
     /// `None` is the record of a shared table.
     #[error("{}: {cause}", slot.map_or("the shared table".to_owned(), |slot| format!("slot {slot}")))]
     InSlot { slot: Option<u64>, cause: Box<Self> },
@@ -45,6 +47,7 @@ impl Invalid {
             | Self::IndexDisagrees { .. } => 1,
             Self::TooFewBytes { .. } | Self::HeaderCutShort { .. } | Self::SlotCutShort => 2,
             Self::ImpossibleTable { .. }
+            | Self::IllegalSettings { .. }
             | Self::WrongLength { .. }
             | Self::Misplaced { .. }
             | Self::ImpossibleSize { .. } => 3,

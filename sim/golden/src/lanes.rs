@@ -38,5 +38,7 @@ pub(crate) fn independent(
     model: impl Fn(&mut Log) -> Box<dyn Model>,
 ) -> Vec<Box<dyn Model>> {
     log.lanes.resize_with(lanes, Log::default);
+    log.lanes.iter_mut().for_each(|lane| lane.clock = log.clock);
+    log.clock.output_latency = 0;
     log.lanes.iter_mut().map(model).collect()
 }

@@ -1,5 +1,5 @@
 //! The golden models: plain software versions of the coders, which say what is right. They share no
-//! code with the RTL and know nothing of clocks.
+//! code with the RTL, and know clocks only as the costs in [`timing`].
 //!
 //! - A [`Model`] is an encoder or a decoder. [`lzw`], [`lz78`], [`huffman`] and [`llrun`] have one of each.
 //! - A *packet* is one whole input: a file, say, or a strip of an image. A model turns it into one packet of output.
@@ -39,12 +39,15 @@ pub mod lz78;
 pub mod lzw;
 mod model;
 mod prefix_code;
+mod refusal;
 mod settings;
 pub mod slots;
 mod table;
+pub mod timing;
 
 pub use invalid::Invalid;
 pub use log::{Event, Log, Place};
 pub use model::{Model, transform};
+pub use refusal::{Drain, Guarded};
 pub use settings::{Settings, Slots};
 pub use table::{Layout, Restart};

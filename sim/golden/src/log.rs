@@ -1,5 +1,7 @@
 //! The steps that a model has taken, for a checker to compare.
 
+use crate::timing::{Clock, Cost, Milestone};
+
 /// A kind of step. Each is noted as the numbers listed here.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -38,9 +40,11 @@ pub enum Event {
     Class,
     /// An encoder tests its ratio: the bits written, the ratio, the ratio to beat, the next checkpoint.
     Judge,
+    /// A milestone: the clock by which it is due, with the costs before it in the bits below.
+    Due(Milestone),
 }
 
-const KINDS: usize = 25;
+const KINDS: usize = 29;
 
 impl Event {
     #[inline]
@@ -63,6 +67,7 @@ impl Event {
             Self::Value => 22,
             Self::Class => 23,
             Self::Judge => 24,
+            Self::Due(milestone) => 25 + milestone as usize,
         }
     }
 }
@@ -94,6 +99,8 @@ pub struct Log {
     pub places: Option<Vec<Place>>,
     /// The log of each lane, if the model has lanes.
     pub lanes: Vec<Log>,
+    /// The time within the present packet.
+    pub clock: Clock,
     events: [Vec<u64>; KINDS],
     /// How many numbers of each kind a reader has used.
     used: [usize; KINDS],
@@ -110,6 +117,20 @@ impl Log {
         if let Some(places) = &mut self.places {
             places.push(Place { code, width, output_bit });
         }
+    }
+
+    /// Notes that a milestone is due now.
+    #[inline]
+    pub(crate) fn due(&mut self, milestone: Milestone) {
+        let mark = self.clock.mark();
+        self.note(Event::Due(milestone), [mark]);
+    }
+
+    /// Notes that the packet's last beat is due now, and starts the clock for the next.
+    pub(crate) fn end_packet(&mut self) {
+        self.clock.spend(Cost::End, self.clock.output_latency);
+        self.due(Milestone::End);
+        self.clock.now = 0;
     }
 
     pub(crate) fn count_search(&mut self, reads: usize) {

@@ -31,6 +31,9 @@ pub(super) struct Args {
     /// After a pass, test the checker: plant this many faults, one at a time, and count those it detects
     #[arg(long, value_name = "N", conflicts_with_all = ["dut", "inject"], value_parser = clap::value_parser!(u64).range(1..=10_000_000))]
     faults: Option<u64>,
+    /// Fail if a state, a transition or a corner case was not reached
+    #[arg(long, conflicts_with = "dut")]
+    require_coverage: bool,
     #[command(flatten)]
     format: FormatFlags,
     #[command(flatten)]
@@ -149,6 +152,13 @@ pub(super) fn run(args: &Args) -> Result<()> {
     verdicts.iter().flat_map(|verdict| &verdict.result).for_each(|totals| coverage.add(&totals.coverage));
     if !coverage.corner_cases.is_empty() {
         console.say(&coverage_lines(&coverage, args.inputs.is_empty()))?;
+    }
+    if args.require_coverage && verdicts.iter().all(|verdict| verdict.result.is_ok()) {
+        let verdict = Verdict::on_coverage(&coverage);
+        if verdict.result.is_err() {
+            console.say(&line(&verdict))?;
+        }
+        verdicts.push(verdict);
     }
     let (started, has_passed) = (Instant::now(), verdicts.iter().all(|verdict| verdict.result.is_ok()));
     let faults = (has_passed && suite.faults > 0).then(|| campaign(&suite, &verdicts)).transpose()?;

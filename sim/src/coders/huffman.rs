@@ -6,7 +6,7 @@ use super::{CoreSpec, Engine, Facts, Family, Limit, lanes};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_formats::native::{Form, SHARED_TABLE};
-use lzwsim_golden::{Event, Log, Model, Settings, huffman, slots};
+use lzwsim_golden::{Event, Guarded, Log, Model, Settings, huffman, slots};
 use lzwsim_rtl::{Build, Core};
 
 pub(super) struct Huffman;
@@ -39,14 +39,16 @@ impl Family for Huffman {
     }
 
     fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
-        match (core.direction, core.slots) {
+        let model: Box<dyn Model> = match (core.direction, core.slots) {
             (Direction::Encode, None) => Box::new(huffman::Encoder::default()),
             (Direction::Encode, Some(build)) => Box::new(slots::Encoder::huffman(build.lanes, build.shares_table, log)),
             (Direction::Decode, None) => Box::new(huffman::Decoder::default()),
             (Direction::Decode, Some(build)) => {
                 Box::new(slots::Decoder::new(build.lanes, log, |_| Box::new(huffman::Decoder::default())))
             }
-        }
+        };
+        let core = *core;
+        Box::new(Guarded::new(model, lanes::DRAIN, move |settings| core.broken_slot_rule(settings)))
     }
 
     fn probes(&self, core: &CoreSpec) -> Probes {

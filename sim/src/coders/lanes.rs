@@ -3,11 +3,27 @@
 use super::CoreSpec;
 use super::payloads::{Payloads, Random, noise};
 use lzwsim_bench::probes::{Channel, Probes, StepKind, ViewGroup};
-use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;
+use lzwsim_golden::{Drain, Settings};
 use lzwsim_rtl::SlotBuild;
 
+/// How a core with lanes drains a packet that it refuses.
+pub(super) const DRAIN: Drain = Drain::Beats { bytes: 8, more: 8 };
+
 impl CoreSpec {
+    /// What is wrong with the slot size, if the core has lanes.
+    pub(super) fn broken_slot_rule(&self, settings: &Settings) -> Option<&'static str> {
+        let (size, most) = (settings.slots.map_or(0, |slots| slots.size), 1 << self.slots?.slot_bits);
+        (size == 0 || size > most).then_some("a slot must have from one byte to a whole buffer")
+    }
+
+    /// The same settings with slots that are too small and too large, if the core has lanes.
+    pub(super) fn odd_slot_sizes(&self, good: &Settings) -> Vec<Settings> {
+        let Some(SlotBuild { slot_bits, shares_table, .. }) = self.slots else { return vec![] };
+        let too_large = (slot_bits + 1..21).map(|bit| (1 << bit) + 1);
+        [0, (1 << slot_bits) + 1].into_iter().chain(too_large).map(|size| good.in_slots(size, shares_table)).collect()
+    }
+
     /// The probes of a plain core, for each lane if there are lanes.
     pub(super) fn on_any_lanes(&self, plain: Probes, slowest_byte: u64) -> Probes {
         self.slots.map_or(plain.clone(), |build| Probes {

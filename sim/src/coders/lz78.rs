@@ -2,12 +2,12 @@
 
 use super::payloads::{Payloads, Random, noise};
 use super::table::TableRow;
-use super::{CoreSpec, Engine, Facts, Family, Limit, shell, strings};
+use super::{CoreSpec, Engine, Facts, Family, Limit, shell, strings, timing};
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_bench::{Direction, Stored};
 use lzwsim_formats::native::Form;
 use lzwsim_golden::lzw::Dialect;
-use lzwsim_golden::{Event, Log, Model, Restart, Settings, lz78};
+use lzwsim_golden::{Drain, Event, Guarded, Log, Model, Restart, Settings, lz78};
 use lzwsim_rtl::{Build, Core};
 
 pub(super) struct Lz78;
@@ -29,12 +29,17 @@ impl Family for Lz78 {
     }
 
     fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
-        match core.direction {
+        let (layout, code_bits) = (core.hardware.engine.search().layout, core.code_bits);
+        let (model, drain): (Box<dyn Model>, _) = match core.direction {
             Direction::Encode => {
-                Box::new(lz78::Encoder::new(core.hardware.engine.search().layout, core.code_bits, log))
+                (Box::new(lz78::Encoder::new(layout, code_bits, log)), Drain::Beats { bytes: 1, more: 2 })
             }
-            Direction::Decode => Box::new(lz78::Decoder::default()),
-        }
+            Direction::Decode => (Box::new(lz78::Decoder::new(code_bits)), Drain::Shell(1)),
+        };
+        Box::new(Guarded::new(model, drain, move |settings| {
+            let is_legal = (2..=1 << code_bits).contains(&settings.dialect.table_size);
+            (!is_legal).then_some("the table must have from two entries to the core's capacity")
+        }))
     }
 
     fn probes(&self, core: &CoreSpec) -> Probes {
@@ -69,6 +74,7 @@ impl Family for Lz78 {
                 Channel::new(Event::Visit, "visit", "expander.entries", "read_enable", &[("address", "read_address")]),
                 Channel::writes(Event::WritePrefix, "write_entry", "expander.entries"),
             ],
+            timing: timing::of_strings(),
             activity: Some("expander.activity".to_owned()),
             reads: vec!["expander.entries.read_enable".to_owned()],
             writes: vec!["expander.entries.write_enable".to_owned()],
@@ -116,10 +122,26 @@ impl Family for Lz78 {
         vec![("512 entries", of(&[512])), ("other sizes", of(&[777, 2046, 4096]))]
     }
 
+    fn odd_settings(&self, core: &CoreSpec, good: &Settings, _random: &mut Random) -> Vec<Settings> {
+        let too_large = (core.code_bits + 1..21).map(|bit| (1 << bit) + 4);
+        let sizes = [0, 1, 2, 3, 1 << core.code_bits, (1 << core.code_bits) + 1].into_iter().chain(too_large);
+        sizes.map(|size| with_table_size(*good, size)).collect()
+    }
+
+    fn tiny_settings(&self) -> Vec<(u32, Vec<Settings>)> {
+        let of = |size| vec![with_table_size(Dialect::native(512, false, false).into(), size)];
+        vec![(1, of(6)), (2, of(5))]
+    }
+
     fn payloads(&self, Settings { dialect, .. }: &Settings, engine: Engine, random: &mut Random) -> Payloads {
         let edges = edges(dialect.table_size.min(1 << 14) as usize, random);
         [edges, strings::search_edges(dialect, Restart::Empty, engine, random)].concat()
     }
+}
+
+fn with_table_size(mut settings: Settings, size: u32) -> Settings {
+    settings.dialect.table_size = size;
+    settings
 }
 
 /// Packets that end inside a match and outside one, early on and as the table fills.

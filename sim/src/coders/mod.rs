@@ -16,9 +16,10 @@ mod shell;
 mod spec;
 mod strings;
 mod table;
+mod timing;
 
 pub(crate) use engines::Engine;
-pub(crate) use settings::{can_be_told, port_value};
+pub(crate) use settings::{as_ports, can_be_told, port_value};
 pub(crate) use spec::{CoreSpec, Hardware};
 
 use clap::ValueEnum;
@@ -143,6 +144,17 @@ pub(crate) trait Family {
 
     /// Plain bytes that are aimed at this coder's corner cases.
     fn payloads(&self, settings: &Settings, engine: Engine, random: &mut Random) -> Payloads;
+
+    /// Settings that this core must refuse, each with a legal neighbour where the rule has an edge.
+    /// `good` are some that it takes.
+    fn odd_settings(&self, core: &CoreSpec, good: &Settings, _random: &mut Random) -> Vec<Settings> {
+        core.odd_slot_sizes(good)
+    }
+
+    /// Settings whose tables are so small that a dozen symbols widen and reset them, with the bits of a symbol.
+    fn tiny_settings(&self) -> Vec<(u32, Vec<Settings>)> {
+        vec![]
+    }
 
     /// Bad streams that random damage is unlikely to make.
     fn bad_streams(&self, _settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {

@@ -21,7 +21,7 @@ pub(crate) fn as_literals(bytes: Vec<u8>, settings: &Settings) -> Vec<u8> {
     bytes.into_iter().map(|byte| byte & ((1 << settings.dialect.literal_bits) - 1) as u8).collect()
 }
 
-pub(super) fn noise(len: usize, alphabet: u32, random: &mut Random) -> Vec<u8> {
+pub(crate) fn noise(len: usize, alphabet: u32, random: &mut Random) -> Vec<u8> {
     (0..len).map(|_| random.random_range(0..alphabet) as u8).collect()
 }
 

@@ -28,6 +28,12 @@ fn form_ports(settings: &Settings) -> [(&'static str, u64); 12] {
     ]
 }
 
+/// For messages: those of the inputs that are not zero, without their prefix.
+pub(crate) fn as_ports(settings: &Settings) -> String {
+    let ports = form_ports(settings).into_iter().filter(|&(name, value)| value != 0 && name != "cfg_has_table");
+    ports.map(|(name, value)| format!("{}={value}", name.trim_start_matches("cfg_"))).collect::<Vec<_>>().join(" ")
+}
+
 /// Whether a core that is known to take `given` has the inputs to be told `wanted`, and the room.
 pub(crate) fn can_be_told(dut: &Dut, given: &Settings, wanted: &Settings) -> bool {
     let is_settable = |((port, given), (_, wanted))| given == wanted || dut.has_port(port);

@@ -5,7 +5,8 @@ use super::{Coder, Engine, Packet, culprit, port_value};
 use lzwsim_bench::probes::{Probes, StepKind};
 use lzwsim_bench::report::flag_name;
 use lzwsim_bench::{Direction, Error, Result, Stored};
-use lzwsim_golden::{Log, Model, Settings};
+use lzwsim_golden::timing::FIFO_LATENCY;
+use lzwsim_golden::{Invalid, Log, Model, Settings, transform};
 use lzwsim_rtl::{Build, SlotBuild};
 use rust_hdl::prelude::Block;
 
@@ -69,9 +70,18 @@ impl CoreSpec {
         self.direction.core_name()
     }
 
+    /// Whether the core drains a packet with these settings, and ends it with `error` 3.
+    pub fn refuses(&self, settings: &Settings) -> bool {
+        let (mut decoder, log) = Self { direction: Direction::Decode, ..*self }.golden();
+        matches!(transform(&mut *decoder, log, settings, &[]), Err(Invalid::IllegalSettings { .. }))
+    }
+
     /// The golden model just after a reset, and the log that it writes to.
     pub fn golden(&self) -> (Box<dyn Model>, Log) {
         let mut log = Log::default();
+        if self.direction == Direction::Encode && self.hardware.fifo_depth > 0 {
+            log.clock.output_latency = FIFO_LATENCY;
+        }
         (self.coder.family().model(self, &mut log), log)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::payloads::{Payloads, Random, noise};
 use super::table::TableRow;
-use super::{CoreSpec, Engine};
+use super::{CoreSpec, Engine, timing};
 use lzwsim_bench::Stored;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_golden::lzw::{ClearRule, Dialect};
@@ -60,6 +60,7 @@ pub(super) fn encoder_probes(core: &CoreSpec, codes: &[&str]) -> Probes {
     ];
     Probes {
         channels: [channels, search.channels].concat(),
+        timing: timing::of_look_ups(),
         activity: Some("sequencer.activity".to_owned()),
         resets: vec!["sequencer.resets_table".to_owned()],
         view: [vec![ViewGroup::new("Sequencer", "sequencer", &shown)], search.view, vec![codes]].concat(),

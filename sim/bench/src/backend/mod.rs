@@ -66,12 +66,28 @@ pub trait Hardware {
 /// The first tap of every plan records the output stream.
 pub const OUTPUT_TAP: usize = 0;
 
-/// Records a row of a [`Stamp`] and the `fields` in each cycle that has `when` set.
+/// Records a row of a [`Stamp`] and the `fields` in some cycles.
 #[derive(Debug, Clone)]
 pub struct Tap {
-    /// `None` records every cycle of a batch that is `tracing`.
-    pub when: Option<SignalId>,
+    pub when: When,
     pub fields: Vec<SignalId>,
+}
+
+/// The cycles that a [`Tap`] records.
+#[derive(Debug, Clone)]
+pub enum When {
+    /// Those with this signal set.
+    Set(SignalId),
+    /// Those in which its first two fields are one of these pairs.
+    Among(Vec<[u64; 2]>),
+    /// Every cycle of a batch that is `tracing`.
+    Traced,
+}
+
+impl When {
+    pub fn strobe(&self) -> Option<SignalId> {
+        if let Self::Set(strobe) = self { Some(*strobe) } else { None }
+    }
 }
 
 /// Adds up `amount`, or 1, over the cycles that have `when` set.
@@ -90,8 +106,11 @@ pub struct Plan {
     pub histograms: Vec<Vec<SignalId>>,
     /// Whether a batch may have stalls.
     pub stalls: bool,
+    /// Whether a batch may have null bytes, and junk on the idle input.
+    pub is_sparse: bool,
     /// Whether [`Backend::stored`] will be called.
     pub reads_state: bool,
+    /// Only then does a [`Stamp`] count stalls.
     pub is_checked: bool,
 }
 
@@ -100,14 +119,21 @@ pub struct Plan {
 pub struct Stamp(pub u64);
 
 impl Stamp {
+    const STALL_SHIFT: u64 = 16;
     const BEAT_SHIFT: u64 = 32;
 
-    pub fn new(cycle: u64, beats: u64) -> Self {
-        Self(cycle | beats << Self::BEAT_SHIFT)
+    pub fn new(cycle: u64, stalls: u64, beats: u64) -> Self {
+        Self(cycle | stalls << Self::STALL_SHIFT | beats << Self::BEAT_SHIFT)
     }
 
     pub fn cycle(self) -> u64 {
-        self.0 & ((1 << Self::BEAT_SHIFT) - 1)
+        (self.0 as u16).into()
+    }
+
+    /// Earlier cycles of the batch in which a port held the core up: the sink did not take a beat,
+    /// or the core was ready and got less than a dense stream would have given it.
+    pub fn stalls(self) -> u64 {
+        ((self.0 >> Self::STALL_SHIFT) as u16).into()
     }
 
     /// Input beats accepted in earlier cycles of the batch.
@@ -119,6 +145,12 @@ impl Stamp {
 /// Bits of a stall byte.
 pub const SOURCE_IDLE: u8 = 1;
 pub const SINK_BUSY: u8 = 2;
+/// The sink is ready only for a beat that it has already seen.
+pub const SINK_WAITS: u8 = 4;
+/// The other bits are random. The byte times this is the junk on an idle input: `tlast` is the top bit,
+/// `tkeep` starts at bit [`JUNK_KEEP`], and `tdata` at bit 0.
+const JUNK: u64 = 0x9e37_79b9_7f4a_7c15;
+const JUNK_KEEP: u64 = 40;
 
 /// The stimulus for some cycles. It ends early once a beat with `tlast` moves on either side.
 #[derive(Debug, Clone, Copy, Default)]
@@ -128,6 +160,8 @@ pub struct Batch<'a> {
     pub tracing: bool,
     /// Whole beats: none, or one for each cycle, or all that the packet has left.
     pub input: &'a [u8],
+    /// The `tkeep` of each beat, if the plan is sparse.
+    pub keeps: &'a [u8],
     /// The `tkeep` of the last beat of `input`, if that beat ends its packet.
     pub last_keep: Option<u64>,
     /// One byte for each cycle, if the plan has stalls. An offered beat stays offered until taken.
@@ -140,6 +174,8 @@ pub struct Ran {
     /// Input beats accepted, and the cycle of the last of them.
     pub beats: u64,
     pub last_accept: u64,
+    /// As [`Stamp::stalls`] counts them.
+    pub stalls: u64,
     pub fault: Option<PortFault>,
 }
 
@@ -164,6 +200,15 @@ pub enum Location {
 pub struct Counters {
     pub sums: Vec<u64>,
     pub histograms: Vec<Vec<u64>>,
+}
+
+impl Counters {
+    /// Adds what was counted between two readings.
+    pub fn add(&mut self, start: &Self, end: &Self) {
+        let all = |counters: &Self| [counters.sums.clone(), counters.histograms.concat()].concat();
+        let ours = self.sums.iter_mut().chain(self.histograms.iter_mut().flatten());
+        ours.zip(all(start).into_iter().zip(all(end))).for_each(|(count, (start, end))| *count += end - start);
+    }
 }
 
 pub trait Backend {

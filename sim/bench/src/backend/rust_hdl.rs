@@ -40,7 +40,7 @@ impl RustHdl {
             .filter_map(|wire| mirror(wire.path.strip_suffix(".write_enable")?))
             .collect();
         let mut wanted = vec![false; circuit.wires.len()];
-        let taps = plan.taps.iter().flat_map(|tap| tap.fields.iter().copied().chain(tap.when));
+        let taps = plan.taps.iter().flat_map(|tap| tap.fields.iter().copied().chain(tap.when.strobe()));
         let sums = plan.sums.iter().flat_map(|sum| sum.amount.into_iter().chain([sum.when]));
         taps.chain(sums)
             .chain(plan.histograms.iter().flatten().copied())

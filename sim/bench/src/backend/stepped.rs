@@ -1,6 +1,7 @@
 //! The source, sink and taps as a plain loop, for simulators that are driven one cycle at a time.
 
-use super::{Backend, Batch, Counters, Location, Plan, PortFault, Ran, SINK_BUSY, SOURCE_IDLE, Stamp};
+use super::{Backend, Batch, Counters, Location, Plan, PortFault, Ran, Stamp, When};
+use super::{JUNK, JUNK_KEEP, SINK_BUSY, SINK_WAITS, SOURCE_IDLE};
 use crate::circuit::{Circuit, Ports};
 use crate::error::Result;
 use lzwsim_kernel::SignalId;
@@ -23,6 +24,12 @@ pub(super) struct Pins {
 }
 
 impl Pins {
+    /// Whether a dense stream could offer this.
+    fn is_dense(&self, beat_bytes: usize) -> bool {
+        let is_tail = self.s_axis_tlast && self.s_axis_tkeep != 0;
+        self.s_axis_tvalid && (self.s_axis_tkeep == (1 << beat_bytes) - 1 || is_tail)
+    }
+
     /// In the order of [`INPUTS`].
     #[inline]
     pub fn words(&self) -> [u64; 6] {
@@ -65,8 +72,9 @@ pub(super) struct Stepped<S> {
     widths: Vec<u32>,
     rows: Vec<Vec<u64>>,
     counters: Counters,
-    /// A beat was offered and not taken.
-    waiting: bool,
+    /// A beat was offered to the core and not taken; the same for a beat that the core offered.
+    source_waits: bool,
+    core_waits: bool,
 }
 
 impl<S: Stepper> Stepped<S> {
@@ -86,7 +94,8 @@ impl<S: Stepper> Stepped<S> {
             widths,
             rows: vec![vec![]; plan.taps.len()],
             counters: Counters { sums: vec![0; plan.sums.len()], histograms },
-            waiting: false,
+            source_waits: false,
+            core_waits: false,
         }
     }
 
@@ -94,14 +103,22 @@ impl<S: Stepper> Stepped<S> {
         let stall = batch.stalls.get(ran.cycles as usize).copied().unwrap_or(0);
         let rest = &batch.input[ran.beats as usize * self.beat_bytes..];
         let last_keep = batch.last_keep.filter(|_| rest.len() == self.beat_bytes);
-        Pins {
+        let whole = (1 << self.beat_bytes) - 1;
+        let keep = || batch.keeps.get(ran.beats as usize).map_or(whole, |&keep| keep.into());
+        let mut pins = Pins {
             reset: batch.reset,
             s_axis_tdata: rest.iter().take(self.beat_bytes).rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-            s_axis_tkeep: last_keep.unwrap_or((1 << self.beat_bytes) - 1),
+            s_axis_tkeep: last_keep.unwrap_or_else(keep),
             s_axis_tlast: last_keep.is_some(),
-            s_axis_tvalid: !rest.is_empty() && (self.waiting || stall & SOURCE_IDLE == 0),
-            m_axis_tready: stall & SINK_BUSY == 0,
+            s_axis_tvalid: !rest.is_empty() && (self.source_waits || stall & SOURCE_IDLE == 0),
+            m_axis_tready: stall & SINK_BUSY == 0 && (self.core_waits || stall & SINK_WAITS == 0),
+        };
+        if self.plan.is_sparse && !pins.s_axis_tvalid {
+            let junk = JUNK.wrapping_mul(stall.into());
+            pins.s_axis_tdata = junk & u64::MAX >> (64 - 8 * self.beat_bytes);
+            (pins.s_axis_tkeep, pins.s_axis_tlast) = (junk >> JUNK_KEEP & whole, junk >> 63 == 1);
         }
+        pins
     }
 
     fn show_ports(&mut self, pins: &Pins, outputs: [u64; 6]) {
@@ -125,7 +142,12 @@ impl<S: Stepper> Stepped<S> {
     fn record(&mut self, stamp: Stamp, tracing: bool) {
         let values = &self.values;
         for (tap, rows) in self.plan.taps.iter().zip(&mut self.rows) {
-            if tap.when.map_or(tracing, |when| values[when] == 1) {
+            let records = match &tap.when {
+                When::Set(strobe) => values[*strobe] == 1,
+                When::Among(pairs) => pairs.contains(&[values[tap.fields[0]], values[tap.fields[1]]]),
+                When::Traced => tracing,
+            };
+            if records {
                 rows.push(stamp.0);
                 rows.extend(tap.fields.iter().map(|&field| values[field]));
             }
@@ -153,9 +175,14 @@ impl<S: Stepper> Backend for Stepped<S> {
             let Sampled { outputs: outputs @ [_, _, m_last, m_valid, s_ready, _], unknown } =
                 self.stepper.step(&pins, &mut self.values)?;
             self.show_ports(&pins, outputs);
-            self.record(Stamp::new(ran.cycles, ran.beats), batch.tracing);
+            self.record(Stamp::new(ran.cycles, ran.stalls, ran.beats), batch.tracing);
             let accepted = pins.s_axis_tvalid && s_ready == 1;
-            self.waiting = pins.s_axis_tvalid && !accepted;
+            self.source_waits = pins.s_axis_tvalid && !accepted;
+            self.core_waits = m_valid == 1 && !pins.m_axis_tready;
+            if self.plan.is_checked {
+                let starves = s_ready == 1 && !batch.input.is_empty() && !pins.is_dense(self.beat_bytes);
+                ran.stalls += u64::from(starves || self.core_waits);
+            }
             if accepted {
                 (ran.beats, ran.last_accept) = (ran.beats + 1, ran.cycles);
             }

@@ -22,6 +22,7 @@ pub struct Figures {
     /// Compressed size over plain size. This and the other rates are null for empty input.
     pub ratio: Option<f64>,
     pub cycles: u64,
+    pub datasheet_cycles: Option<u64>,
     pub power_on_cycles: u64,
     pub cycles_per_byte: Option<f64>,
     pub clock_mhz: f64,
@@ -84,6 +85,7 @@ impl Figures {
             payload_bits: outcome.payload_bits,
             ratio: per_byte(compressed),
             cycles: outcome.cycles,
+            datasheet_cycles: outcome.datasheet_cycles,
             power_on_cycles: outcome.power_on_cycles,
             cycles_per_byte: per_byte(outcome.cycles),
             clock_mhz: options.clock_mhz,

@@ -55,6 +55,9 @@ impl fmt::Display for Figures {
             .cycles_per_byte
             .map(|rate| format!(", {rate:.3} a byte: {:.1} MB/s at {} MHz", self.mb_per_second, self.clock_mhz));
         line("cycles", grouped(self.cycles) + &rate.unwrap_or_default())?;
+        if let Some(allowed) = self.datasheet_cycles {
+            line("timing", format!("the datasheet allows {} cycles, stalls aside", grouped(allowed)))?;
+        }
         let spent = self.cycle_breakdown.iter().filter(|(_, cycles)| *cycles > 0);
         let spent = spent.map(|(name, cycles)| format!("{} {}", name.replace('_', " "), percent(*cycles, self.cycles)));
         line("spent on", spent.collect::<Vec<_>>().join(", "))?;

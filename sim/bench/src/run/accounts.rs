@@ -20,6 +20,9 @@ pub(super) struct Accounts<'a, 'o> {
     bytes_out: u64,
     packet_bytes_out: u64,
     buffer: Vec<u8>,
+    /// The packet that a reset is to cut short, whose output does not count, and whether it has left even so.
+    pub doomed: Option<usize>,
+    pub has_doomed_left: bool,
 }
 
 impl<'a, 'o> Accounts<'a, 'o> {
@@ -33,6 +36,8 @@ impl<'a, 'o> Accounts<'a, 'o> {
             bytes_out: 0,
             packet_bytes_out: 0,
             buffer: vec![],
+            doomed: None,
+            has_doomed_left: false,
         }
     }
 
@@ -40,6 +45,11 @@ impl<'a, 'o> Accounts<'a, 'o> {
     pub fn is_cut_short(&self) -> bool {
         let failed = self.outcome.packets.last().is_some_and(|packet| packet.error != 0);
         self.outcome.overflowed || (failed && !self.work.survives_errors)
+    }
+
+    /// Whether the packet that is next to leave is the one that a reset is to cut short.
+    pub fn is_doomed(&self) -> bool {
+        self.doomed == Some(self.outcome.packets.len())
     }
 
     /// Takes the output bytes and codes of the batch that has just run.
@@ -51,6 +61,10 @@ impl<'a, 'o> Accounts<'a, 'o> {
             let origin = driver.origin.unwrap_or(driver.tick);
             if self.last_delivery.replace(tick_of(last_row)).is_none() {
                 self.outcome.first_latency = tick_of(&rows[0]) - origin;
+            }
+            if self.is_doomed() {
+                self.has_doomed_left = Beat::of(last_row).0.last == 1;
+                return Ok(());
             }
             self.packet_bytes_out += self.buffer.len() as u64;
             self.bytes_out += self.buffer.len() as u64;

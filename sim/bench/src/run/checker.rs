@@ -1,46 +1,14 @@
 //! Holds each cycle of a batch against the golden model and the AXI4-Stream rules.
 
+use super::difference::Difference;
 use super::oracle::Oracle;
 use super::sink::{Beat, OutputRow};
 use super::source::Position;
-use crate::backend::{MAX_TRACED_BATCH, PortFault, Ran, Stamp};
+use crate::backend::{MAX_TRACED_BATCH, Stamp};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::probes::Channel;
 use crate::waves::Expectation;
-
-/// A difference, placed within its batch.
-#[derive(Debug, Clone)]
-pub(super) struct Difference {
-    pub stamp: Stamp,
-    pub stage: String,
-    pub signal: String,
-    pub expected: u64,
-    pub actual: u64,
-    pub why: String,
-    /// The first wrong byte of the packet's output: its offset, and the bits that differ.
-    pub wrong_byte: Option<(u64, u8)>,
-}
-
-impl Difference {
-    /// A strobe that should have come by now.
-    pub fn missing(stamp: Stamp, stage: &str, signal: &str, why: String) -> Self {
-        Self {
-            stamp,
-            stage: stage.to_owned(),
-            signal: signal.to_owned(),
-            expected: 1,
-            actual: 0,
-            why,
-            wrong_byte: None,
-        }
-    }
-
-    pub fn on_port(PortFault { cycle, signal, expected, actual, why }: PortFault, ran: Ran) -> Self {
-        let (stamp, stage) = (Stamp::new(cycle, ran.beats.min(cycle)), "ports".to_owned());
-        Self { stamp, stage, signal: signal.to_owned(), expected, actual, why: why.to_owned(), wrong_byte: None }
-    }
-}
 
 /// What a back end recorded in one batch.
 pub(super) struct Records<'a> {
@@ -108,15 +76,7 @@ impl<'a> Checker<'a> {
 
     fn check_output(&mut self, records: &Records, column: Option<usize>) -> Result<Option<Difference>> {
         let difference = |stamp, signal: &str, expected, actual, why: &str| {
-            Some(Difference {
-                stamp,
-                stage: "output".to_owned(),
-                signal: signal.to_owned(),
-                expected,
-                actual,
-                why: why.to_owned(),
-                wrong_byte: None,
-            })
+            Some(Difference::of(stamp, "output", signal, [expected, actual], why))
         };
         let withdrawn = |stamp| difference(stamp, "m_axis_tvalid", 1, 0, "a beat was withdrawn before it was taken");
         // The cycle after the previous row.
@@ -216,15 +176,7 @@ fn check_channel(
         Some(i) => (&channel.fields[i].1, expected[i], row[i + 1], DIFFERS),
         None => (&channel.when, 0, 1, "the model takes no such step on the input so far"),
     };
-    Ok(Some(Difference {
-        stamp: Stamp(row[0]),
-        stage: channel.name.clone(),
-        signal: signal.clone(),
-        expected,
-        actual,
-        why: why.to_owned(),
-        wrong_byte: None,
-    }))
+    Ok(Some(Difference::of(Stamp(row[0]), &channel.name, signal, [expected, actual], why)))
 }
 
 fn note(by_cycle: &mut [Vec<Expectation>], stamp: Stamp, first_column: usize, values: &[u64]) {

@@ -1,10 +1,10 @@
 //! Counts the states, transitions and corner cases that a run reaches.
 
-use crate::backend::{Backend, Counters, Plan, Tap};
+use super::waivers::{state_registers, waiver};
+use crate::backend::{Backend, Counters, Plan, Tap, When};
 use crate::circuit::Circuit;
 use crate::error::Result;
-use crate::probes::{Corner, Probes, Waiver};
-use lzwsim_kernel::{Role, SignalId};
+use crate::probes::{Corner, Probes};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How often each point was reached, by its name. One that could have been and was not has 0.
@@ -64,13 +64,9 @@ impl Coverer {
         let (first_histogram, first_tap) = (plan.histograms.len(), plan.taps.len());
         for corner in &probes.corners {
             let fields = corner.fields.iter().map(|path| circuit.find(path)).collect::<Result<_>>()?;
-            plan.taps.push(Tap { when: Some(circuit.find(&corner.when)?), fields });
+            plan.taps.push(Tap { when: When::Set(circuit.find(&corner.when)?), fields });
         }
-        let is_machine = |&id: &SignalId| {
-            let wire = &circuit.wires[id];
-            wire.role == Role::Register && !wire.variants.is_empty() && wire.path.ends_with(".state")
-        };
-        let registers: Vec<SignalId> = (0..circuit.wires.len()).filter(is_machine).collect();
+        let registers = state_registers(circuit);
         let moves = lzwsim_kernel::transitions(&circuit.design, circuit.ports.reset, &registers)?;
         let mut machines = vec![];
         for (register, mut moves) in registers.into_iter().zip(moves) {
@@ -79,11 +75,7 @@ impl Coverer {
             // A point keeps the name that it was released under.
             let path = circuit.paths().filter(|&(_, id)| id == register).last().map_or("", |(path, _)| path);
             let (name, variants) = (without_lanes(path, probes.lane_array), wire.variants.clone());
-            let block = name.rsplit('.').next().unwrap_or(&name);
-            moves.retain(|&(from, to)| {
-                let (from, to) = (&variants[from as usize], &variants[to as usize]);
-                !probes.waivers.iter().any(|waiver: &Waiver| waiver.block == block && (waiver.covers)(from, to))
-            });
+            moves.retain(|&(from, to)| waiver(probes, wire, [from, to]).is_none());
             machines.push(StateMachine { name, variants, width: wire.width, moves });
         }
         Ok(Self {

@@ -3,6 +3,8 @@
 //! A *tick* counts from the end of reset. A *cycle* counts from the first beat accepted, which is
 //! what reports, waves and `--inject` use.
 
+use super::Options;
+use super::null_bytes::Thinner;
 use super::source::{Inputs, Source};
 use super::stalls::StallPattern;
 use super::work::Work;
@@ -25,8 +27,10 @@ pub(super) struct Driver<'a> {
 }
 
 impl<'a> Driver<'a> {
-    pub fn new(work: &'a Work<'a>, circuit: &'a Circuit, backend: Box<dyn Backend>, stalls: StallPattern) -> Self {
-        let source = Source::new(work.inputs(0..0), circuit.input_bytes());
+    pub fn new(work: &'a Work<'a>, circuit: &'a Circuit, backend: Box<dyn Backend>, options: &Options) -> Self {
+        let thinner = options.null_bytes.then(|| Thinner::new(options.seed, circuit.input_bytes()));
+        let source = Source::new(work.inputs(0..0), circuit.input_bytes(), thinner);
+        let stalls = StallPattern::new(options.stalls, options.seed);
         Self { work, circuit, backend, source, stalls, tick: 0, origin: None, last_accept: 0 }
     }
 
@@ -36,13 +40,16 @@ impl<'a> Driver<'a> {
 
     /// Makes these the packets that are next to go in.
     pub fn load(&mut self, inputs: Inputs<'a>) -> Result<()> {
-        self.source = Source::new(inputs, self.circuit.input_bytes());
+        self.source.load(inputs);
         self.configure()
     }
 
     /// Shows the core the settings of the packet that is next to go in.
     pub fn configure(&mut self) -> Result<()> {
-        let Some(packet) = self.source.number() else { return Ok(()) };
+        if self.source.packet().is_none() {
+            return Ok(());
+        }
+        let packet = self.source.number(self.source.position);
         for (port, name) in self.circuit.settings() {
             let value = self.work.coder.setting(packet, name);
             let unknown = || Error::usage(format!("the bench has no value for the input `{name}`"));
@@ -53,10 +60,10 @@ impl<'a> Driver<'a> {
 
     /// Clocks up to `cycles` cycles. The caller adds them to `tick` once it has read their records.
     pub fn clock(&mut self, cycles: u64, tracing: bool, reset: bool) -> Result<Ran> {
-        let (input, last_keep) = self.source.offer(cycles)?;
+        let input = self.source.offer(cycles)?;
         // Stalls begin after cycle 0, so that the power-on time does not depend on them.
         let stalls = if self.origin.is_some() { self.stalls.next_batch() } else { &[0] };
-        let ran = self.backend.run(&Batch { cycles, reset, tracing, input, last_keep, stalls })?;
+        let ran = self.backend.run(&Batch { reset, tracing, stalls, ..input })?;
         self.stalls.advance(ran.cycles);
         self.source.accept(ran.beats);
         if ran.beats > 0 {

@@ -3,15 +3,20 @@
 mod accounts;
 mod checker;
 mod coverage;
+mod difference;
 mod driver;
 mod inject;
+mod judge;
+mod null_bytes;
 mod oracle;
 mod outcome;
+mod pacer;
 mod reset;
 mod runner;
 mod sink;
 mod source;
 mod stalls;
+mod waivers;
 mod wiring;
 mod work;
 
@@ -48,8 +53,10 @@ pub struct Options {
     pub fault_waves: Option<PathBuf>,
     pub keeps_table: bool,
     pub counts_coverage: bool,
-    /// Whether the run begins with a packet that a reset cuts short.
-    pub false_start: bool,
+    /// Whether resets of different lengths cut packets short, which are then sent again.
+    pub resets: bool,
+    /// Whether the input has null bytes and null beats, and junk while it is idle.
+    pub null_bytes: bool,
     /// The most bytes that a file may decode to.
     pub max_output: u64,
     /// Counts input bytes.
@@ -69,7 +76,8 @@ impl Default for Options {
             fault_waves: None,
             keeps_table: false,
             counts_coverage: false,
-            false_start: false,
+            resets: false,
+            null_bytes: false,
             max_output: u64::MAX,
             progress: None,
         }
@@ -116,11 +124,15 @@ fn run_work(circuit: &Circuit, work: &Work, options: &Options, outputs: Outputs)
         let replay = Options { waves, ..quiet };
         // If the folder cannot be made, the attempt to write there says so.
         path.parent().map(std::fs::create_dir_all);
-        mismatch.waves =
-            Some(match Runner::new(work, &replay, circuit, flip, Outputs::default()).and_then(Runner::finish) {
+        let tick = mismatch.tick;
+        mismatch.waves = Some(
+            match Runner::new(work, &replay, circuit, flip, Outputs::default())
+                .and_then(|runner| runner.marking(tick).finish())
+            {
                 Ok(_) | Err(Error::Mismatch(_)) => Ok(path.clone()),
                 Err(error) => Err(error.to_string()),
-            });
+            },
+        );
     }
     result
 }

@@ -19,7 +19,6 @@ pub(super) struct Oracle<'a> {
     /// The model never gets ahead of this.
     pub accepted: Position,
     fed: Position,
-    is_open: bool,
     /// Bytes for each call of the model. A decoder gets few, because each may expand to thousands.
     piece: u64,
     buffer: Vec<u8>,
@@ -38,7 +37,6 @@ impl<'a> Oracle<'a> {
             inputs,
             accepted: Position::default(),
             fed: Position::default(),
-            is_open: false,
             piece: if work.direction == Direction::Encode { 512 } else { 32 },
             buffer: vec![],
             buffer_used: 0,
@@ -56,7 +54,7 @@ impl<'a> Oracle<'a> {
         let Some(packet) = self.inputs.get(self.fed.packet).filter(|_| self.fed != self.accepted) else {
             return Ok(false);
         };
-        if !std::mem::replace(&mut self.is_open, true) {
+        if !std::mem::replace(&mut self.fed.has_begun, true) {
             self.model.open(&self.inputs.number(self.fed.packet));
         }
         if self.buffer_used == self.buffer.len() {
@@ -75,7 +73,7 @@ impl<'a> Oracle<'a> {
         if is_all_in && len == 0 {
             let error = self.model.finish();
             self.model.take_output(&mut self.output);
-            (self.fed, self.is_open) = (Position { packet: self.fed.packet + 1, offset: 0 }, false);
+            self.fed = Position::start_of(self.fed.packet + 1);
             if self.fed.packet.is_multiple_of(self.inputs.passes) {
                 self.ends.push_back((self.output.len(), error));
             }
@@ -120,7 +118,7 @@ impl<'a> Oracle<'a> {
 
     /// The position just after a packet, or after the last one.
     pub fn end_of(&self, packet: usize) -> Position {
-        Position { packet: self.inputs.len().min(packet + 1), offset: 0 }
+        Position::start_of(self.inputs.len().min(packet + 1))
     }
 
     /// What `actual` should be, from a core that is free to choose which bytes of a beat it keeps,

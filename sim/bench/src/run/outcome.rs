@@ -47,6 +47,8 @@ impl Timeline {
 pub struct Outcome {
     /// From the first beat accepted to the last beat out, both included.
     pub cycles: u64,
+    /// The most that the datasheet allows, stalls aside. Only a checked run knows.
+    pub datasheet_cycles: Option<u64>,
     pub power_on_cycles: u64,
     /// From the first beat in to the first beat out, and from the last in to the last out.
     pub first_latency: u64,

@@ -1,6 +1,6 @@
 //! Random idle and busy cycles. They depend on the seed and the cycle alone, never on the back end.
 
-use crate::backend::{MAX_BATCH, SINK_BUSY, SOURCE_IDLE};
+use crate::backend::{MAX_BATCH, SINK_BUSY, SINK_WAITS, SOURCE_IDLE};
 use rand::{Rng, RngCore, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -9,7 +9,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 pub struct Stalls {
     pub input: f64,
     pub output: f64,
-    /// Whether spells of these chances take turns with spells of `EXTREMES`.
+    /// Whether spells of these chances take turns with spells of `EXTREMES`, and the sink at
+    /// times waits for `tvalid` before it raises `tready`.
     pub varies: bool,
 }
 
@@ -36,11 +37,20 @@ pub(super) struct StallPattern {
     /// The chances that follow `ahead`, in units of 2^-32, and the cycles for which they last.
     chances: [u32; 2],
     spell: usize,
+    /// `SINK_WAITS` in some spells.
+    habit: u8,
 }
 
 impl StallPattern {
     pub fn new(stalls: Stalls, seed: u64) -> Self {
-        Self { stalls, random: Xoshiro256PlusPlus::seed_from_u64(seed), ahead: vec![], chances: [0; 2], spell: 0 }
+        Self {
+            stalls,
+            random: Xoshiro256PlusPlus::seed_from_u64(seed),
+            ahead: vec![],
+            chances: [0; 2],
+            spell: 0,
+            habit: 0,
+        }
     }
 
     fn begin_spell(&mut self) {
@@ -49,6 +59,7 @@ impl StallPattern {
         if self.stalls.varies {
             chances = EXTREMES.get(self.random.random_range(0..4)).copied().unwrap_or(chances);
             self.spell = 1 << self.random.random_range(6..=14);
+            self.habit = u8::from(self.random.random_ratio(1, 4)) * SINK_WAITS;
         }
         self.chances = chances.map(|chance| (chance * 2_f64.powi(32)) as u32);
     }
@@ -62,7 +73,10 @@ impl StallPattern {
             self.spell -= cycles;
             self.ahead.extend((0..cycles).map(|_| {
                 let dice = self.random.next_u64();
-                (u8::from((dice as u32) < input) * SOURCE_IDLE) | (u8::from(((dice >> 32) as u32) < output) * SINK_BUSY)
+                let junk = dice as u8 & !(SOURCE_IDLE | SINK_BUSY | SINK_WAITS);
+                junk | self.habit
+                    | (u8::from((dice as u32) < input) * SOURCE_IDLE)
+                    | (u8::from(((dice >> 32) as u32) < output) * SINK_BUSY)
             }));
         }
         &self.ahead

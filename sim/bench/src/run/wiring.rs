@@ -1,7 +1,7 @@
 //! Turns a coder's probe list into a plan for a back end, and reads the counters back.
 
 use super::{Options, Outcome};
-use crate::backend::{Counters, Plan, Sum, Tap};
+use crate::backend::{Counters, Plan, Sum, Tap, When};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::probes::Probes;
@@ -12,6 +12,8 @@ pub(super) struct Wiring {
     pub plan: Plan,
     /// One tap for each channel, in a checked run.
     pub channel_taps: Range<usize>,
+    /// The tap that has the cycles of each pace.
+    pub pace_taps: Vec<usize>,
     pub code_tap: Option<usize>,
     pub wave_tap: Option<usize>,
     /// The sums for payload bits, RAM reads, RAM writes and table resets.
@@ -30,23 +32,32 @@ impl Wiring {
     ) -> Result<Self> {
         let ports = circuit.ports;
         let output = vec![ports.m_data, ports.m_keep, ports.m_last, ports.error, ports.m_ready];
-        let mut taps = vec![Tap { when: Some(ports.m_valid), fields: output }];
+        let mut taps = vec![Tap { when: When::Set(ports.m_valid), fields: output }];
         let mut channels = vec![];
         for channel in &probes.channels {
             let fields = channel.fields.iter().map(|(_, path)| circuit.find(path)).collect::<Result<_>>()?;
             channels.push((channel.is_code, circuit.find(&channel.when)?, fields));
         }
-        let tap =
-            |(_, when, fields): &(bool, SignalId, Vec<SignalId>)| Tap { when: Some(*when), fields: fields.clone() };
+        let tap = |(_, when, fields): &(bool, SignalId, Vec<SignalId>)| Tap {
+            when: When::Set(*when),
+            fields: fields.clone(),
+        };
         taps.extend(channels.iter().filter(|_| options.check).map(tap));
         let channel_taps = 1..taps.len();
+        let mut pace_taps = vec![];
+        for pace in probes.timing.iter().filter(|_| options.check).flat_map(|timing| &timing.paces) {
+            let strobe = circuit.find(&pace.when)?;
+            let shared = taps.iter().position(|tap| tap.when.strobe() == Some(strobe));
+            pace_taps.push(shared.unwrap_or(taps.len()));
+            taps.extend(shared.is_none().then(|| Tap { when: When::Set(strobe), fields: vec![] }));
+        }
         let code_channels = || channels.iter().filter(|(is_code, ..)| *is_code);
         let mut add = |tap| {
             taps.push(tap);
             taps.len() - 1
         };
         let code_tap = code_channels().find(|_| codes).map(|channel| add(tap(channel)));
-        let wave_tap = waves.map(|fields| add(Tap { when: None, fields }));
+        let wave_tap = waves.map(|fields| add(Tap { when: When::Traced, fields }));
 
         let mut sums: Vec<Sum> =
             code_channels().map(|(_, when, fields)| Sum { when: *when, amount: Some(fields[1]) }).collect();
@@ -73,10 +84,12 @@ impl Wiring {
                 sums,
                 histograms: activities.into_iter().map(|signal| vec![signal]).collect(),
                 stalls: options.stalls.any(),
+                is_sparse: options.null_bytes,
                 reads_state: options.keeps_table,
                 is_checked: options.check,
             },
             channel_taps,
+            pace_taps,
             code_tap,
             wave_tap,
             sums: ranges,

@@ -3,6 +3,7 @@
 
 use super::{ClearRule, Dialect};
 use crate::bits::BitReader;
+use crate::timing::{Cost, Milestone, Reversal, Supply};
 use crate::{Event, Invalid, Log, Model, Settings};
 
 /// Decodes packets one after another.
@@ -22,16 +23,27 @@ pub struct Decoder {
     written: u64,
     /// Set once the stream is over, well or badly.
     outcome: Option<Result<(), Invalid>>,
+    code_bits: u32,
+    supply: Supply,
+    reversal: Reversal,
+    bytes_in: u64,
+    /// The first clock in which the next code can be fetched. The log's clock is that of the table's walk.
+    fetch: u64,
 }
 
 impl Default for Decoder {
     fn default() -> Self {
-        Self::new(Dialect::native(4096, false, false), None)
+        Self::new(20)
     }
 }
 
 impl Decoder {
-    fn new(dialect: Dialect, limit: Option<u64>) -> Self {
+    /// A decoder with room for 2^`code_bits` entries, which matters only to its timing.
+    pub fn new(code_bits: u32) -> Self {
+        Self::opened(code_bits, Dialect::native(4096, false, false), None)
+    }
+
+    fn opened(code_bits: u32, dialect: Dialect, limit: Option<u64>) -> Self {
         Self {
             dialect,
             limit,
@@ -44,6 +56,11 @@ impl Decoder {
             pending_width: None,
             written: 0,
             outcome: (limit == Some(0)).then_some(Ok(())),
+            code_bits,
+            supply: Supply::default(),
+            reversal: Reversal::default(),
+            bytes_in: 0,
+            fetch: 2,
         }
     }
 
@@ -58,9 +75,13 @@ impl Decoder {
                 && (!self.dialect.groups || self.codes_at_width.is_multiple_of(8))
             {
                 (self.width, self.codes_at_width, self.pending_width) = (width, 0, None);
+                self.fetch += 1;
             }
             let code = self.reader.read(self.width)?;
             self.codes_at_width = self.codes_at_width.wrapping_add(1);
+            self.fetch = self.fetch.max(self.supply.ready(self.reader.position()));
+            self.supply.take(self.reader.position(), self.fetch);
+            self.fetch += 1;
             if self.pending_width.is_none() {
                 return Some(code);
             }
@@ -70,7 +91,19 @@ impl Decoder {
     fn clear(&mut self) {
         self.entries.clear();
         self.last_is_unfinished = false;
-        self.pending_width = Some(self.dialect.first_width);
+        self.change_width(self.dialect.first_width);
+    }
+
+    /// The next code is not fetched in the clock in which this one is taken.
+    fn change_width(&mut self, width: u32) {
+        (self.pending_width, self.fetch) = (Some(width), self.fetch + 1);
+    }
+
+    /// Takes the fetched code, once the table is free and there is room for `len` bytes.
+    fn take(&mut self, len: u64, log: &mut Log) {
+        log.clock.wait_until(Cost::Pause, self.fetch);
+        log.clock.wait_until(Cost::Wait, self.reversal.has_room(len));
+        self.fetch = log.clock.now;
     }
 
     /// Obeys one code, and returns the outcome if it ends the stream.
@@ -78,6 +111,9 @@ impl Decoder {
         log.note_code(code, self.width, 8 * self.written);
         let dialect = self.dialect;
         let (entry, bit) = (self.next_code(), self.reader.position() - u64::from(self.width));
+        if code >= entry || (dialect.clear_code()..dialect.first_free()).contains(&code) {
+            self.take(1, log);
+        }
         if dialect.has_end && code == dialect.clear_code() + 1 {
             return Some(Ok(()));
         } else if dialect.has_clear && code == dialect.clear_code() {
@@ -103,7 +139,7 @@ impl Decoder {
         if !dialect.has_clear && dialect.clear_rule == ClearRule::WhenFull && self.next_code() == dialect.table_size {
             self.clear();
         } else if dialect.widens_after(entry, self.width) {
-            self.pending_width = Some(self.width + 1);
+            self.change_width(self.width + 1);
         }
 
         let surplus = self.written.checked_sub(self.limit?)?;
@@ -130,7 +166,12 @@ impl Decoder {
         self.first_byte = node as u8;
         log.output.push(self.first_byte);
         log.output[start..].reverse();
-        self.written += (log.output.len() - start) as u64;
+        let len = (log.output.len() - start) as u64;
+        self.written += len;
+        self.take(len, log);
+        log.clock.spend(Cost::Byte, len);
+        log.due(Milestone::Expansion);
+        log.note(Event::Due(Milestone::Delivery), [self.reversal.add(len, log.clock.now)]);
 
         let newest = self.next_code() - 1;
         if let (true, Some(last)) = (self.last_is_unfinished, self.entries.last_mut()) {
@@ -142,10 +183,13 @@ impl Decoder {
 
 impl Model for Decoder {
     fn open(&mut self, settings: &Settings, _log: &mut Log) {
-        *self = Self::new(settings.dialect, settings.limit.map(u64::from));
+        let reversal = std::mem::take(&mut self.reversal);
+        *self = Self { reversal, ..Self::opened(self.code_bits, settings.dialect, settings.limit.map(u64::from)) };
+        self.reversal.open(self.code_bits);
     }
 
     fn feed(&mut self, bytes: &[u8], log: &mut Log) {
+        self.bytes_in += bytes.len() as u64;
         if self.outcome.is_none() {
             self.reader.extend(bytes);
         }
@@ -156,7 +200,13 @@ impl Model for Decoder {
         }
     }
 
-    fn finish(&mut self, _log: &mut Log) -> Result<(), Invalid> {
+    fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
+        let last_step = match self.outcome {
+            Some(_) => log.clock.now.max(2),
+            None => self.supply.ended(self.bytes_in).max(self.fetch).max(log.clock.now),
+        };
+        log.clock.wait_until(Cost::End, self.supply.end(self.bytes_in, last_step + 1, self.reversal.empty()));
+        log.end_packet();
         self.outcome.clone().unwrap_or(Ok(()))?;
         match self.limit {
             Some(expected) if self.written < expected => {

@@ -4,6 +4,7 @@ use super::ratio::Ratio;
 use super::{ClearRule, Dialect};
 use crate::bits::BitWriter;
 use crate::table::StringTable;
+use crate::timing::{Cost, Milestone};
 use crate::{Event, Invalid, Layout, Log, Model, Settings};
 
 /// Encodes packets one after another. Its table lasts across them, as the hardware's does.
@@ -21,6 +22,8 @@ pub struct Encoder {
     /// `compress` makes its ratio test only once it sees that another byte follows.
     test_is_pending: bool,
     has_ratio_monitor: bool,
+    /// The next look-up does not start in the clock that the last one ended.
+    is_paused: bool,
 }
 
 impl Encoder {
@@ -39,6 +42,7 @@ impl Encoder {
             codes_at_width: 0,
             test_is_pending: false,
             has_ratio_monitor,
+            is_paused: true,
         }
     }
 
@@ -53,9 +57,25 @@ impl Encoder {
         self.write(code);
     }
 
-    fn set_width(&mut self, width: u32) {
+    fn pause(&mut self, log: &mut Log) {
+        log.clock.spend(Cost::Pause, (!std::mem::replace(&mut self.is_paused, true)).into());
+    }
+
+    fn widen(&mut self, log: &mut Log) {
+        log.clock.spend(Cost::WidthStep, 1);
+        self.set_width(self.width + 1, log);
+    }
+
+    fn test_ratio(&mut self, log: &mut Log) -> bool {
+        self.pause(log);
+        log.clock.spend(Cost::RatioTest, 1);
+        self.ratio.is_worse(log)
+    }
+
+    fn set_width(&mut self, width: u32, log: &mut Log) {
         while self.dialect.groups && !self.codes_at_width.is_multiple_of(8) {
             self.write(0);
+            log.clock.spend(Cost::ExtraCode, 1);
         }
         (self.width, self.codes_at_width) = (width, 0);
     }
@@ -65,12 +85,15 @@ impl Encoder {
         if self.dialect.has_clear {
             self.ratio.clear();
             self.emit(self.dialect.clear_code(), log);
+            log.clock.spend(Cost::ExtraCode, 1);
         }
-        self.set_width(self.dialect.first_width);
+        self.set_width(self.dialect.first_width, log);
+        log.clock.spend(Cost::TableReset, 1);
         self.next_code = self.dialect.first_free();
     }
 
     fn clear(&mut self, log: &mut Log) {
+        self.pause(log);
         self.restart(log);
         self.table.clear(log);
     }
@@ -80,14 +103,16 @@ impl Encoder {
     }
 
     fn encode(&mut self, symbol: u8, log: &mut Log) {
-        if std::mem::take(&mut self.test_is_pending) && self.ratio.is_worse(log) {
+        if std::mem::take(&mut self.test_is_pending) && self.test_ratio(log) {
             self.clear(log);
         }
         self.ratio.bytes_in += 1;
-        let Some(prefix) = self.prefix.replace(symbol.into()) else { return };
+        let Some(prefix) = self.prefix.replace(symbol.into()) else { return self.table.clear(log) };
         let entry = self.next_code;
         let new_code = (entry < self.dialect.table_size).then_some(entry);
+        log.clock.spend(Cost::Resume, std::mem::take(&mut self.is_paused).into());
         let found = self.table.look_up(prefix, symbol, new_code, log);
+        log.due(Milestone::LookUp);
         log.note(Event::Retire, [prefix, symbol.into(), entry, self.width, found.is_some().into()]);
         if found.is_some() {
             self.prefix = found;
@@ -98,19 +123,23 @@ impl Encoder {
         self.next_code += u32::from(new_code.is_some());
         let widens = self.dialect.widens_after(entry, self.width);
         if widens {
-            self.set_width(self.width + 1);
+            self.pause(log);
+            self.widen(log);
         }
         let is_full = self.next_code == self.dialect.table_size;
         let is_due = self.has_ratio_monitor && self.ratio.is_due();
         match self.dialect.clear_rule {
             ClearRule::WhenFull if is_full => self.clear(log),
-            ClearRule::Compress => self.test_is_pending = is_full && is_due,
+            ClearRule::Compress if is_full && is_due => {
+                self.pause(log);
+                self.test_is_pending = true;
+            }
             ClearRule::Libtiff => {
-                if self.is_libtiffs_last_entry(entry) || (!widens && is_due && self.ratio.is_worse(log)) {
+                if self.is_libtiffs_last_entry(entry) || (!widens && is_due && self.test_ratio(log)) {
                     self.clear(log);
                 }
             }
-            ClearRule::WhenFull | ClearRule::Never => {}
+            ClearRule::WhenFull | ClearRule::Never | ClearRule::Compress => {}
         }
     }
 }
@@ -122,8 +151,11 @@ impl Model for Encoder {
         self.ratio = Ratio::new(dialect.clear_rule);
         (self.prefix, self.test_is_pending, self.codes_at_width) = (None, false, 0);
         (self.next_code, self.width) = (dialect.first_free(), dialect.first_width);
+        self.is_paused = true;
+        log.clock.spend(Cost::Open, 2);
         if dialect.has_end {
             self.emit(dialect.clear_code(), log);
+            log.clock.spend(Cost::ExtraCode, 1);
         }
     }
 
@@ -142,7 +174,7 @@ impl Model for Encoder {
             // The last code makes no entry, but the end code is written as if it had.
             let entry = self.next_code;
             if self.dialect.has_end && self.dialect.widens_after(entry, self.width) {
-                self.set_width(self.width + 1);
+                self.widen(log);
             }
             if self.is_libtiffs_last_entry(entry) {
                 self.restart(log);
@@ -152,7 +184,8 @@ impl Model for Encoder {
             self.emit(self.dialect.clear_code() + 1, log);
         }
         self.writer.finish(&mut log.output);
-        self.table.clear(log);
+        log.clock.spend(Cost::End, if self.prefix.is_some() { 7 } else { 3 });
+        log.end_packet();
         Ok(())
     }
 }

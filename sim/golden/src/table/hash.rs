@@ -1,6 +1,7 @@
 //! Two tables of four-way buckets. A key goes to the emptier of its two; if both are full, to the next pair.
 
 use super::StringTable;
+use crate::timing::Cost;
 use crate::{Event, Log};
 
 #[derive(Clone, Copy, Default)]
@@ -35,6 +36,7 @@ impl Hash {
 impl StringTable for Hash {
     fn clear(&mut self, log: &mut Log) {
         self.epoch = (self.epoch + 1) % self.epochs;
+        log.clock.spend(Cost::Sweep, if self.epoch == 0 { self.tables[0].len() as u64 } else { 0 });
         for (side, table) in (0..).zip(&mut self.tables).filter(|_| self.epoch == 0) {
             for (row, bucket) in (0_u32..).zip(table) {
                 (bucket.epoch, bucket.count) = (0, 0);

@@ -5,13 +5,14 @@ mod tree;
 mod wide;
 mod worst_case;
 
+use crate::timing::Cost;
 use crate::{Event, Log};
 use hash::Hash;
 use tree::Tree;
 use wide::Wide;
 pub use worst_case::Restart;
 
-/// The entries that the trees blank when they are emptied.
+/// The entries at which a search of a tree can begin.
 const ROOTS: u32 = 256;
 
 /// How a string table is stored. All layouts give the same codes.
@@ -34,13 +35,35 @@ pub(crate) trait StringTable {
     /// The code of the string, if it has one. If not, and `new_code` is given, it is added as that.
     fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32>;
 
-    /// The same, and counts the depth of the search.
+    /// The same, and counts the depth of the search and its clocks.
     fn look_up(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
         let before = log.events(Event::Visit).len();
         let found = self.find_or_add(prefix, symbol, new_code, log);
         let reads = log.events(Event::Visit).len() - before;
         log.count_search(reads);
+        log.clock.spend(Cost::Read, reads.max(1) as u64);
         found
+    }
+}
+
+/// What makes a look-up in a tree take a clock more than its reads.
+#[derive(Default)]
+struct Delays {
+    /// The entry at which the last look-up missed.
+    missed_at: Option<u32>,
+}
+
+impl Delays {
+    /// A root cannot be read in the clock of an insert at it.
+    fn start(&mut self, prefix: u32, log: &mut Log) {
+        let is_in_the_way = self.missed_at.take() == Some(prefix) && log.clock.is_at_milestone();
+        log.clock.spend(Cost::Conflict, is_in_the_way.into());
+    }
+
+    /// An entry cannot be written in the clock in which it is blanked, which is its look-up's first.
+    fn miss(&mut self, entry: u32, reads: u32, has_blanked: bool, log: &mut Log) {
+        self.missed_at = Some(entry);
+        log.clock.spend(Cost::Insert, (has_blanked && reads <= 1).into());
     }
 }
 
@@ -52,7 +75,10 @@ impl Layout {
             Self::Wide => Box::new(Wide::new(code_bits)),
             Self::Hash => Box::new(Hash::new(code_bits)),
         };
+        // Power-on comes before any packet's time.
+        let clock = log.clock;
         table.clear(log);
+        log.clock = clock;
         table
     }
 }

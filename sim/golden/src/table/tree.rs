@@ -1,6 +1,6 @@
 //! The binary tree of Ruiz and García: children and siblings share one tree, ordered by symbol.
 
-use super::{ROOTS, StringTable};
+use super::{Delays, ROOTS, StringTable};
 use crate::{Event, Log};
 
 /// No link can point at code 0, which is always a root.
@@ -20,11 +20,17 @@ pub(super) struct Tree {
     found: Option<u32>,
     /// Whether the links of the next entry have been emptied.
     next_is_blank: bool,
+    delays: Delays,
 }
 
 impl Tree {
     pub fn new(code_bits: u32) -> Self {
-        Self { entries: vec![Entry::default(); 1 << code_bits], found: None, next_is_blank: false }
+        Self {
+            entries: vec![Entry::default(); 1 << code_bits],
+            found: None,
+            next_is_blank: false,
+            delays: Delays::default(),
+        }
     }
 
     fn set_link(&mut self, entry: u32, side: usize, link: u32, log: &mut Log) {
@@ -39,29 +45,36 @@ impl Tree {
 }
 
 impl StringTable for Tree {
-    fn clear(&mut self, log: &mut Log) {
+    fn clear(&mut self, _log: &mut Log) {
         for root in 0..ROOTS {
-            self.entries[root as usize].symbol = root as u8;
-            self.blank(root, log);
+            self.entries[root as usize] = Entry { symbol: root as u8, ..Entry::default() };
         }
         (self.found, self.next_is_blank) = (None, false);
     }
 
     fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
-        if let (Some(code), false) = (new_code, self.next_is_blank) {
+        self.delays.start(prefix, log);
+        let to_blank = new_code.filter(|_| !self.next_is_blank);
+        if let Some(code) = to_blank {
             self.blank(code, log);
             self.next_is_blank = true;
         }
-        if self.found.take() != Some(prefix) {
+        let at_root = self.found.take() != Some(prefix);
+        if at_root {
             log.note(Event::Visit, [prefix]);
         }
-        let mut node = prefix;
+        let (mut node, mut reads) = (prefix, u32::from(at_root));
         loop {
             let entry = &self.entries[node as usize];
             let side = usize::from(symbol > entry.symbol);
             let link = entry.links[side];
             if link == EMPTY {
+                let is_bare_root = at_root && node == prefix && entry.links == [EMPTY; 2];
+                self.delays.miss(node, reads, to_blank.is_some(), log);
                 let code = new_code?;
+                if is_bare_root {
+                    self.set_link(node, 1 - side, EMPTY, log);
+                }
                 self.entries[code as usize] = Entry { prefix, symbol, links: [EMPTY; 2] };
                 log.note(Event::WritePrefix, [code, prefix]);
                 log.note(Event::WriteSymbol, [code, symbol.into()]);
@@ -69,7 +82,7 @@ impl StringTable for Tree {
                 self.next_is_blank = false;
                 return None;
             }
-            node = link;
+            (node, reads) = (link, reads + 1);
             log.note(Event::Visit, [node]);
             let entry = &self.entries[node as usize];
             if (entry.prefix, entry.symbol) == (prefix, symbol) {

@@ -58,8 +58,7 @@ fn probes() -> Probes {
 }
 
 fn entries(code_bits: u32, stored: &Stored) -> Vec<TableRow> {
-    // The edge that took the last beat also began the next epoch.
-    let (epoch, mut rows) = (stored.register("search.hash.epoch").wrapping_sub(1) % (1 << code_bits), vec![]);
+    let (epoch, mut rows) = (stored.register("search.hash.epoch"), vec![]);
     for table in ["search.hash.tables_0", "search.hash.tables_1"] {
         for row in 0..1 << (code_bits - 2) {
             let tag = stored.ram(&format!("{table}.tags"), row);

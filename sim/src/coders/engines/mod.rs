@@ -42,6 +42,12 @@ pub(super) struct Search {
     pub resets_to_cover: usize,
 }
 
+/// Whether the links of a root belong to the present table. `engine` is the block that has the sweeper.
+fn has_links(engine: &str, root: u64, stored: &Stored) -> bool {
+    stored.register(&format!("{engine}.sweeper.words_in_use")) >> (root / 16) & 1 == 1
+        && stored.ram(&format!("{engine}.sweeper.flags"), root / 16) >> (root % 16) & 1 == 1
+}
+
 fn deferred_start() -> Corner {
     Corner::value("a search that starts at the node being written", "search.port_miss", "search.port_defers", 1)
 }

@@ -1,6 +1,6 @@
 //! The binary tree on the bench.
 
-use super::{Search, deferred_start};
+use super::{Search, deferred_start, has_links};
 use crate::coders::table::TableRow;
 use lzwsim_bench::Stored;
 use lzwsim_bench::probes::{Channel, Probes, ViewGroup};
@@ -40,7 +40,8 @@ fn table(roots: u64, stored: &Stored) -> Vec<TableRow> {
     let mut rows = vec![];
     while let Some(code) = pending.pop() {
         let field = |ram: &str| stored.ram(&format!("search.tree.{ram}"), code);
-        let [left, right] = ["left", "right"].map(|side| Some(field(side)).filter(|&link| link != 0));
+        let counts = code >= roots || has_links("search.tree", code, stored);
+        let [left, right] = ["left", "right"].map(|side| Some(field(side)).filter(|&link| counts && link != 0));
         let row = if code < roots {
             TableRow::root(code)
         } else {

@@ -1,6 +1,6 @@
 //! The tree of four children to a word on the bench.
 
-use super::{Search, deferred_start, slot_writes};
+use super::{Search, deferred_start, has_links, slot_writes};
 use crate::coders::table::TableRow;
 use lzwsim_bench::Stored;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
@@ -34,7 +34,8 @@ fn probes() -> Probes {
 
 fn entries(roots: u64, stored: &Stored) -> Vec<TableRow> {
     // (the prefix that a word's slots share, the word)
-    let mut pending: Vec<(u64, u64)> = (0..roots).map(|root| (root, 2 * root)).collect();
+    let mut pending: Vec<(u64, u64)> =
+        (0..roots).filter(|&root| has_links("search.wide", root, stored)).map(|root| (root, 2 * root)).collect();
     let (mut seen, mut rows) = (std::collections::HashSet::new(), vec![]);
     while let Some((prefix, word)) = pending.pop() {
         let counts = if word % 2 == 0 { "search.wide.children" } else { "search.wide.siblings" };

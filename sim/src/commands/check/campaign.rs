@@ -24,6 +24,8 @@ pub(crate) enum Fate {
     Masked,
     /// The same beats, but a packet ended in another cycle.
     Retimed,
+    /// The same beats, but a packet took longer with no stall to blame.
+    Slower,
     Silent,
 }
 
@@ -63,9 +65,12 @@ impl Trial {
         };
         let ends =
             |packets: &[PacketOutcome]| Vec::from_iter(packets.iter().map(|packet| (packet.bytes_out, packet.error)));
+        let cycles = || packets.iter().zip(&self.packets).map(|(faulty, sound)| (faulty.cycles, sound.cycles));
         Ok(if ends(&packets) != ends(&self.packets) || self.bytes.first_difference(&output.contents()?)?.is_some() {
             Fate::Silent
-        } else if packets.iter().zip(&self.packets).any(|(faulty, sound)| faulty.cycles != sound.cycles) {
+        } else if !self.options.stalls.any() && cycles().any(|(faulty, sound)| faulty > sound) {
+            Fate::Slower
+        } else if cycles().any(|(faulty, sound)| faulty != sound) {
             Fate::Retimed
         } else {
             Fate::Masked
@@ -92,15 +97,17 @@ impl Subject {
                 == (direction, suite.encoding.coder, form)
         };
         let mut packets: Vec<_> = jobs.iter().filter(is_chosen).flat_map(|job| job.packets.clone()).collect();
-        if packets.is_empty() {
+        let largest = jobs.iter().filter(is_chosen).map(|job| job.core);
+        let Some(mut core) = largest.clone().max_by_key(|core| core.slots.map(|build| build.slot_bits)) else {
             return Err(Error::usage("--faults: no input is for the chosen cores; give its --coder and --slot-size"));
-        }
+        };
+        core.code_bits = largest.fold(0, |bits, core| bits.max(core.code_bits));
         // Most faults then show early, whichever dialect they need.
         packets.shuffle(random);
-        let job = Job { survives_errors: true, ..suite.encoding.coder.job(direction, suite.hardware, packets) };
+        let job = Job { survives_errors: true, ..Job::new(core, packets) };
         let circuit = job.circuit()?;
         let calm = Options { waves: None, stalls: Stalls::default(), ..suite.options.clone() };
-        let passes = [Options { waves: None, ..stalled(&suite.options) }, calm];
+        let passes = [Options { waves: None, ..stalled(&suite.options, &job) }, calm];
         let excerpt = |index: usize| {
             let packets =
                 (0..EXCERPT_PACKETS).map(|_| job.packets[random.random_range(0..job.packets.len())].clone()).collect();

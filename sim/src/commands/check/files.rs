@@ -35,6 +35,7 @@ pub(super) fn check(runner: &mut Runner, path: &Path) -> Result<()> {
             vec![as_chosen(input)?]
         }
     };
-    let encoded = with_data(&plain, runner.transform(Direction::Encode, plain.clone())?);
-    require_decoded(&plain, runner.transform(Direction::Decode, encoded)?)
+    let [encoder, decoder] = [Direction::Encode, Direction::Decode].map(|way| runner.core(way, &plain));
+    let encoded = with_data(&plain, runner.transform(encoder, plain.clone())?);
+    require_decoded(&plain, runner.transform(decoder, encoded)?)
 }

@@ -1,6 +1,7 @@
 //! `lzwsim check`: both directions, with and without stalls, on files or on built-in stimulus.
 
 mod campaign;
+mod exhaustive;
 mod files;
 mod junit;
 mod runner;
@@ -13,6 +14,7 @@ pub(crate) use tally::Tally;
 
 use crate::coders::container::Encoding;
 use crate::coders::{CoreSpec, Hardware, Job};
+use exhaustive::Exhaustive;
 use lzwsim_bench::backend::Dut;
 use lzwsim_bench::run::{Coverage, Options};
 use lzwsim_bench::{Error, Result};
@@ -40,6 +42,7 @@ pub(crate) struct Suite {
 pub(crate) enum Case {
     File(PathBuf),
     BuiltIn(stimulus::Scenario),
+    Exhaustive(Exhaustive),
 }
 
 /// How one case went.
@@ -48,6 +51,18 @@ pub(crate) struct Verdict {
     pub file: Option<PathBuf>,
     pub time: Duration,
     pub result: Result<Totals>,
+}
+
+impl Verdict {
+    /// Coverage as a case, which fails if a point was missed.
+    pub fn on_coverage(coverage: &Coverage) -> Self {
+        let missed: String = coverage.missed().iter().map(|point| format!("\n  {point}")).collect();
+        let result = match missed.is_empty() {
+            true => Ok(Totals::default()),
+            false => Err(Error::Failed(format!("--require-coverage: the stimulus did not reach{missed}"))),
+        };
+        Self { name: "coverage".to_owned(), file: None, time: Duration::ZERO, result }
+    }
 }
 
 /// What a case that passed put through the cores.
@@ -79,7 +94,9 @@ impl Suite {
     /// One for each file; with none, the built-in stimulus.
     pub fn cases(&self, files: Vec<PathBuf>) -> Vec<Case> {
         if files.is_empty() {
-            return stimulus::scenarios(self).into_iter().map(Case::BuiltIn).collect();
+            let tiny = self.encoding.coder.family().tiny_settings().into_iter().filter(|_| !self.is_encoding_chosen);
+            let scenarios = stimulus::scenarios(self).into_iter().map(Case::BuiltIn);
+            return scenarios.chain(tiny.map(Exhaustive::new).map(Case::Exhaustive)).collect();
         }
         files.into_iter().map(Case::File).collect()
     }
@@ -91,6 +108,7 @@ impl Suite {
             let (name, file) = match case {
                 Case::File(path) => (path.display().to_string(), Some(path.clone())),
                 Case::BuiltIn(scenario) => (scenario.name.clone(), None),
+                Case::Exhaustive(inputs) => (inputs.name.clone(), None),
             };
             let fault_waves = self.fault_folder.join(format!("{}-{}.fault.vcd", index + 1, file_stem(&name)));
             let waves = self.options.waves.clone().filter(|_| index == 0);
@@ -106,6 +124,7 @@ impl Suite {
             let result = match case {
                 Case::File(path) => files::check(&mut runner, path),
                 Case::BuiltIn(scenario) => scenario.check(&mut runner),
+                Case::Exhaustive(inputs) => inputs.check(&mut runner),
             };
             let result = result.map(|()| runner.totals);
             let mut verdict = Verdict { name, file, time: started.elapsed(), result };

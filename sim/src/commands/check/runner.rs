@@ -1,4 +1,4 @@
-//! Runs each step of a case twice, without stalls and with them.
+//! Runs each step of a case twice: calm, and then rough, with stalls, null bytes and resets.
 
 use super::{Suite, Totals};
 use crate::coders::Coder;
@@ -10,7 +10,7 @@ use lzwsim_bench::files::{Data, Input, Output};
 use lzwsim_bench::run::{self, Options, Outcome, Outputs, Stalls};
 use lzwsim_bench::{Direction, Error, Result};
 
-/// The stalls of the second pass, unless the user chose some.
+/// The stalls of the rough pass, unless the user chose some.
 const DEFAULT_STALLS: Stalls = Stalls { input: 0.3, output: 0.3, varies: true };
 
 pub(super) struct Runner<'a> {
@@ -21,10 +21,11 @@ pub(super) struct Runner<'a> {
     pub totals: Totals,
 }
 
-/// The options of the second pass.
-pub(super) fn stalled(options: &Options) -> Options {
+/// The options of the rough pass.
+/// Someone else's core need not take null bytes, and may count on the initial contents of its memories.
+pub(super) fn stalled(options: &Options, job: &Job) -> Options {
     let stalls = if options.stalls.any() { options.stalls } else { DEFAULT_STALLS };
-    Options { stalls, false_start: true, ..options.clone() }
+    Options { stalls, resets: job.dut.is_none(), null_bytes: job.dut.is_none(), ..options.clone() }
 }
 
 /// The options without an injection that is meant for the other core.
@@ -57,57 +58,76 @@ pub(super) fn require_decoded(plain: &[Packet], decoded: impl IntoIterator<Item 
 }
 
 impl Runner<'_> {
-    fn job(&self, direction: Direction, packets: Vec<Packet>) -> Job {
-        let dut = self.suite.dut.clone().filter(|dut| dut.direction == direction);
-        Job { dut, ..self.coder.job(direction, self.hardware, packets) }
+    /// The smallest core that takes all these packets.
+    pub fn core(&self, direction: Direction, packets: &[Packet]) -> CoreSpec {
+        CoreSpec::fitting(self.coder, direction, packets.iter().map(|packet| &packet.settings), self.hardware)
     }
 
-    /// What a core makes of each packet. Both passes must agree. With a `file`, a bad stream is an
-    /// error; without one it is stimulus, on which the core has only to agree with the model.
-    fn twice(&mut self, job: Job, file: Option<(&Input, &Container)>) -> Result<Vec<Data>> {
-        let options = for_core(&self.options, &job.core)?;
+    fn job(&self, core: CoreSpec, packets: Vec<Packet>) -> Job {
+        Job { dut: self.suite.dut.clone().filter(|dut| dut.direction == core.direction), ..Job::new(core, packets) }
+    }
+
+    /// Runs a job once, and adds it to the totals. With a `file`, a bad stream is an error; without
+    /// one it is stimulus, on which the core has only to agree with the model.
+    fn pass(&mut self, job: &Job, is_rough: bool, file: Option<(&Input, &Container)>) -> Result<(Data, Outcome)> {
         // Beside someone else's core, ours is only a means.
         let is_subject = job.dut.is_some() || self.suite.dut.is_none();
-        let waves = self.options.waves.take_if(|_| is_subject);
-        let pass = |options: Options| -> Result<(Data, Outcome)> {
-            let output = &mut Output::scratch()?;
-            let outcome = match file {
-                Some((input, container)) => {
-                    Transcoder { hardware: job.core.hardware, options: &options, output, codes: None }
-                        .decode_job(&job, input, container)?
-                }
-                None => run::run(&job, &options, Outputs { bytes: Some(output), codes: None })?,
-            };
-            Ok((output.contents()?, outcome))
+        let options =
+            Options { waves: self.options.waves.take_if(|_| is_subject), ..for_core(&self.options, &job.core)? };
+        let options = if is_rough { stalled(&options, job) } else { Options { stalls: Stalls::default(), ..options } };
+        let output = &mut Output::scratch()?;
+        let outcome = match file {
+            Some((input, container)) => {
+                Transcoder { hardware: job.core.hardware, options: &options, output, codes: None }
+                    .decode_job(job, input, container)?
+            }
+            None => run::run(job, &options, Outputs { bytes: Some(output), codes: None })?,
         };
-        let (calm, outcome) = pass(Options { stalls: Stalls::default(), waves, ..options.clone() })?;
-        let (rough, stalled_outcome) = pass(Options { waves: None, ..stalled(&options) })?;
-        require_same(&job.packets[0].name, "stalls change the output", &calm, &rough)?;
+        let bytes = output.contents()?;
 
-        self.totals.runs += 2;
-        self.totals.cycles += outcome.cycles + stalled_outcome.cycles;
+        (self.totals.runs, self.totals.cycles) = (self.totals.runs + 1, self.totals.cycles + outcome.cycles);
         let (rate, plain_bytes) = match job.core.direction {
             Direction::Encode => (&mut self.totals.encoder, outcome.packets.iter().map(|packet| packet.bytes_in).sum()),
-            Direction::Decode => (&mut self.totals.decoder, calm.len()),
+            Direction::Decode => (&mut self.totals.decoder, bytes.len()),
         };
-        if is_subject {
+        if is_subject && !is_rough {
             (rate.cycles, rate.bytes) = (rate.cycles + outcome.cycles, rate.bytes + plain_bytes);
-            self.totals.coverage.add(&outcome.coverage);
-            self.totals.coverage.add(&stalled_outcome.coverage);
         }
+        if is_subject {
+            self.totals.coverage.add(&outcome.coverage);
+        }
+        Ok((bytes, outcome))
+    }
+
+    /// What a core makes of each packet. Both passes must agree.
+    fn twice(&mut self, job: Job, file: Option<(&Input, &Container)>) -> Result<Vec<Data>> {
+        let (calm, outcome) = self.pass(&job, false, file)?;
+        require_same(&job.packets[0].name, "stalls change the output", &calm, &self.pass(&job, true, file)?.0)?;
         if self.suite.faults > 0 {
             self.totals.jobs.push(job);
         }
         Ok(calm.split(outcome.packets.iter().map(|packet| packet.bytes_out)))
     }
 
-    pub fn transform(&mut self, direction: Direction, packets: Vec<Packet>) -> Result<Vec<Data>> {
-        self.twice(Job { survives_errors: true, ..self.job(direction, packets) }, None)
+    pub fn transform(&mut self, core: CoreSpec, packets: Vec<Packet>) -> Result<Vec<Data>> {
+        self.twice(Job { survives_errors: true, ..self.job(core, packets) }, None)
+    }
+
+    /// The same for very many small packets. They get only the calm pass, and a fault campaign only a sample.
+    pub fn transform_once(&mut self, core: CoreSpec, packets: Vec<Packet>) -> Result<Vec<Data>> {
+        const SAMPLE: usize = 100;
+        let job = Job { survives_errors: true, ..self.job(core, packets) };
+        let (bytes, outcome) = self.pass(&job, false, None)?;
+        if self.suite.faults > 0 {
+            let sample = job.packets.iter().step_by(job.packets.len() / SAMPLE + 1).cloned().collect();
+            self.totals.jobs.push(Job { packets: sample, ..job });
+        }
+        Ok(Data::from(bytes.to_vec()?).split(outcome.packets.iter().map(|packet| packet.bytes_out)))
     }
 
     /// What each stream of a file decodes to. Our decoder stands in for one that it does not suit.
     pub fn decode_file(&mut self, input: &Input, container: &Container, suits_dut: bool) -> Result<Vec<Data>> {
-        let mut job = self.job(Direction::Decode, container.packets.clone());
+        let mut job = self.job(self.core(Direction::Decode, &container.packets), container.packets.clone());
         job.max_output = container.output_bound(input, self.options.max_output)?;
         job.dut = job.dut.filter(|_| suits_dut);
         self.twice(job, Some((input, container)))

@@ -3,9 +3,8 @@
 use super::Suite;
 use super::runner::{Runner, require_decoded, with_data};
 use crate::coders::container::Encoding;
-use crate::coders::payloads::{EXAMPLE, Random, as_literals, no_repeats, payloads};
-use crate::coders::{Coder, Limit};
-use crate::coders::{CoreSpec, Packet};
+use crate::coders::payloads::{EXAMPLE, Random, as_literals, no_repeats, noise, payloads};
+use crate::coders::{Coder, CoreSpec, Limit, Packet, as_ports};
 use lzwsim_bench::{Direction, Result};
 use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;
@@ -92,6 +91,21 @@ impl Scenario {
         Ok(packets)
     }
 
+    /// Packets with settings that no format has, some of them illegal. A few are long enough to fill their table.
+    fn with_odd_settings(&self, core: &CoreSpec, random: &mut Random) -> Vec<Packet> {
+        let odd = core.coder.family().odd_settings(core, &self.settings[self.settings.len() - 1], random);
+        let packet = |settings: Settings| {
+            let (kind, most) = match core.refuses(&settings) {
+                true => ("illegal", 40),
+                false => ("odd", 3 * settings.dialect.table_size.min(1024) as usize + 40),
+            };
+            let len = random.random_range(0..=most) >> random.random_range(0..4);
+            let bytes = as_literals(noise(len, 1 << random.random_range(1..=8), random), &settings);
+            Packet::new(format!("{}, {kind} settings: {}", self.name, as_ports(&settings)), settings, bytes.into())
+        };
+        odd.into_iter().map(packet).collect()
+    }
+
     pub(super) fn check(&self, runner: &mut Runner) -> Result<()> {
         let mut random = Random::seed_from_u64(runner.options.seed);
         // Someone else's core gets only what any core must handle.
@@ -110,15 +124,25 @@ impl Scenario {
                 plain.push(Packet { ends_with_null_beat: random.random_ratio(1, 4) && dut.is_none(), ..packet });
             }
         }
-        // Neighbours then differ in their settings.
-        plain.shuffle(&mut random);
         if !runner.suite.is_encoding_chosen {
             runner.hardware.lanes = runner.hardware.lanes.max(2);
         }
+        let [encoder, decoder] = [Direction::Encode, Direction::Decode].map(|way| runner.core(way, &plain));
+        if dut.is_none() {
+            plain.extend(self.with_odd_settings(&encoder, &mut random));
+        }
+        // Neighbours then differ in their settings.
+        plain.shuffle(&mut random);
 
-        let encoded = with_data(&plain, runner.transform(Direction::Encode, plain.clone())?);
+        let mut encoded = with_data(&plain, runner.transform(encoder, plain.clone())?);
         if dut.is_some() {
-            return require_decoded(&plain, runner.transform(Direction::Decode, encoded)?);
+            return require_decoded(&plain, runner.transform(decoder, encoded)?);
+        }
+        // Nothing comes of a refused packet. The decoder gets its bytes instead, and must refuse them too.
+        for (packet, original) in
+            encoded.iter_mut().zip(&mut plain).filter(|(packet, _)| encoder.refuses(&packet.settings))
+        {
+            std::mem::swap(&mut packet.data, &mut original.data);
         }
         // Each good stream follows damaged ones, from which the decoder has to recover.
         const DAMAGED: usize = 3;
@@ -133,11 +157,10 @@ impl Scenario {
             let settings = if is_limited { packet.settings.limited_to(size) } else { packet.settings };
             streams.push(Packet { settings, ..packet });
         }
-        let longest = streams.iter().skip(DAMAGED).step_by(DAMAGED + 1).max_by_key(|packet| packet.data.len()).cloned();
+        let good =
+            streams.iter().skip(DAMAGED).step_by(DAMAGED + 1).filter(|packet| !decoder.refuses(&packet.settings));
+        let longest = good.max_by_key(|packet| packet.data.len()).cloned();
         streams.extend(longest.map_or(Ok(vec![]), |good| self.directed_damage(runner.coder, &good))?);
-        require_decoded(
-            &plain,
-            runner.transform(Direction::Decode, streams)?.into_iter().skip(DAMAGED).step_by(DAMAGED + 1),
-        )
+        require_decoded(&plain, runner.transform(decoder, streams)?.into_iter().skip(DAMAGED).step_by(DAMAGED + 1))
     }
 }

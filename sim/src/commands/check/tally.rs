@@ -20,6 +20,8 @@ struct Counts {
     masked: usize,
     /// Those of the masked that moved the end of a packet.
     retimed: usize,
+    /// Those of the retimed that made a packet take longer, with no stalls.
+    slower: usize,
     silent: usize,
     cycles_to_detection: Option<Spread>,
 }
@@ -46,8 +48,9 @@ impl Counts {
         Self {
             total: fates.len(),
             detected: delays.len(),
-            masked: count(Fate::Masked) + count(Fate::Retimed),
-            retimed: count(Fate::Retimed),
+            masked: count(Fate::Masked) + count(Fate::Retimed) + count(Fate::Slower),
+            retimed: count(Fate::Retimed) + count(Fate::Slower),
+            slower: count(Fate::Slower),
             silent: count(Fate::Silent),
             cycles_to_detection: delays.last().map(|&max| Spread {
                 min: delays[0],
@@ -74,6 +77,7 @@ impl Tally {
         let masked = |fault: &Fault| match fault.fate {
             Fate::Masked => Some(fault.text.clone()),
             Fate::Retimed => Some(format!("{} (retimed)", fault.text)),
+            Fate::Slower => Some(format!("{} (retimed, slower)", fault.text)),
             _ => None,
         };
         let logic = faults.iter().filter(|fault| fault.is_logic);
@@ -93,8 +97,11 @@ impl Tally {
 
 impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self { total, detected, masked, retimed, silent, cycles_to_detection } = self;
-        write!(f, "{total}: {detected} detected, {masked} masked ({retimed} of them retimed), {silent} silent")?;
+        let Self { total, detected, masked, retimed, slower, silent, cycles_to_detection } = self;
+        write!(
+            f,
+            "{total}: {detected} detected, {masked} masked ({retimed} of them retimed, {slower} slower), {silent} silent"
+        )?;
         cycles_to_detection.as_ref().map_or(Ok(()), |Spread { median, max, .. }| {
             write!(f, "; detected after {median} cycles (median), {max} at most")
         })

@@ -5,7 +5,9 @@
 
 use super::External;
 use crate::backend::compiled::Compiled;
-use crate::backend::{Backend, BackendKind, Batch, Counters, Location, OUTPUT_TAP, Plan, PortFault, Ran, Stamp, Tap};
+use crate::backend::{
+    Backend, BackendKind, Batch, Counters, Location, OUTPUT_TAP, Plan, PortFault, Ran, Stamp, Tap, When,
+};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use lzwsim_kernel::SignalId;
@@ -28,9 +30,10 @@ impl Paired {
     pub fn new(kind: BackendKind, circuit: &Circuit, plan: &Plan) -> Result<Self> {
         let external = External::of_text(kind, "exported", &lzwsim_kernel::verilog(&circuit.design, "exported", &[]))?;
         // Unchecked, a wrong `s_axis_tready` still shows, in the cycles of the output.
-        let ready = plan.is_checked.then(|| Tap { when: Some(circuit.ports.s_ready), fields: vec![] });
+        let ready = plan.is_checked.then(|| Tap { when: When::Set(circuit.ports.s_ready), fields: vec![] });
         let taps = [plan.taps[OUTPUT_TAP].clone()].into_iter().chain(ready.clone()).collect();
-        let verilog = external.start(circuit, &Plan { taps, stalls: plan.stalls, ..Plan::default() })?;
+        let verilog =
+            external.start(circuit, &Plan { taps, sums: vec![], histograms: vec![], reads_state: false, ..*plan })?;
         let ready_tap = plan.is_checked.then_some(plan.taps.len());
         let kernel =
             Compiled::new(circuit, &Plan { taps: plan.taps.iter().cloned().chain(ready).collect(), ..plan.clone() })?;

@@ -3,22 +3,27 @@
 //! The driver clocks a batch. Its records then go to the checker, the accounts, the waves and the
 //! coverage, none of which steers the stimulus.
 
+mod resets;
+
 use super::accounts::Accounts;
-use super::checker::{Checker, Difference, Records};
 use super::coverage::Coverer;
+use super::difference::Difference;
 use super::driver::Driver;
 use super::inject::Flip;
-use super::oracle::Oracle;
+use super::judge::Judge;
+use super::reset;
 use super::source::Position;
-use super::stalls::StallPattern;
+use super::waivers::Watch;
 use super::wiring::Wiring;
 use super::work::Work;
-use super::{Options, Outcome, Outputs, reset};
-use crate::backend::{self, MAX_BATCH, MAX_TRACED_BATCH, OUTPUT_TAP, Ran, Stamp};
+use super::{Options, Outcome, Outputs};
+use crate::backend::{self, Batch, MAX_BATCH, MAX_TRACED_BATCH, Ran, Stamp};
 use crate::circuit::Circuit;
 use crate::error::{Error, Mismatch, Result};
 use crate::job::Stored;
+use crate::probes::Probes;
 use crate::waves::{Span, Tracer};
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 /// After the last packet the core is watched in steps of this many cycles, until it has nothing left to do.
@@ -31,12 +36,16 @@ pub(super) struct Runner<'a, 'o> {
     wiring: Wiring,
     driver: Driver<'a>,
     accounts: Accounts<'a, 'o>,
-    checker: Option<Checker<'a>>,
+    probes: Probes,
+    judge: Option<Judge<'a>>,
+    watch: Watch,
     tracer: Option<Tracer>,
     coverer: Option<Coverer>,
     flip: Option<Flip>,
     /// The most cycles that may pass with no beat on either side.
     progress_bound: u64,
+    /// The tick of a mismatch that an earlier run has found, to be marked in the waves.
+    known_fault: Option<u64>,
 }
 
 impl<'a, 'o> Runner<'a, 'o> {
@@ -56,24 +65,31 @@ impl<'a, 'o> Runner<'a, 'o> {
         let coverer = (options.counts_coverage && work.dut.is_none())
             .then(|| Coverer::new(&work.title, circuit, &probes, &mut wiring.plan))
             .transpose()?;
+        let watch = Watch::new(circuit, &probes, &mut wiring.plan)?;
         let backend = match work.dut {
             Some(dut) => dut.start(circuit, &wiring.plan)?,
             None => backend::start(options.backend, circuit, &wiring.plan, || work.coder.hardware())?,
         };
-        let oracle = || Oracle::new(work, work.inputs(0..work.packets.len()));
         Ok(Self {
             work,
             options,
             circuit,
             wiring,
-            driver: Driver::new(work, circuit, backend, StallPattern::new(options.stalls, options.seed)),
+            driver: Driver::new(work, circuit, backend, options),
             accounts: Accounts::new(work, outputs),
-            checker: options.check.then(|| Checker::new(oracle(), probes.channels, circuit, work.dut.is_some())),
+            judge: None,
+            watch,
             tracer,
             coverer,
             flip,
             progress_bound: probes.progress_bound.max(2 * QUIET_CYCLES).saturating_add(options.stalls.longest_run()),
+            probes,
+            known_fault: None,
         })
+    }
+
+    pub fn marking(self, tick: u64) -> Self {
+        Self { known_fault: Some(tick), ..self }
     }
 
     /// Runs to the end. The waves are kept however it ends.
@@ -85,21 +101,26 @@ impl<'a, 'o> Runner<'a, 'o> {
     }
 
     fn clock(&mut self) -> Result<()> {
-        let was_in_mid_packet = self.reset()?;
-        let counters_at_reset = self.driver.backend.counters();
+        let (work, options) = (self.work, self.options);
+        self.driver.load(work.inputs(0..work.packets.len()))?;
+        self.driver.backend.run(&Batch { cycles: reset::POWER_ON_CYCLES, reset: true, ..Batch::default() })?;
+        // What a reset does is no transition, so it is added to this and not counted.
+        let (mut uncounted, mut was_in_mid_packet) = (self.driver.backend.counters(), false);
         let (started, aside) = (Instant::now(), self.driver.backend.time_aside());
-        while self.driver.origin.is_none() {
-            self.accounts.counters_at_origin = self.driver.backend.counters();
-            self.batch(1)?;
-        }
-        while self.accounts.outcome.packets.len() < self.work.packets.len() && !self.accounts.is_cut_short() {
-            if self.accounts.outcome.timeline.is_due(self.driver.cycle()) {
-                self.accounts.note_progress(&self.driver, &self.wiring);
+        let mut first = 0;
+        for reset in if options.resets { reset::plan(work, options.seed) } else { vec![] } {
+            was_in_mid_packet |= self.run_into(first, reset)?;
+            if self.accounts.is_cut_short() {
+                break;
             }
-            self.batch(MAX_BATCH)?;
+            self.hold_reset(reset.cycles, &mut uncounted)?;
+            first = reset.packet;
         }
+        self.accounts.doomed = None;
+        self.begin(first..work.packets.len())?;
+        self.run_up_to(work.packets.len())?;
         // In a checked run, the kernel beside a Verilog simulator is part of the check.
-        let aside = if self.options.check { Duration::ZERO } else { self.driver.backend.time_aside() - aside };
+        let aside = if options.check { Duration::ZERO } else { self.driver.backend.time_aside() - aside };
         self.accounts.outcome.sim_seconds = started.elapsed().saturating_sub(aside).as_secs_f64();
         self.count();
         if !self.accounts.is_cut_short() {
@@ -107,23 +128,27 @@ impl<'a, 'o> Runner<'a, 'o> {
         }
         if let Some(coverer) = &self.coverer {
             self.accounts.outcome.coverage =
-                coverer.read(&counters_at_reset, &self.driver.backend.counters(), was_in_mid_packet);
+                coverer.read(&uncounted, &self.driver.backend.counters(), was_in_mid_packet);
         }
         Ok(())
     }
 
-    /// Returns whether the core was in mid-packet.
-    fn reset(&mut self) -> Result<bool> {
-        let Self { driver, work, options, .. } = self;
-        let inputs = work.inputs(0..work.packets.len());
-        driver.load(inputs)?;
-        reset::power_on(&mut *driver.backend)?;
-        // Someone else's core may count on the initial contents of its memories.
-        let was_in_mid_packet = options.false_start
-            && work.dut.is_none()
-            && reset::after_false_start(driver, work, options.seed, self.progress_bound)?;
-        driver.load(inputs)?;
-        Ok(was_in_mid_packet)
+    /// Makes these the packets for a core that has just been reset.
+    fn begin(&mut self, packets: Range<usize>) -> Result<()> {
+        let inputs = self.work.inputs(packets);
+        self.judge = self.options.check.then(|| Judge::new(self.work, inputs, self.circuit, &self.probes));
+        self.driver.load(inputs)
+    }
+
+    /// Runs until so many packets have left.
+    fn run_up_to(&mut self, packets: usize) -> Result<()> {
+        while self.accounts.outcome.packets.len() < packets && !self.accounts.is_cut_short() {
+            if self.driver.origin.is_some() && self.accounts.outcome.timeline.is_due(self.driver.cycle()) {
+                self.accounts.note_progress(&self.driver, &self.wiring);
+            }
+            self.batch(MAX_BATCH)?;
+        }
+        Ok(())
     }
 
     /// The tick at which a core that moves no further beat is held to have hung.
@@ -131,13 +156,33 @@ impl<'a, 'o> Runner<'a, 'o> {
         (self.driver.last_accept.max(self.accounts.last_delivery.unwrap_or(0)) + 1).saturating_add(self.progress_bound)
     }
 
+    /// Where the next batch lies, whether it is traced, and for how many cycles that holds.
+    fn span(&self) -> (Span, bool, u64) {
+        let (Driver { tick, origin, .. }, offset) = (&self.driver, self.driver.source.total);
+        let span = Span { tick: *tick, origin: *origin, offset, beat_bytes: self.circuit.input_bytes() as u64 };
+        let (tracing, cycles) = self.tracer.as_ref().map_or((false, u64::MAX), |tracer| tracer.wants(&span));
+        (span, tracing, cycles)
+    }
+
+    fn trace(&mut self, span: &Span, tracing: bool, cycles: u64, difference: Option<&Difference>) -> Result<()> {
+        let (Some(tracer), Some(tap), true) = (&mut self.tracer, self.wiring.wave_tap, tracing) else { return Ok(()) };
+        let expectations = self.judge.as_ref().map_or(&[][..], |judge| &judge.checker.expectations);
+        let fault = match self.known_fault {
+            Some(tick) => tick.checked_sub(span.tick).filter(|&cycle| cycle < cycles),
+            None => difference.map(|difference| difference.stamp.cycle().saturating_sub(difference.late_by)),
+        };
+        tracer.write(span, self.driver.backend.rows(tap), expectations, fault)
+    }
+
     fn batch(&mut self, most: u64) -> Result<()> {
         crate::interrupt::check()?;
-        let Driver { tick, origin, .. } = self.driver;
-        let (before, offset) = (self.driver.source.position, self.driver.source.total);
-        let mut span = Span { tick, origin, offset, beat_bytes: self.circuit.input_bytes() as u64 };
-        let (tracing, until_trace_changes) =
-            self.tracer.as_ref().map_or((false, u64::MAX), |tracer| tracer.wants(&span));
+        let (mut span, tracing, until_trace_changes) = self.span();
+        let (before, &Span { tick, offset, .. }) = (self.driver.source.position, &span);
+        if self.driver.origin.is_none() {
+            self.accounts.counters_at_origin = self.driver.backend.counters();
+        }
+        // The cycle of the first beat after a reset is where time is counted from.
+        let most = if before.packets_begun() == 0 { 1 } else { most };
         let (resets, until_flip) = match &self.flip {
             Some(flip) => flip.make(&mut self.driver, &mut self.accounts.outcome)?,
             None => (false, u64::MAX),
@@ -147,17 +192,18 @@ impl<'a, 'o> Runner<'a, 'o> {
         let ran = self.driver.clock(cycles, tracing, resets)?;
         span.origin = self.driver.origin;
 
-        let found = [ran.fault.map(|fault| Difference::on_port(fault, ran)), self.check(before, ran, tracing)?];
+        let judged = self.judge.as_mut().map(|judge| judge.check(&self.driver, &self.wiring, before, ran, tracing));
+        let found = [
+            ran.fault.map(|fault| Difference::on_port(fault, ran)),
+            judged.transpose()?.flatten(),
+            self.watch.check(self.circuit, &self.probes, &*self.driver.backend),
+        ];
         let difference = found.into_iter().flatten().min_by_key(|difference| difference.stamp.cycle());
         if difference.is_none() {
             self.accounts.deliver(&self.driver, &self.wiring)?;
         }
         let difference = difference.or_else(|| self.check_progress(ran));
-        if let (Some(tracer), Some(tap), true) = (&mut self.tracer, self.wiring.wave_tap, tracing) {
-            let expectations = self.checker.as_ref().map_or(&[][..], |checker| &checker.expectations);
-            let cycle = difference.as_ref().map(|difference| difference.stamp.cycle());
-            tracer.write(&span, self.driver.backend.rows(tap), expectations, cycle)?;
-        }
+        self.trace(&span, tracing, ran.cycles, difference.as_ref())?;
         if let Some(difference) = difference {
             return Err(self.mismatch(difference, before));
         }
@@ -174,20 +220,12 @@ impl<'a, 'o> Runner<'a, 'o> {
         Ok(())
     }
 
-    fn check(&mut self, before: Position, ran: Ran, tracing: bool) -> Result<Option<Difference>> {
-        let Some(checker) = &mut self.checker else { return Ok(None) };
-        let Driver { backend, source, .. } = &self.driver;
-        let output = backend.rows(OUTPUT_TAP).as_chunks().0;
-        let channels = self.wiring.channel_taps.clone().map(|tap| backend.rows(tap)).collect();
-        checker.check(&Records { cycles: ran.cycles, before, after: source.position, output, channels, tracing })
-    }
-
     /// This check is made even with no model, so that no run hangs.
     fn check_progress(&self, ran: Ran) -> Option<Difference> {
         (self.driver.tick + ran.cycles >= self.deadline()).then(|| {
             let signal = if self.driver.source.packet().is_some() { "s_axis_tready" } else { "m_axis_tvalid" };
             let why = format!("the core hangs: no beat has moved on either side for {} cycles", self.progress_bound);
-            Difference::missing(Stamp::new(ran.cycles - 1, ran.beats), "progress", signal, why)
+            Difference::missing(Stamp::new(ran.cycles - 1, 0, ran.beats), "progress", signal, why)
         })
     }
 
@@ -195,7 +233,8 @@ impl<'a, 'o> Runner<'a, 'o> {
     fn count(&mut self) {
         self.accounts.close(&self.driver, &self.wiring);
         let outcome = &mut self.accounts.outcome;
-        if let Some(checker) = &self.checker {
+        if let Some(Judge { checker, pacer }) = &self.judge {
+            outcome.datasheet_cycles = pacer.as_ref().map(|pacer| pacer.allowed_cycles);
             outcome.search_depths = checker.oracle.model.search_depths();
         }
         if self.options.keeps_table {
@@ -211,7 +250,7 @@ impl<'a, 'o> Runner<'a, 'o> {
         }
         loop {
             self.batch(QUIET_CYCLES)?;
-            let Some(checker) = &mut self.checker else { return Ok(()) };
+            let Some(Judge { checker, .. }) = &mut self.judge else { return Ok(()) };
             let Some(channel) = checker.lagging_channel()?.cloned() else { return Ok(()) };
             if self.driver.tick + QUIET_CYCLES >= self.deadline() {
                 let why = "the run has ended without a step that the model took".to_owned();
@@ -223,17 +262,17 @@ impl<'a, 'o> Runner<'a, 'o> {
 
     /// Places a difference of the present batch in the run. `before` is where the batch's input began.
     fn mismatch(&self, difference: Difference, before: Position) -> Error {
-        let Difference { stamp, stage, signal, expected, actual, why, wrong_byte } = difference;
+        let Difference { stamp, stage, signal, expected, actual, why, wrong_byte, late_by } = difference;
         let (work, outcome) = (self.work, &self.accounts.outcome);
         let index = outcome.packets.len().min(work.packets.len() - 1);
-        let accepted = before.offset + stamp.beats() * self.circuit.input_bytes() as u64;
-        let (tick, len) = (self.driver.tick + stamp.cycle(), work.packets[index].data.len());
+        let accepted = before.offset + self.driver.source.bytes_in(stamp.beats());
+        let (tick, len) = (self.driver.tick + stamp.cycle() - late_by, work.packets[index].data.len());
         Error::Mismatch(Box::new(Mismatch {
-            cycle: self.driver.origin.map(|origin| tick - origin),
+            cycle: self.driver.origin.map(|origin| tick.saturating_sub(origin)),
             tick,
             core: work.direction.core_name(),
             stream: work.packets[index].name.clone(),
-            input_offset: if before.packet / work.passes > index { len } else { accepted.min(len) },
+            input_offset: if self.driver.source.number(before) > index { len } else { accepted.min(len) },
             stage,
             signal,
             expected,

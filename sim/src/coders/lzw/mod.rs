@@ -1,13 +1,15 @@
 //! The LZW cores on the bench.
 
+mod dialects;
+
 use super::payloads::{Payloads, Random, no_repeats, noise};
 use super::table::TableRow;
-use super::{CoreSpec, Engine, Facts, Family, Hardware, Limit, lanes, shell, strings};
+use super::{CoreSpec, Engine, Facts, Family, Hardware, Limit, lanes, shell, strings, timing};
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
 use lzwsim_bench::{Direction, Stored};
 use lzwsim_formats::native::{FIXED_WIDTH, FREEZE, Form};
 use lzwsim_golden::lzw::Dialect;
-use lzwsim_golden::{Event, Log, Model, Restart, Settings, lzw, slots};
+use lzwsim_golden::{Drain, Event, Guarded, Log, Model, Restart, Settings, lzw, slots};
 use lzwsim_rtl::{Build, Core};
 
 pub(super) struct Lzw;
@@ -68,14 +70,20 @@ impl Family for Lzw {
                 Direction::Encode => {
                     Box::new(lzw::Encoder::new(engine.search().layout, core.code_bits, adaptive_clear, log))
                 }
-                Direction::Decode => Box::new(lzw::Decoder::default()),
+                Direction::Decode => Box::new(lzw::Decoder::new(core.code_bits)),
             }
         };
-        match (core.direction, core.slots) {
-            (_, None) => plain(log),
-            (Direction::Encode, Some(build)) => Box::new(slots::Encoder::new(build.lanes, log, plain)),
-            (Direction::Decode, Some(build)) => Box::new(slots::Decoder::new(build.lanes, log, plain)),
-        }
+        let (model, drain): (Box<dyn Model>, _) = match (core.direction, core.slots) {
+            (Direction::Encode, None) => (plain(log), Drain::Beats { bytes: 1, more: 3 }),
+            (Direction::Decode, None) => (plain(log), Drain::Shell(2)),
+            (Direction::Encode, Some(build)) => (Box::new(slots::Encoder::new(build.lanes, log, plain)), lanes::DRAIN),
+            (Direction::Decode, Some(build)) => (Box::new(slots::Decoder::new(build.lanes, log, plain)), lanes::DRAIN),
+        };
+        let core = *core;
+        Box::new(Guarded::new(model, drain, move |settings| {
+            let broken = settings.dialect.broken_rules(core.code_bits, core.slots.is_some());
+            broken.first().copied().or(core.broken_slot_rule(settings))
+        }))
     }
 
     fn probes(&self, core: &CoreSpec) -> Probes {
@@ -123,6 +131,19 @@ impl Family for Lzw {
 
     fn payloads(&self, Settings { dialect, .. }: &Settings, engine: Engine, random: &mut Random) -> Payloads {
         [edges(dialect, random), strings::search_edges(dialect, Restart::Symbol, engine, random)].concat()
+    }
+
+    fn odd_settings(&self, core: &CoreSpec, good: &Settings, random: &mut Random) -> Vec<Settings> {
+        let with_dialect = |dialect| {
+            let mut settings = *good;
+            settings.dialect = dialect;
+            settings
+        };
+        dialects::odd(core, random).into_iter().map(with_dialect).chain(core.odd_slot_sizes(good)).collect()
+    }
+
+    fn tiny_settings(&self) -> Vec<(u32, Vec<Settings>)> {
+        [1, 2].map(|bits| (bits, dialects::tiny(bits).map(Settings::from).into())).into()
     }
 
     fn bad_streams(&self, settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
@@ -192,6 +213,7 @@ fn decoder_probes(core: &CoreSpec) -> Probes {
             Channel::writes(Event::WritePrefix, "write_prefix", "walker.prefixes"),
             Channel::writes(Event::WriteSymbol, "write_symbol", "walker.symbols"),
         ],
+        timing: timing::of_strings(),
         activity: Some("parser.activity".to_owned()),
         resets: vec!["parser.resets_table".to_owned()],
         reads: vec!["walker.walks".to_owned()],

@@ -1,0 +1,111 @@
+//! The clocks that a core may take: the datasheet's table of costs. docs/datasheet.md has the same table.
+//!
+//! A model adds up the costs of what it does, and notes by which clock each *milestone* is due. Clocks
+//! count from a packet's first beat, as if no port ever stalled.
+
+mod reversal;
+mod supply;
+
+pub(crate) use reversal::Reversal;
+pub(crate) use supply::Supply;
+
+/// Something that a core must have done by a certain clock.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Milestone {
+    /// An encoder's look-up ends.
+    LookUp,
+    /// A decoder has expanded a code.
+    Expansion,
+    /// A decoder begins to send a string.
+    Delivery,
+    /// The packet's last beat leaves.
+    End,
+}
+
+/// A step that takes time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the table below says it")]
+pub enum Cost {
+    Open,
+    Read,
+    Insert,
+    Conflict,
+    Pause,
+    Resume,
+    WidthStep,
+    ExtraCode,
+    TableReset,
+    Sweep,
+    RatioTest,
+    Byte,
+    Wait,
+    End,
+    Bound,
+}
+
+/// In the order of [`Cost`]: its clocks, and its name in a message.
+const COSTS: [(u64, &str); 15] = [
+    (1, "the packet's start"),
+    (1, "a clock for each table read"),
+    (1, "an insert that waits for its entry to be blanked"),
+    (1, "a look-up that starts where the last insert went"),
+    (1, "a pause after a code"),
+    (1, "starting the look-ups again"),
+    (1, "a width step"),
+    (1, "a clock for each CLEAR or padding code"),
+    (1, "a table reset"),
+    (1, "the sweep after the epoch wraps"),
+    (42, "a ratio test"),
+    (1, "a clock for each byte"),
+    (1, "a wait for the unpacker or the reversal buffer"),
+    (1, "the packet's end"),
+    (1, "the coder's bound for a packet"),
+];
+
+/// The clocks that an output FIFO adds to the end of a packet.
+pub const FIFO_LATENCY: u64 = 2;
+
+/// A milestone is noted as one number: its clock, above this many bits that say which costs led up to it.
+pub const COST_BITS: u32 = 16;
+
+/// Those costs, in words.
+pub fn explain(costs: u64) -> String {
+    let names = (0..).zip(COSTS).filter(|(bit, _)| costs >> bit & 1 == 1).map(|(_, (_, name))| name);
+    names.collect::<Vec<_>>().join(", ")
+}
+
+/// The time within a packet.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Clock {
+    /// Clocks that an encoder's output FIFO adds to the end of each packet.
+    pub output_latency: u64,
+    pub(crate) now: u64,
+    /// One bit for each cost since the last milestone.
+    costs: u64,
+}
+
+impl Clock {
+    #[inline]
+    pub(crate) fn spend(&mut self, cost: Cost, times: u64) {
+        self.now += COSTS[cost as usize].0 * times;
+        self.costs |= u64::from(times > 0) << cost as u32;
+    }
+
+    /// Moves on to `clock`, unless it is later already.
+    #[inline]
+    pub(crate) fn wait_until(&mut self, cost: Cost, clock: u64) {
+        self.spend(cost, clock.saturating_sub(self.now));
+    }
+
+    /// Whether nothing has taken time since the last milestone.
+    #[inline]
+    pub(crate) fn is_at_milestone(&self) -> bool {
+        self.costs == 0 && self.now > 0
+    }
+
+    /// The number that stands for a milestone at this moment.
+    #[inline]
+    pub(crate) fn mark(&mut self) -> u64 {
+        self.now << COST_BITS | std::mem::take(&mut self.costs)
+    }
+}

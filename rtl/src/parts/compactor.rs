@@ -24,12 +24,12 @@ pub struct Compactor<const D: usize, const K: usize> {
     flushing: DFF<Bit>,
     /// The lanes that are in use after each byte of this beat.
     used: Signal<Local, Bits<K>>,
-    /// The same with one more.
-    grown: Signal<Local, Bits<K>>,
+    /// The bits of the lane after those.
+    free_lane: Signal<Local, Bits<D>>,
     /// This beat's bytes fill the highest lane, and any further ones start at the lowest again.
     wraps: Signal<Local, Bit>,
-    /// One byte of this beat.
-    next_byte: Signal<Local, Bits<8>>,
+    /// One byte of this beat, in every lane.
+    copies: Signal<Local, Bits<D>>,
     /// This beat's bytes in their new lanes.
     steered: Signal<Local, Bits<D>>,
     /// The bits of the lanes in `filled`.
@@ -49,30 +49,32 @@ impl<const D: usize, const K: usize> Logic for Compactor<D, K> {
     fn update(&mut self) {
         dff_setup!(self, clock, held, filled, flushing);
 
-        // Give each byte the next free lane.
-        self.used.next = self.filled.q.val();
-        self.wraps.next = false;
-        self.steered.next = 0.into();
         self.held_bits.next = 0.into();
         for i in 0..K {
-            self.grown.next = (self.used.val() << 1) | 1;
-            self.next_byte.next = self.up.tdata.val().get_bits::<8>(8 * i);
-            if self.up.tkeep.val().get_bit(i) && !self.flushing.q.val() {
-                for j in 0..K {
-                    if self.grown.val().get_bit(j) && !self.used.val().get_bit(j) {
-                        self.steered.next =
-                            self.steered.val() | (bit_cast::<D, 8>(self.next_byte.val()) << (8 * j).to_bits::<6>());
-                    }
-                }
-                if (self.grown.val() >> self.top_lane.val()).get_bit(0) {
-                    self.used.next = 0.into();
-                    self.wraps.next = true;
-                } else {
-                    self.used.next = self.grown.val();
-                }
-            }
             if self.filled.q.val().get_bit(i) {
                 self.held_bits.next = self.held_bits.val() | (bits::<D>(0xff) << (8 * i).to_bits::<6>());
+            }
+        }
+
+        // Give each byte the next free lane.
+        self.used.next = self.filled.q.val();
+        self.free_lane.next = ((self.held_bits.val() << 8) | 0xff) & !self.held_bits.val();
+        self.wraps.next = false;
+        self.steered.next = 0.into();
+        for i in 0..K {
+            self.copies.next = (self.up.tdata.val() >> (8 * i).to_bits::<6>()) & 0xff;
+            self.copies.next = self.copies.val() | (self.copies.val() << 8);
+            self.copies.next = self.copies.val() | (self.copies.val() << 16);
+            self.copies.next = self.copies.val() | (self.copies.val() << 16 << 16);
+            if self.up.tkeep.val().get_bit(i) && !self.flushing.q.val() {
+                self.steered.next = self.steered.val() | (self.copies.val() & self.free_lane.val());
+                self.used.next = (self.used.val() << 1) | 1;
+                self.free_lane.next = self.free_lane.val() << 8;
+                if (self.used.val() >> self.top_lane.val()).get_bit(0) {
+                    self.used.next = 0.into();
+                    self.free_lane.next = 0xff.into();
+                    self.wraps.next = true;
+                }
             }
         }
 

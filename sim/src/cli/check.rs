@@ -101,7 +101,8 @@ pub(super) fn run(args: &Args) -> Result<()> {
         return Err(Error::usage("--faults needs `--backend compiled`: no other back end lets the core be changed"));
     }
     let dut = args.dut.build(args.bench.backend)?.map(Arc::new);
-    let mut options = Options { waves: args.waves.options(), ..args.bench.options() };
+    let mut options =
+        Options { waves: args.waves.options(), is_varied: args.inputs.is_empty(), ..args.bench.options() };
     if dut.is_some() {
         // That back end has built the module. Our core for the other direction needs only the fastest.
         options.backend = BackendKind::Compiled;

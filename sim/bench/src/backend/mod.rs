@@ -108,6 +108,8 @@ pub struct Plan {
     pub stalls: bool,
     /// Whether a batch may have null bytes, and junk on the idle input.
     pub is_sparse: bool,
+    /// Whether the stimulus keeps changing, so that code which is tuned to it would not last.
+    pub is_varied: bool,
     /// Whether [`Backend::stored`] will be called.
     pub reads_state: bool,
     /// Only then does a [`Stamp`] count stalls.

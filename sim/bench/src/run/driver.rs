@@ -11,10 +11,12 @@ use super::work::Work;
 use crate::backend::{Backend, Batch, Ran};
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
+use lzwsim_kernel::SignalId;
 
 pub(super) struct Driver<'a> {
     work: &'a Work<'a>,
-    circuit: &'a Circuit,
+    /// The `cfg_*` inputs.
+    settings: Vec<(SignalId, &'a str)>,
     pub backend: Box<dyn Backend>,
     pub source: Source<'a>,
     stalls: StallPattern,
@@ -31,7 +33,16 @@ impl<'a> Driver<'a> {
         let thinner = options.null_bytes.then(|| Thinner::new(options.seed, circuit.input_bytes()));
         let source = Source::new(work.inputs(0..0), circuit.input_bytes(), thinner);
         let stalls = StallPattern::new(options.stalls, options.seed);
-        Self { work, circuit, backend, source, stalls, tick: 0, origin: None, last_accept: 0 }
+        Self {
+            work,
+            settings: circuit.settings().collect(),
+            backend,
+            source,
+            stalls,
+            tick: 0,
+            origin: None,
+            last_accept: 0,
+        }
     }
 
     pub fn cycle(&self) -> u64 {
@@ -50,7 +61,7 @@ impl<'a> Driver<'a> {
             return Ok(());
         }
         let packet = self.source.number(self.source.position);
-        for (port, name) in self.circuit.settings() {
+        for &(port, name) in &self.settings {
             let value = self.work.coder.setting(packet, name);
             let unknown = || Error::usage(format!("the bench has no value for the input `{name}`"));
             self.backend.configure(port, value.ok_or_else(unknown)?);

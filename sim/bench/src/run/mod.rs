@@ -57,6 +57,8 @@ pub struct Options {
     pub resets: bool,
     /// Whether the input has null bytes and null beats, and junk while it is idle.
     pub null_bytes: bool,
+    /// Whether the packets are of many kinds. This changes only the speed of the simulator.
+    pub is_varied: bool,
     /// The most bytes that a file may decode to.
     pub max_output: u64,
     /// Counts input bytes.
@@ -78,6 +80,7 @@ impl Default for Options {
             counts_coverage: false,
             resets: false,
             null_bytes: false,
+            is_varied: false,
             max_output: u64::MAX,
             progress: None,
         }

@@ -84,6 +84,7 @@ impl Wiring {
                 sums,
                 histograms: activities.into_iter().map(|signal| vec![signal]).collect(),
                 stalls: options.stalls.any(),
+                is_varied: options.is_varied,
                 is_sparse: options.null_bytes,
                 reads_state: options.keeps_table,
                 is_checked: options.check,

@@ -143,6 +143,11 @@ impl Decoder {
         }
 
         let surplus = self.written.checked_sub(self.limit?)?;
+        if self.pending_width.is_some() {
+            // The limit is noticed after the width step and its padding.
+            let padding = if dialect.groups { self.codes_at_width.wrapping_neg() % 8 } else { 0 };
+            log.clock.wait_until(Cost::WidthStep, self.fetch + 1 + u64::from(padding * self.width.div_ceil(16)));
+        }
         log.output.truncate(log.output.len() - surplus as usize);
         Some(Ok(()))
     }

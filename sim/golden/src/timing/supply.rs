@@ -39,9 +39,10 @@ impl Supply {
     /// The clock at which the last beat of such a packet leaves, if the decoder has stopped at `stop`
     /// and its last byte is out of the way at `empty`. Unread input is drained at a beat a clock.
     pub fn end(&self, bytes: u64, stop: u64, empty: u64) -> u64 {
-        let drained = match bytes.div_ceil(4).saturating_sub(self.beats) {
-            0 => self.ended(bytes),
-            unread => stop + 2 + unread,
+        // The end may come on a null beat of its own, which is one more to drain.
+        let drained = match (bytes / 4).checked_sub(self.beats) {
+            None => self.ended(bytes),
+            Some(unread) => stop + 2 + unread + u64::from(!bytes.is_multiple_of(4)),
         };
         drained.max(stop + 1).max(empty) + 2
     }

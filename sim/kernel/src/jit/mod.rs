@@ -37,6 +37,7 @@ use profile::{Profile, ROUND};
 /// catch a binary counter in the same phase. The interval grows with each compilation, so that
 /// compiling stays a small part of any run.
 const FIRST_STRIDE: u64 = 37;
+const PATIENT_STRIDE: u64 = 1021;
 
 /// While the specialised code runs this many cycles for each general one, no samples are taken.
 const GOOD_ENOUGH: u64 = 24;
@@ -89,6 +90,11 @@ impl Machine {
             layout,
             state,
         })
+    }
+
+    /// Leaves specialising until about a million cycles have run. That suits a stimulus which keeps changing.
+    pub fn be_patient(&mut self) {
+        (self.stride, self.until_sample) = (PATIENT_STRIDE, PATIENT_STRIDE);
     }
 
     /// Clocks up to `cycles` cycles, and returns how many ran.

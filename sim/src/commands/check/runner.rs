@@ -39,12 +39,16 @@ pub(super) fn for_core(options: &Options, core: &CoreSpec) -> Result<Options> {
     Ok(options)
 }
 
-/// The same packets with other bytes, and no limit.
+/// The same packets with other bytes. They have no limit, unless their codes are so narrow that the zeros
+/// which fill a stream's last byte would be read as more.
 pub(super) fn with_data(packets: &[Packet], data: Vec<Data>) -> Vec<Packet> {
-    let mut packets: Vec<Packet> =
-        packets.iter().zip(data).map(|(packet, data)| Packet { data, ..packet.clone() }).collect();
-    packets.iter_mut().for_each(|packet| packet.settings.limit = None);
-    packets
+    let stream = |(packet, data): (&Packet, Data)| {
+        let mut settings = packet.settings;
+        let needs_limit = settings.dialect.first_width < 8 && !settings.dialect.has_end && settings.slots.is_none();
+        settings.limit = needs_limit.then_some(packet.data.len() as u32);
+        Packet { data, settings, ..packet.clone() }
+    };
+    packets.iter().zip(data).map(stream).collect()
 }
 
 fn require_same(name: &str, what: &str, a: &Data, b: &Data) -> Result<()> {

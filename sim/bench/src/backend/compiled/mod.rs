@@ -108,16 +108,11 @@ impl Compiled {
             .iter()
             .map(|fields| histogram(netlist, &Vec::from_iter(fields.iter().copied().map(net))))
             .collect();
-        Ok(Self {
-            machine: Machine::compile(netlist, stop)?,
-            reset: instance.registers[&ports.reset],
-            instance,
-            ends,
-            tracing,
-            taps,
-            sums,
-            histograms,
-        })
+        let mut machine = Machine::compile(netlist, stop)?;
+        if plan.is_varied {
+            machine.be_patient();
+        }
+        Ok(Self { machine, reset: instance.registers[&ports.reset], instance, ends, tracing, taps, sums, histograms })
     }
 }
 

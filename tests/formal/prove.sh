@@ -4,24 +4,56 @@
 #     prove.sh FILE MODULE BYTES_IN BYTES_OUT
 #
 # Yosys flattens the core to gates, and ABC's PDR engine searches for an inductive invariant.
-# The string table, the ratio monitor and the middle of the decoder are cut out, and may do anything.
-# So the proof holds for any engine and any contents of the RAMs, and takes seconds.
+# The blocks below are cut out: each of their outputs may do anything in any cycle. So the proof holds for any
+# engine, and takes seconds. The data that enters a register slice is free too, as is any word read from a RAM.
+# A FIFO gives way to fifo_model.v, which can do all that a correct FIFO does. That the real one is correct is
+# for prove_queue.sh to show.
 set -euo pipefail
-rules=$(dirname "$0")/axis_rules.v
-work=$(mktemp -d)
-trap 'rm -r "$work"' EXIT
-cp "$1" "$work/core.v"
-cp "$rules" "$work"
-cd "$work"
+# shellcheck source=/dev/null
+source "$(dirname "$0")/common.sh"
+[[ $# == 4 ]] || fail "usage: prove.sh FILE MODULE BYTES_IN BYTES_OUT"
+core=$2
+begin "$1"
 
-yosys -q -w 'has no driver' -w 'did not match' -p "
-    read_verilog core.v
-    read_verilog -formal -DCORE=$2 -DIN=$3 -DOUT=$4 axis_rules.v
-    hierarchy -top axis_rules; proc
-    delete $2/u_search $2/u_ratio $2/u_parser $2/u_walker $2/u_reverser $2/u_trimmer
-    flatten; setundef -undriven -anyseq; setundef -anyseq
-    opt -keepdc -nosdff -nodffe; techmap; dffunmap; aigmap; opt_clean
-    write_aiger -zinit model.aig"
-abc=$(command -v yosys-abc || command -v berkeley-abc)
-"$abc" -c 'read model.aig; fold; strash; pdr -T 120' | tee log
-grep -q 'Property proved' log
+cuts=(
+    c:u_settings c:u_legality
+    # Encoders. Only LLRUN has its code table at the top; Huffman's takes part in the handshake.
+    c:u_search c:u_ratio c:u_numbering c:u_pending c:u_histogram c:u_builder "$core/c:u_code_table"
+    # Decoders: all but the shell.
+    c:u_parser c:u_walker c:u_reverser c:u_trimmer c:u_expander c:u_field_reader c:u_header_parser c:u_codebook
+    # Lanes: all between the dispatcher and the collector.
+    c:u_buffers 'c:u_cores_*' 'c:u_lanes_*' 'c:u_replay_buffers_*'
+)
+run_yosys "
+    read_verilog core.v; hierarchy -check -top $core
+    tee -q -o builders select -list $core/c:u_builder
+    cutpoint ${cuts[*]}; hierarchy -top $core; proc
+    cutpoint c:u_slice %M i:up_tdata %i; write_rtlil design.il"
+
+measure "$core"
+[[ $(port_bits s_axis_tkeep) == "$3" && $(port_bits m_axis_tkeep) == "$4" ]] ||
+    fail "$core does not take $3 bytes a beat and give $4"
+
+# An encoder with a code builder at its top takes each packet twice.
+passes=1
+if [[ -s builders ]]; then passes=2; fi
+
+replace_fifo=
+fifo=$(modules_of u_fifo)
+if [[ $fifo ]]; then
+    [[ $fifo != *$'\n'* ]] || fail "$core has more than one kind of FIFO"
+    measure "$fifo"
+    defines=$(fifo_defines)
+    # The FIFO of an egress holds beats, and that of a collector holds orders.
+    if [[ $(modules_of u_egress) ]]; then
+        defines+=" -DBEAT_BYTES=$4"
+        ((passes == 1 || $(ram_words) <= 8)) || fail "the proof of a two-pass encoder allows a FIFO of 8 beats at most"
+    fi
+    replace_fifo="read_verilog -formal $defines fifo_model.v; chtype -set fifo_model c:u_fifo"
+fi
+
+solve "$core" "
+    read_rtlil design.il
+    $replace_fifo
+    read_verilog -formal -DCORE=$core -DIN=$3 -DOUT=$4 -DPASSES=$passes axis_rules.v
+    hierarchy -check -top axis_rules; proc; flatten; cutpoint t:\$memrd*"

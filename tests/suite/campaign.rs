@@ -3,21 +3,21 @@
 use crate::support::*;
 
 #[test]
-fn no_fault_is_silent_in_any_coder_or_engine() {
+fn each_coder_and_engine_detects_its_share_of_faults_and_none_is_silent() {
     let faults = cases("LZWSIM_FAULTS", 80);
-    let (mut changes, mut detected) = (0, 0);
     for cores in CORES.into_iter().chain(["--slot-size 203 --lanes 2", "--coder huffman --slot-size 203 --lanes 2"]) {
         let tally = &Folder::new().report(&format!("check {cores} --faults {faults}"))["faults"];
         println!("{cores}: logic {}, flips {}", tally["logic"], tally["flips"]);
         assert_eq!(count(tally, "silent"), 0);
         assert_eq!(count(tally, "detected") + count(tally, "masked"), faults);
-        assert!(count(&tally["logic"], "detected") > 0 && count(&tally["flips"], "masked") > 0);
-        if cores.starts_with("--engine") {
-            (changes, detected) =
-                (changes + count(&tally["logic"], "total"), detected + count(&tally["logic"], "detected"));
+        assert!(count(&tally["flips"], "masked") > 0);
+        if CORES.contains(&cores) {
+            // The floor is 95%, less two standard deviations of a sample of this size.
+            let [changes, detected] = ["total", "detected"].map(|name| count(&tally["logic"], name) as f64);
+            assert!(detected >= 0.95 * changes - 2.0 * (0.95 * 0.05 * changes).sqrt(), "{cores}: {tally}");
+            assert_eq!(count(tally, "slower"), 0, "{cores}: {tally}");
         }
     }
-    assert!(detected * 10 >= changes * 9, "{detected} of {changes} changes to the LZW cores were detected");
 }
 
 #[test]

@@ -21,5 +21,6 @@ mod properties;
 mod real_tools;
 mod support;
 mod sweep;
+mod timing;
 mod tutorial;
 mod waves;

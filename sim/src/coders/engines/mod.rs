@@ -38,7 +38,8 @@ pub(super) struct Search {
     pub probes: fn() -> Probes,
     /// Given the number of roots and the bits of a code: the roots and every entry that a search could reach.
     pub table: fn(u64, u32, &Stored) -> Vec<TableRow>,
-    /// Enough resets of a table of 512 entries for all that a reset can do.
+    /// How many times in a row the stimulus resets a table of 512 entries. At 120 some resets meet a
+    /// stall. An engine that counts its resets needs enough for the count to wrap.
     pub resets_to_cover: usize,
 }
 

@@ -39,3 +39,6 @@ pub(super) fn of_strings() -> Option<Timing> {
         pace(Milestone::Delivery, "the start of a string's delivery", "reverser.turns"),
     ])
 }
+
+#[cfg(test)]
+mod tests;

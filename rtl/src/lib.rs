@@ -42,4 +42,7 @@ mod testing;
 
 pub use crate::core::Core;
 pub use build::{Build, Engine, SlotBuild};
-pub use parts::Ram;
+pub use parts::{Ram, Sideband};
+
+/// This crate's files, as (path, text). The exported Verilog takes its comments from them.
+pub static SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));

@@ -72,6 +72,10 @@ class Bench:
         assert pairs
         self.pairs = [pair[::-1] if self.is_decoder else pair for pair in pairs]
         self.errors: list[int] = []
+        self.has_amba_names = hasattr(dut, "aclk")
+        self.clock = dut.aclk if self.has_amba_names else dut.clk
+        self.reset = dut.aresetn if self.has_amba_names else dut.rst
+        self.sent = self.received = 0
 
     def configure(self, changes: dict[str, int]) -> None:
         limit = {"has_limit": 0, "limit": 0} if self.is_decoder else {}
@@ -81,28 +85,40 @@ class Bench:
     async def start(self) -> "Bench":
         dut = self.dut
         self.configure({})
-        dut.rst.value = 1
-        cocotb.start_soon(Clock(dut.clk, 10, unit="ns").start())
-        await ClockCycles(dut.clk, 2)
-        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
-        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst)
+        active = not self.has_amba_names
+        self.reset.value = active
+        cocotb.start_soon(Clock(self.clock, 10, unit="ns").start())
+        await ClockCycles(self.clock, 2)
+        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), self.clock, self.reset, active)
+        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), self.clock, self.reset, active)
         self.source.set_pause_generator(pauses(1))
         self.sink.set_pause_generator(pauses(2))
-        await ClockCycles(dut.clk, 2)
-        dut.rst.value = 0
+        await ClockCycles(self.clock, 2)
+        self.reset.value = not active
         cocotb.start_soon(self.watch_errors())
         return self
 
     async def watch_errors(self) -> None:
         dut = self.dut
         while True:
-            await RisingEdge(dut.clk)
+            await RisingEdge(self.clock)
             if dut.m_axis_tvalid.value and dut.m_axis_tready.value and dut.m_axis_tlast.value:
                 self.errors.append(int(dut.error.value))
 
+    async def send(self, data: bytes | AxiStreamFrame) -> None:
+        """If there is a `tuser`, the first beat has the packet's number on it, and the others junk."""
+        frame, lanes = AxiStreamFrame(data), self.source.byte_lanes
+        self.sent += 1
+        frame.tuser = [self.sent % 32] * lanes + [31] * len(frame.tdata)
+        await self.source.send(frame)
+
     async def expect(self, data: bytes, error: int = 0) -> None:
-        assert bytes((await self.sink.recv()).tdata) == data
-        await RisingEdge(self.dut.clk)
+        frame = await self.sink.recv(compact=False)
+        assert bytes(byte for byte, keep in zip(frame.tdata, frame.tkeep, strict=True) if keep) == data
+        self.received += 1
+        if hasattr(self.dut, "m_axis_tuser"):
+            assert set(frame.tuser) == {self.received % 32}
+        await RisingEdge(self.clock)
         assert self.errors.pop(0) == error
 
 
@@ -110,7 +126,7 @@ class Bench:
 async def packets_back_to_back_under_pauses(dut) -> None:
     bench = await Bench(dut).start()
     for sent, _ in bench.pairs:
-        await bench.source.send(sent)
+        await bench.send(sent)
     for _, expected in bench.pairs:
         await bench.expect(expected)
 
@@ -119,7 +135,7 @@ async def packets_back_to_back_under_pauses(dut) -> None:
 async def null_bytes_change_nothing(dut) -> None:
     bench, dice = await Bench(dut).start(), random.Random(3)
     for sent, _ in bench.pairs:
-        await bench.source.send(with_null_bytes(sent, dice))
+        await bench.send(with_null_bytes(sent, dice))
     for _, expected in bench.pairs:
         await bench.expect(expected)
 
@@ -130,17 +146,17 @@ async def illegal_settings_are_refused_and_the_next_packet_is_taken(dut) -> None
     sent, expected = bench.pairs[0]
     for changes in ILLEGAL:
         bench.configure(changes)
-        await bench.source.send(sent)
+        await bench.send(sent)
         await bench.expect(b"", error=3)
         bench.configure({})
-        await bench.source.send(sent)
+        await bench.send(sent)
         await bench.expect(expected)
 
 
 if __name__ == "__main__":
     for top in ["lzw_encoder", "lzw_decoder"]:
         runner = get_runner("icarus")
-        runner.build(sources=[f"{top}.v"], hdl_toplevel=top, build_dir=top)
+        runner.build(sources=[f"{top}.v"], hdl_toplevel=top, build_dir=top, always=True)
         results = runner.test(test_module="test_axis", hdl_toplevel=top, extra_env={"VECTORS": os.getcwd()})
         assert get_results(results) == (3, 0)
         print(f"{top} passed")

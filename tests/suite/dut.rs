@@ -46,12 +46,15 @@ fn a_late_width_step_fails_at_the_first_wide_code() {
 #[test]
 fn data_that_changes_during_a_stall_fails() {
     let folder = exported();
+    folder.edit("lzw_encoder.v", ".down_tdata(m_axis_tdata)", ".down_tdata(right)");
     folder.edit(
         "lzw_encoder.v",
-        "assign m_axis_tdata = egress_down_tdata;",
-        "reg stalled;
+        "    wire egress_closed;",
+        "wire egress_closed;
+        wire [31:0] right;
+        reg stalled;
         always @(posedge clk) stalled <= m_axis_tvalid && !m_axis_tready;
-        assign m_axis_tdata = egress_down_tdata ^ {31'd0, stalled};",
+        assign m_axis_tdata = right ^ {31'd0, stalled};",
     );
     folder.run(&format!("check in {ENCODER}")).exits(1).says("a beat changed during a stall").says("m_axis_tdata");
 }
@@ -59,7 +62,7 @@ fn data_that_changes_during_a_stall_fails() {
 #[test]
 fn icarus_fails_on_a_register_that_reset_misses() {
     let folder = exported();
-    folder.edit("lzw_encoder.v", "assign held_next = rst ?", "assign held_next = 1'b0 ?");
+    folder.edit("lzw_encoder.v", "held <= 32'd0;", "");
     folder.run(&format!("check in {ENCODER} --backend icarus")).exits(1).says("x or z").says("m_axis_tdata");
 }
 

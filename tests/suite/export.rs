@@ -7,6 +7,8 @@ pub fn lints_and_passes(flags: &str) {
     let folder = Folder::new();
     folder.run(&format!("verilog -o . --name x {flags}")).exits(0);
     for core in ["x_encoder", "x_decoder"] {
+        let text = folder.read_text(&format!("{core}.v"));
+        assert_eq!(text.lines().find(|line| line.chars().count() > 120), None, "{flags}");
         assert_eq!(folder.shell(&format!("verilator --lint-only -Wall {core}.v")).exits(0).text, "", "{flags}");
         // Both files are read, so their modules must not clash.
         folder.shell(&format!("iverilog -g2005 -s {core}_tb tb/{core}_tb.v x_*.v && vvp a.out")).exits(0).says("PASS");
@@ -20,7 +22,8 @@ fn lint_is_silent_and_the_test_benches_pass() {
         "",
         "--table-bits 9 --no-adaptive-clear",
         "--format gif --literal-bits 5 --fixed-dialect",
-        "--format z --fixed-dialect",
+        "--format z --fixed-dialect --amba-names --user-bits 70",
+        "--coder llrun --user-bits 1 --fifo-depth 4",
     ] {
         lints_and_passes(flags);
     }
@@ -47,13 +50,15 @@ fn fusesoc_runs_the_core_file() {
 #[test]
 fn cocotbext_axi_drives_both_cores() {
     let folder = Folder::new();
-    folder.run("verilog -o .").exits(0);
     for (index, input) in [EXAMPLE.to_vec(), vec![9], text(1500, 1), noise(300, 2)].iter().enumerate() {
         folder.write(&format!("{index}.plain"), input);
         folder.run(&format!("encode {index}.plain -o {index}.packed --format pdf --early-change 0")).exits(0);
     }
     std::fs::copy(project_file("tests/cocotb/test_axis.py"), folder.path("test_axis.py")).unwrap();
-    folder.shell("python3 test_axis.py").exits(0).says("lzw_encoder passed").says("lzw_decoder passed");
+    for flags in ["", "--engine hash --amba-names --user-bits 5"] {
+        folder.run(&format!("verilog -o . {flags}")).exits(0);
+        folder.shell("python3 test_axis.py").exits(0).says("lzw_encoder passed").says("lzw_decoder passed");
+    }
 }
 
 #[test]
@@ -74,10 +79,27 @@ fn other_parts_and_a_design_that_does_not_fit() {
     let folder = Folder::new();
     let small = folder.report("synth --family ice40 --table-bits 11 --fixed-dialect");
     assert!(["encoder", "decoder"].iter().all(|core| small[core]["fmax_mhz"].is_number()));
+    let nexus = &folder.report("synth --family nexus --coder lz78 --table-bits 10 --direction decode")["decoder"];
+    assert!(
+        nexus["fmax_mhz"].is_number() && ["luts", "flip_flops", "block_rams"].iter().all(|cell| count(nexus, cell) > 0)
+    );
     folder
         .run("synth --family ice40 --table-bits 12 --fixed-dialect --direction encode")
         .exits(2)
         .says("out of block RAM");
     let area = folder.report("synth --family xc7 --direction decode");
     assert!(count(&area["decoder"], "block_rams") > 0 && area["decoder"]["fmax_mhz"].is_null());
+}
+
+#[test]
+fn verify_passes_a_sound_netlist_and_fails_a_broken_one() {
+    let folder = Folder::new();
+    let command = "synth --family ice40 --table-bits 9 --fixed-dialect --direction encode --verify";
+    assert!(count(&folder.report(command)["encoder"], "verified_cycles") > 100_000);
+    // This Yosys makes the block RAMs read in every cycle, so that they do not hold their word.
+    let script = "#!/bin/sh\n\"$REAL\" \"$@\" || exit\n[ ! -f netlist.v ] || sed -i \"s/\\.RCLKE(.*)/.RCLKE(1'h1)/\" netlist.v\n";
+    folder.write("bin/yosys", script);
+    let line = format!("chmod +x bin/yosys; REAL=$(command -v yosys) PATH=$PWD/bin:$PATH $LZWSIM {command}");
+    folder.shell(&line).exits(1).says("the synthesized encoder fails: mismatch in cycle");
+    folder.run("synth --verify").exits(2).says("--family ice40");
 }

@@ -19,6 +19,7 @@ mod limits;
 mod native;
 mod properties;
 mod real_tools;
+mod review;
 mod support;
 mod sweep;
 mod timing;

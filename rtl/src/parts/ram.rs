@@ -5,7 +5,7 @@ use rust_hdl::prelude::*;
 /// Block RAM with one read port and one write port, both synchronous.
 ///
 /// `read_data` changes one clock after an enabled read and holds until the next. Logic must not use
-/// a word that was never written, nor one read in the cycle of its write: in Verilog both are `x`.
+/// a word that was never written, nor one read in the cycle of its write: a real RAM may give anything.
 #[derive(LogicBlock)]
 pub struct Ram<T: Synth, const A: usize> {
     /// Both ports act on its rising edge.

@@ -145,6 +145,11 @@ impl<C: Core> Job<C> {
         Self { core, dut: None, packets, survives_errors: false, max_output: u64::MAX }
     }
 
+    /// Whether the core is someone else's, which need not behave as ours do.
+    pub fn is_foreign(&self) -> bool {
+        self.dut.as_ref().is_some_and(|dut| !dut.is_ours)
+    }
+
     pub fn circuit(&self) -> Result<Circuit> {
         self.dut.as_ref().map_or_else(|| self.core.circuit(), |dut| dut.circuit())
     }

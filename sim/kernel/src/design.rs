@@ -2,7 +2,8 @@
 
 use crate::graph::{Graph, Net};
 use crate::mutation::Mutation;
-use rust_hdl::prelude::AtomKind;
+use rust_hdl::prelude::{AtomKind, ast::VerilogBlock};
+use std::sync::Arc;
 
 /// Indexes [`Design::signals`].
 pub type SignalId = usize;
@@ -61,6 +62,8 @@ pub(crate) struct Module {
     pub name: String,
     pub path: String,
     pub body: Body,
+    /// The `update` of a module of logic.
+    pub statements: Arc<VerilogBlock>,
     pub signals: Vec<SignalId>,
     pub children: Vec<usize>,
 }

@@ -4,7 +4,7 @@ use crate::design::{Body, Design, Module, Role, Signal};
 use crate::netlist::{MAX_ADDRESS_BITS, Netlist};
 use crate::peek::parse_literal;
 use crate::{Error, lower};
-use rust_hdl::prelude::{Atom, AtomKind, Block, Probe, TypeKind, Verilog, ast::VerilogBlock};
+use rust_hdl::prelude::{Atom, AtomKind, Block, Probe, TypeKind, Verilog};
 
 impl Design {
     /// Elaborates a block, or names what is wrong with it.
@@ -16,8 +16,9 @@ impl Design {
         }
         let mut design = walk.design;
         design.drivers = vec![None; design.signals.len()];
-        for (module, statements) in &walk.bodies {
-            lower::module(&mut design, *module, statements)?;
+        for module in 0..design.modules.len() {
+            let statements = design.modules[module].statements.clone();
+            lower::module(&mut design, module, &statements)?;
         }
         // Flattening finds what no single module shows: loops, loose inputs and stray clocks.
         Netlist::default().instantiate(&design, &|_| None)?;
@@ -32,7 +33,6 @@ const RAM_PINS: &[&str] =
 #[derive(Default)]
 struct Walk {
     design: Design,
-    bodies: Vec<(usize, VerilogBlock)>,
     scopes: Vec<usize>,
     namespaces: Vec<String>,
     error: Option<Error>,
@@ -63,14 +63,20 @@ fn primitive(verilog: &str) -> Option<Body> {
 impl Probe for Walk {
     fn visit_start_scope(&mut self, name: &str, node: &dyn Block) {
         let id = self.design.modules.len();
-        let mut module =
-            Module { name: name.to_owned(), path: String::new(), body: Body::Logic, signals: vec![], children: vec![] };
+        let mut module = Module {
+            name: name.to_owned(),
+            path: String::new(),
+            body: Body::Logic,
+            statements: Default::default(),
+            signals: vec![],
+            children: vec![],
+        };
         if let Some(&parent) = self.scopes.last() {
             module.path = join(&self.design.modules[parent].path, name);
             self.design.modules[parent].children.push(id);
         }
         match node.hdl() {
-            Verilog::Combinatorial(statements) => self.bodies.push((id, statements)),
+            Verilog::Combinatorial(statements) => module.statements = statements.into(),
             Verilog::Custom(text) => match primitive(&text) {
                 Some(body) => module.body = body,
                 None => self.refuse(module.place(), "custom Verilog other than DFF and Ram"),

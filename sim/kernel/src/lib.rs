@@ -5,7 +5,7 @@
 //! ```
 //!
 //! - A [`Design`] is a block as data: its modules, each [`Signal`], and the logic that drives it.
-//!   [`verilog()`] prints one, and a [`Mutation`] plants a fault in one.
+//!   A [`Printer`] writes one as Verilog, and a [`Mutation`] plants a fault in one.
 //! - A [`Net`] is one combinational value of 1 to 64 bits, and a [`Graph`] is a set of nets.
 //! - A [`Netlist`] is a flat circuit: a graph, registers and memories. It can hold designs, and a test
 //!   bench around them. An [`Instance`] says which net or register each signal of a design became.
@@ -62,6 +62,7 @@ mod mutate;
 mod mutation;
 mod netlist;
 mod peek;
+mod scope;
 mod transitions;
 mod verilog;
 
@@ -73,4 +74,4 @@ pub use mutation::Mutation;
 pub use netlist::{Instance, MemoryId, Netlist, RegisterId};
 pub use peek::peek;
 pub use transitions::transitions;
-pub use verilog::{is_identifier, verilog};
+pub use verilog::{Printer, RamSize, Verilog, is_identifier, wrap_comment};

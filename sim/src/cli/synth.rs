@@ -14,7 +14,7 @@ pub(super) struct Args {
     /// The FPGA family
     #[arg(long, value_enum, default_value_t)]
     family: Family,
-    /// ECP5: 12k, 25k, 45k (the default) or 85k. iCE40: up5k (the default) or hx8k
+    /// ECP5: 12k, 25k, 45k (the default) or 85k. iCE40: up5k (the default) or hx8k. Nexus: lifcl-40
     #[arg(long)]
     device: Option<String>,
     /// ECP5's speed grade [default: 8]
@@ -26,6 +26,9 @@ pub(super) struct Args {
     /// Seeds the placer
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u32,
+    /// Also run the synthesized netlist, block RAMs included, through the built-in stimulus; iCE40 only
+    #[arg(long)]
+    verify: bool,
     /// Write the report as one JSON object
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
@@ -35,11 +38,15 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     refuse_clashes(args.input.as_slice(), [&args.json])?;
+    if args.verify && args.family != Family::Ice40 {
+        return Err(Error::usage("--verify needs `--family ice40`: Yosys can simulate no other family's block RAM"));
+    }
     let part = Part::new(args.family, args.device.as_deref(), args.speed)?;
     let (exports, encoding) = (args.build.exports("core")?, args.build.format.encoding()?);
     let json_file = prepare(&args.json)?;
     let input = args.input.as_deref().map(Input::open).transpose()?;
-    let report: Synthesis = synth::run(&exports, args.direction, &part, args.seed, &encoding, input.as_ref())?;
+    let report: Synthesis =
+        synth::run(&exports, args.direction, &part, args.seed, &encoding, input.as_ref(), args.verify)?;
     complete(json_file, || json(&report))?;
     Console::beside([&args.json]).say(&report.to_string())?;
     report.misfit().map_or(Ok(()), |message| Err(Error::usage(message)))

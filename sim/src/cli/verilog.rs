@@ -1,10 +1,10 @@
 //! `lzwsim verilog`.
 
-use super::console::Console;
+use super::console::{self, Console};
 use super::format_flags::{FormatFlags, HardwareFlags};
 use crate::coders::CoreSpec;
 use crate::commands::check::testbench_packets;
-use crate::commands::export::{self, Export};
+use crate::commands::export::{self, Export, Interface};
 use lzwsim_bench::error::During;
 use lzwsim_bench::files::write_whole;
 use lzwsim_bench::{Direction, Result};
@@ -17,6 +17,12 @@ pub(super) struct BuildFlags {
     /// Build in the format's settings, in place of the cfg_* inputs; it saves area
     #[arg(long)]
     pub fixed_dialect: bool,
+    /// Name the clock `aclk`, and make the reset `aresetn`, which is active low
+    #[arg(long)]
+    amba_names: bool,
+    /// Add a `tuser` of N bits, which is sampled with a packet's first beat and given with its output
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true, value_parser = clap::value_parser!(u32).range(0..=4096))]
+    user_bits: u32,
     #[command(flatten)]
     pub format: FormatFlags,
     #[command(flatten)]
@@ -31,13 +37,13 @@ impl BuildFlags {
         let mut hardware = self.hardware.hardware();
         hardware.suits(&settings)?;
         hardware.adaptive_clear &= !self.fixed_dialect || settings.dialect.watches_ratio();
-        let export = |way| {
-            Export::new(
-                CoreSpec::fitting(encoding.coder, way, [&settings], hardware),
-                prefix,
-                self.fixed_dialect.then_some(settings),
-            )
+        let interface = Interface {
+            fixed: self.fixed_dialect.then(|| (settings, lzwsim_bench::report::flag_name(&encoding.format))),
+            has_amba_names: self.amba_names,
+            user_bits: self.user_bits,
         };
+        let export =
+            |way| Export::new(CoreSpec::fitting(encoding.coder, way, [&settings], hardware), prefix, interface.clone());
         Ok([export(Direction::Encode)?, export(Direction::Decode)?])
     }
 }
@@ -59,6 +65,19 @@ pub(super) struct Args {
     build: BuildFlags,
 }
 
+/// This command line without its folder, so that an export is the same wherever it is put.
+fn command() -> String {
+    let (mut arguments, mut kept) = (std::env::args_os().skip(1), vec!["lzwsim".into()]);
+    while let Some(argument) = arguments.next() {
+        match argument.as_encoded_bytes() {
+            b"-o" | b"--output" => drop(arguments.next()),
+            text if text.starts_with(b"-o") || text.starts_with(b"--output=") => {}
+            _ => kept.push(argument),
+        }
+    }
+    console::shell_line(kept) + " -o DIR"
+}
+
 pub(super) fn run(args: &Args) -> Result<()> {
     let prefix = args
         .name
@@ -66,7 +85,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         .unwrap_or_else(|| lzwsim_bench::report::flag_name(&args.build.format.coder.unwrap_or_default()));
     let exports = args.build.exports(&prefix)?;
     let vectors = testbench_packets(&exports[0].core, args.build.format.encoding()?.settings, args.build.fixed_dialect);
-    let files = export::files(&prefix, &exports, vectors)?;
+    let files = export::files(&prefix, &command(), &exports, vectors)?;
     std::fs::create_dir_all(args.output.join("tb")).on("make", &args.output)?;
     for (name, text) in files {
         write_whole(&args.output.join(&name), text)?;

@@ -51,6 +51,10 @@ impl Family for Huffman {
         Box::new(Guarded::new(model, lanes::DRAIN, move |settings| core.broken_slot_rule(settings)))
     }
 
+    fn clocks(&self, _core: &CoreSpec) -> String {
+        super::manual::section(include_str!("../../../docs/huffman.md"), "Time")
+    }
+
     fn probes(&self, core: &CoreSpec) -> Probes {
         match (core.direction, core.slots) {
             (Direction::Encode, Some(build)) if build.shares_table => {

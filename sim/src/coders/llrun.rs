@@ -43,6 +43,10 @@ impl Family for Llrun {
         }
     }
 
+    fn clocks(&self, _core: &CoreSpec) -> String {
+        super::manual::section(include_str!("../../../docs/llrun.md"), "Time")
+    }
+
     fn probes(&self, core: &CoreSpec) -> Probes {
         match core.direction {
             Direction::Encode => encoder_probes().with(builder_probes()),

@@ -9,6 +9,7 @@ mod lanes;
 mod llrun;
 mod lz78;
 mod lzw;
+pub(crate) mod manual;
 pub(crate) mod payloads;
 mod prefix_code;
 mod settings;
@@ -137,6 +138,19 @@ pub(crate) trait Family {
     /// A line of `--codes`.
     fn code_line(&self, code: u64) -> String {
         format!("{code}\n")
+    }
+
+    /// For an export's datasheet: each rule that this core's settings must keep, besides that for its slots.
+    fn legal_settings(&self, _core: &CoreSpec) -> Vec<String> {
+        vec![]
+    }
+
+    /// For the same: the clocks that it may take, in Markdown.
+    fn clocks(&self, core: &CoreSpec) -> String;
+
+    /// For an export's include file: a name, a title and the settings of each format that this encoder can write.
+    fn formats(&self, core: &CoreSpec) -> Vec<(&'static str, String, Settings)> {
+        vec![("NATIVE", "the native format, at the core's full size".to_owned(), core.at_full_size())]
     }
 
     /// The cases of the built-in stimulus: a name, and the settings that go through one core.

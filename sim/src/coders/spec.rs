@@ -5,6 +5,7 @@ use super::{Coder, Engine, Packet, culprit, port_value};
 use lzwsim_bench::probes::{Probes, StepKind};
 use lzwsim_bench::report::flag_name;
 use lzwsim_bench::{Direction, Error, Result, Stored};
+use lzwsim_golden::lzw::Dialect;
 use lzwsim_golden::timing::FIFO_LATENCY;
 use lzwsim_golden::{Invalid, Log, Model, Settings, transform};
 use lzwsim_rtl::{Build, SlotBuild};
@@ -68,6 +69,12 @@ impl CoreSpec {
     /// `encoder` or `decoder`.
     pub fn name(&self) -> &'static str {
         self.direction.core_name()
+    }
+
+    /// The native settings that use all its table, and all of a lane's buffer.
+    pub fn at_full_size(&self) -> Settings {
+        let settings = Settings::from(Dialect::native(1 << self.code_bits, false, false));
+        self.slots.map_or(settings, |build| settings.in_slots(1 << build.slot_bits, build.shares_table))
     }
 
     /// Whether the core drains a packet with these settings, and ends it with `error` 3.

@@ -5,7 +5,7 @@ use super::source::Inputs;
 use crate::backend::{Direction, Dut, Hardware};
 use crate::error::Result;
 use crate::job::{Core, Job, Model, Packet, Stored};
-use crate::probes::{Probes, StepKind};
+use crate::probes::{Probes, StepKind, Timing};
 use std::ops::Range;
 
 pub(super) struct Work<'a> {
@@ -15,6 +15,7 @@ pub(super) struct Work<'a> {
     pub title: String,
     pub passes: usize,
     pub dut: Option<&'a Dut>,
+    pub is_foreign: bool,
     pub packets: Vec<Packet<()>>,
     pub survives_errors: bool,
     pub max_output: u64,
@@ -29,6 +30,7 @@ impl<'a> Work<'a> {
             title: format!("{} {}", job.core.coder_name(), direction.core_name()),
             passes: job.core.passes(),
             dut: job.dut.as_deref(),
+            is_foreign: job.is_foreign(),
             packets: job.packets.iter().map(Packet::without_settings).collect(),
             survives_errors: job.survives_errors,
             max_output: job.max_output,
@@ -62,7 +64,11 @@ impl<C: Core> Coder for Job<C> {
 
     fn probes(&self) -> Probes {
         match &self.dut {
-            Some(dut) => Probes { progress_bound: dut.progress_bound, ..Probes::default() },
+            Some(dut) => {
+                let timing = self.core.probes().timing.filter(|_| dut.is_ours);
+                let timing = timing.map(|timing| Timing { paces: vec![], ..timing });
+                Probes { timing, progress_bound: dut.progress_bound, ..Probes::default() }
+            }
             None => self.core.probes(),
         }
     }

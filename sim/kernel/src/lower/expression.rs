@@ -13,6 +13,26 @@ pub(super) enum Value {
     Literal(u64),
 }
 
+/// An operator as an operation of the kernel, with whether its operands are swapped and its result inverted.
+pub(crate) fn operation(op: &VerilogOp) -> (BinaryOp, bool, bool) {
+    match op {
+        VerilogOp::Add => (BinaryOp::Add, false, false),
+        VerilogOp::Sub => (BinaryOp::Sub, false, false),
+        VerilogOp::Mul => (BinaryOp::Mul, false, false),
+        VerilogOp::BitAnd | VerilogOp::LogicalAnd => (BinaryOp::And, false, false),
+        VerilogOp::BitOr | VerilogOp::LogicalOr => (BinaryOp::Or, false, false),
+        VerilogOp::BitXor => (BinaryOp::Xor, false, false),
+        VerilogOp::Shl => (BinaryOp::Shl, false, false),
+        VerilogOp::Shr => (BinaryOp::Shr, false, false),
+        VerilogOp::Eq => (BinaryOp::Eq, false, false),
+        VerilogOp::Ne => (BinaryOp::Eq, false, true),
+        VerilogOp::Lt => (BinaryOp::Lt, false, false),
+        VerilogOp::Ge => (BinaryOp::Lt, false, true),
+        VerilogOp::Gt => (BinaryOp::Lt, true, false),
+        VerilogOp::Le => (BinaryOp::Lt, true, true),
+    }
+}
+
 impl Lowering<'_> {
     pub(super) fn sized(&mut self, value: Value, width: u32) -> Result<Net, Error> {
         match value {
@@ -53,7 +73,7 @@ impl Lowering<'_> {
 
     pub(super) fn expression(&mut self, expression: &Expression) -> Result<Value, Error> {
         Ok(Value::Net(match expression {
-            Expression::Signal(name) => return self.name(name),
+            Expression::Signal(name) => return Ok(self.value(self.scope().name(name)?)),
             Expression::Paren(inner) => return self.expression(inner),
             Expression::Binary(a, op, b) => return self.binary(a, op, b),
             Expression::Literal(literal) => match parse_literal(literal) {
@@ -95,22 +115,8 @@ impl Lowering<'_> {
 
     fn binary(&mut self, a: &Expression, op: &VerilogOp, b: &Expression) -> Result<Value, Error> {
         let (a, b) = (self.expression(a)?, self.expression(b)?);
-        let (op, a, b, inverted) = match op {
-            VerilogOp::Add => (BinaryOp::Add, a, b, false),
-            VerilogOp::Sub => (BinaryOp::Sub, a, b, false),
-            VerilogOp::Mul => (BinaryOp::Mul, a, b, false),
-            VerilogOp::BitAnd | VerilogOp::LogicalAnd => (BinaryOp::And, a, b, false),
-            VerilogOp::BitOr | VerilogOp::LogicalOr => (BinaryOp::Or, a, b, false),
-            VerilogOp::BitXor => (BinaryOp::Xor, a, b, false),
-            VerilogOp::Shl => (BinaryOp::Shl, a, b, false),
-            VerilogOp::Shr => (BinaryOp::Shr, a, b, false),
-            VerilogOp::Eq => (BinaryOp::Eq, a, b, false),
-            VerilogOp::Ne => (BinaryOp::Eq, a, b, true),
-            VerilogOp::Lt => (BinaryOp::Lt, a, b, false),
-            VerilogOp::Ge => (BinaryOp::Lt, a, b, true),
-            VerilogOp::Gt => (BinaryOp::Lt, b, a, false),
-            VerilogOp::Le => (BinaryOp::Lt, b, a, true),
-        };
+        let (op, swaps, inverted) = operation(op);
+        let (a, b) = if swaps { (b, a) } else { (a, b) };
         Ok(match self.operate(op, a, b)? {
             Value::Net(net) if inverted => Value::Net(self.design.graph.not(net)),
             value => value,

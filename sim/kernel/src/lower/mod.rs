@@ -1,16 +1,16 @@
 //! Runs one `#[hdl_gen]` body symbolically, leaving one driving expression for each signal it assigns.
 
 mod expression;
-mod names;
 
 use crate::Error;
 use crate::design::{Design, SignalId};
 use crate::graph::{BinaryOp, Net, Op, mask};
+use crate::scope::{Meaning, Scope};
 use expression::Value;
+pub(crate) use expression::operation;
 use rust_hdl::prelude::AtomKind;
 use rust_hdl::prelude::ast::{
-    VerilogBlockOrConditional as Else, VerilogCase, VerilogExpression as Expression, VerilogLink as Link,
-    VerilogStatement as Statement,
+    VerilogBlockOrConditional as Else, VerilogCase, VerilogExpression as Expression, VerilogStatement as Statement,
 };
 use std::collections::{BTreeMap, HashSet};
 
@@ -49,8 +49,20 @@ struct Lowering<'a> {
 }
 
 impl Lowering<'_> {
+    fn scope(&self) -> Scope<'_> {
+        Scope { design: self.design, module: self.module, indices: &self.indices }
+    }
+
     fn refuse(&self, construct: impl Into<String>) -> Error {
-        Error::unsupported(self.design.modules[self.module].place(), construct)
+        self.scope().refuse(construct)
+    }
+
+    fn value(&mut self, meaning: Meaning) -> Value {
+        match meaning {
+            Meaning::Signal(signal) => Value::Net(self.read(signal)),
+            Meaning::Number(number) => Value::Literal(number),
+            Meaning::Variant(of, value) => Value::Net(self.design.graph.constant(value, self.design.signals[of].width)),
+        }
     }
 
     fn settled(&mut self, signal: SignalId) -> Net {
@@ -77,13 +89,6 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn target(&self, expression: &Expression) -> Result<SignalId, Error> {
-        match expression {
-            Expression::Signal(name) => self.signal(name.trim_end_matches("$next")),
-            _ => Err(self.refuse("an assignment to an expression")),
-        }
-    }
-
     fn block(&mut self, statements: &[Statement]) -> Result<(), Error> {
         statements.iter().try_for_each(|statement| self.statement(statement))
     }
@@ -93,11 +98,11 @@ impl Lowering<'_> {
             Statement::Comment(_) => Ok(()),
             Statement::Macro(block) => self.block(block),
             Statement::Assignment(target, value) => {
-                let (signal, value) = (self.target(target)?, self.expression(value)?);
+                let (signal, value) = (self.scope().target(target)?, self.expression(value)?);
                 self.assign(signal, value)
             }
             Statement::SliceAssignment { base, width, offset, replacement } => {
-                let signal = self.target(base)?;
+                let signal = self.scope().target(base)?;
                 let Some(&old) = self.assigned.get(&signal) else {
                     return Err(Error::Latch(self.design.signals[signal].path.clone()));
                 };
@@ -123,20 +128,12 @@ impl Lowering<'_> {
                 self.indices.pop();
                 Ok(())
             }),
-            Statement::Link(links) => links.iter().try_for_each(|link| self.link(link)),
+            Statement::Link(links) => links.iter().try_for_each(|link| {
+                let (from, to) = self.scope().link(link)?;
+                let value = self.read(from);
+                self.assign(to, Value::Net(value))
+            }),
         }
-    }
-
-    fn link(&mut self, link: &Link) -> Result<(), Error> {
-        let (field, from, to) = match link {
-            Link::Forward(ends) => (&ends.my_name, &ends.owner_name, &ends.other_name),
-            Link::Backward(ends) => (&ends.my_name, &ends.other_name, &ends.owner_name),
-            Link::Bidirectional(_) => return Err(self.refuse("a bidirectional link")),
-        };
-        let field = field.replace('.', "$");
-        let (from, to) = (self.signal(&format!("{from}{field}"))?, self.signal(&format!("{to}{field}"))?);
-        let value = self.read(from);
-        self.assign(to, Value::Net(value))
     }
 
     /// Rust has checked that the arms are exhaustive, so the last one needs no test.
@@ -145,7 +142,7 @@ impl Lowering<'_> {
             [] => Ok(()),
             [case, rest @ ..] if rest.is_empty() || case.condition == "default" => self.block(&case.block),
             [case, rest @ ..] => {
-                let pattern = self.pattern(&case.condition)?;
+                let pattern = self.value(self.scope().pattern(&case.condition)?);
                 let test = self.operate(BinaryOp::Eq, subject, pattern)?;
                 let test = self.sized(test, 1)?;
                 self.branch(test, &case.block, |this| this.cases(subject, rest))

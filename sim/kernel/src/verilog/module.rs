@@ -1,225 +1,244 @@
-//! Prints one module: its ports, wires, registers, RAMs and instances.
+//! Prints one module: its ports, its declarations, its logic and its instances.
 
+use super::comments::Item;
+use super::expression::{Expression, Kind};
 use super::names::{port_name, unique};
+use super::processes::Processes;
+use super::statement::{Action, Statement};
+use super::text::Text;
+use super::{Library, RamSize};
 use crate::design::{Body, Design, Role, SignalId};
-use crate::graph::{Net, Op, mask};
-use rust_hdl::prelude::AtomKind;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// A RAM with at least this many address bits is marked for block RAM.
 const BLOCK_RAM_BITS: u32 = 6;
 
-pub(super) struct ModuleWriter<'a> {
+pub(super) struct Writer<'a> {
     pub design: &'a Design,
-    module: usize,
+    pub library: &'a Library<'a>,
+    pub module: usize,
+    pub block: Item,
     /// The module's own signals, and the ports of its children.
-    pub names: HashMap<SignalId, String>,
-    /// The nets that have a name.
-    pub wires: HashMap<Net, String>,
-    pub fan_out: HashMap<Net, usize>,
-    /// The bits of each name that nothing has read yet.
-    pub unread: BTreeMap<String, u64>,
-    pub parameters: BTreeMap<(String, u64), String>,
-    declarations: Vec<String>,
-    logic: Vec<String>,
+    pub names: BTreeMap<SignalId, String>,
+    /// The ports of children that have no wire of their own, and what they are connected to.
+    pub connections: HashMap<SignalId, Expression>,
+    /// The signals that an `always` block sets.
+    pub variables: HashSet<SignalId>,
+    /// What the logic has turned out to use: bits of signals, named constants, and cuts (to, from) of expressions.
+    pub read_bits: HashMap<SignalId, u64>,
+    pub constants: BTreeMap<String, (SignalId, u64)>,
+    pub cuts: BTreeSet<(u32, u32)>,
+    /// The bits of each RAM's words that are read, by its `read_data`.
+    pub word_bits: HashMap<SignalId, u32>,
+    pub rams: Vec<RamSize>,
 }
 
-fn range(width: u32) -> String {
-    if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
-}
-
-impl<'a> ModuleWriter<'a> {
-    pub fn new(design: &'a Design, module: usize) -> Self {
-        Self {
-            design,
-            module,
-            names: HashMap::new(),
-            wires: HashMap::new(),
-            fan_out: HashMap::new(),
-            unread: BTreeMap::new(),
-            parameters: BTreeMap::new(),
-            declarations: vec![],
-            logic: vec![],
-        }
-    }
-
-    fn claim(&mut self, wanted: &str, width: u32) -> String {
-        let name = unique(wanted, |name| self.unread.contains_key(name));
-        self.unread.insert(name.clone(), mask(width));
-        name
-    }
-
-    /// The name of a signal, all of whose bits are then counted as read.
-    fn read(&mut self, signal: SignalId) -> String {
-        self.unread.insert(self.names[&signal].clone(), 0);
-        self.names[&signal].clone()
-    }
-
-    /// The name of a net, which is made if it has none.
-    pub(super) fn wire(&mut self, net: Net) -> String {
-        if let Some(name) = self.wires.get(&net) {
-            return name.clone();
-        }
-        let (text, width) = (self.choices(net, None), self.design.graph.width(net));
-        let name = self.claim(&format!("t{}", self.wires.len()), width);
-        self.logic.push(format!("wire {}{name} = {text};", range(width)));
-        self.wires.insert(net, name.clone());
-        name
-    }
-
-    /// The signals that this module names: (signal, wanted name). Ports come first and keep theirs.
-    fn visible(&self) -> Vec<(SignalId, String)> {
-        let design = self.design;
-        let own = design.modules[self.module].signals.iter().map(|&id| (id, port_name(&design.signals[id].name)));
-        let mut visible: Vec<_> = own.filter(|(id, _)| design.signals[*id].role != Role::Constant).collect();
-        visible.sort_by_key(|(id, _)| design.signals[*id].role == Role::Local);
-        for child in design.modules[self.module].children.iter().map(|&child| &design.modules[child]) {
+impl<'a> Writer<'a> {
+    pub fn new(library: &'a Library<'a>, module: usize) -> Self {
+        let design = library.design;
+        let own = design.modules[module].signals.iter().map(|&id| (id, port_name(&design.signals[id].name)));
+        let mut wanted: Vec<_> = own.filter(|(id, _)| design.signals[*id].role != Role::Constant).collect();
+        for child in design.modules[module].children.iter().map(|&child| &design.modules[child]) {
             let stem = child.name.replace('$', "_");
-            visible.extend(child.signals.iter().filter_map(|&id| match design.signals[id].role {
+            wanted.extend(child.signals.iter().filter_map(|&id| match design.signals[id].role {
                 Role::Clock | Role::Local | Role::Constant => None,
                 Role::Register => Some((id, stem.clone())),
                 Role::RegisterInput => Some((id, format!("{stem}_next"))),
                 Role::Input | Role::Output => Some((id, format!("{stem}_{}", port_name(&design.signals[id].name)))),
             }));
         }
-        visible
-    }
-
-    /// Everything after the module's name. `modules` names the Verilog module of each child.
-    pub fn write(mut self, modules: &HashMap<usize, String>, ties: &[(&str, u64)]) -> String {
-        let design = self.design;
-        let (mut ports, mut driven) = (vec![], vec![]);
-        for (id, wanted) in self.visible() {
+        // Ports keep their names, and then registers.
+        wanted.sort_by_key(|&(id, _)| {
             let signal = &design.signals[id];
-            let (name, range) = (self.claim(&wanted, signal.width), range(signal.width));
-            let (is_own, is_input) = (signal.module == self.module, signal.kind == AtomKind::InputParameter);
-            self.names.insert(id, name.clone());
-            match ties.iter().find(|(port, _)| is_own && *port == name) {
-                Some((_, value)) => self.declarations.push(format!("wire {range}{name} = {}'d{value};", signal.width)),
-                None if is_own && is_input => ports.push(format!("input  wire {range}{name}")),
-                None if is_own && signal.role == Role::Output => {
-                    ports.push(format!("output wire {range}{}", self.read(id)))
-                }
-                None if !is_input && !matches!(design.modules[signal.module].body, Body::Logic) => {
-                    self.declarations.push(format!("reg  {range}{name};"));
-                }
-                None => self.declarations.push(format!("wire {range}{name};")),
-            }
-            driven.extend(design.drivers[id].filter(|_| is_own != is_input).map(|driver| (id, driver)));
+            (signal.module != module || signal.role == Role::Local, signal.role != Role::Register)
+        });
+        let mut names = BTreeMap::<_, String>::new();
+        for (id, name) in wanted {
+            names.insert(id, unique(&name, |name| names.values().any(|other| other == name)));
         }
-        self.assign(&driven);
-        self.children(modules);
-
-        // Verilator's lint lets a name with "unused" in it collect the bits that are not read.
-        let unread: Vec<&str> =
-            self.unread.iter().filter(|(_, bits)| **bits != 0).map(|(name, _)| name.as_str()).collect();
-        if !unread.is_empty() {
-            let lines: Vec<String> = unread.chunks(4).map(|names| names.join(", ")).collect();
-            self.logic.push("// Probes for a simulator, and bits that this build does not need.".to_owned());
-            self.logic.push(format!("wire unused = &{{1'b0, {}}};", lines.join(",\n        ")));
+        Self {
+            design,
+            library,
+            module,
+            block: library.comments.block(design, module).cloned().unwrap_or_default(),
+            names,
+            connections: HashMap::new(),
+            variables: HashSet::new(),
+            read_bits: HashMap::new(),
+            constants: BTreeMap::new(),
+            cuts: BTreeSet::new(),
+            word_bits: HashMap::new(),
+            rams: vec![],
         }
-        let sections = [self.parameters.into_values().collect(), self.declarations, self.logic];
-        let indent = |lines: &Vec<String>| lines.iter().map(|line| format!("    {line}\n")).collect::<String>();
-        let body: Vec<String> = sections.iter().filter(|lines| !lines.is_empty()).map(indent).collect();
-        format!("(\n    {}\n);\n{}endmodule\n", ports.join(",\n    "), body.join("\n"))
     }
 
-    fn assign(&mut self, driven: &[(SignalId, Net)]) {
-        let graph = &self.design.graph;
-        let mut pending: Vec<Net> = driven.iter().map(|&(_, driver)| driver).collect();
-        while let Some(net) = pending.pop() {
-            let users = self.fan_out.entry(net).or_default();
-            *users += 1;
-            if *users == 1 {
-                pending.extend(graph.op(net).operands());
+    /// The signal whose wire carries this one.
+    pub fn wire_of(&self, signal: SignalId) -> SignalId {
+        self.connections.get(&signal).and_then(Expression::signal).map_or(signal, |other| self.wire_of(other))
+    }
+
+    fn signal(&self, signal: SignalId) -> Expression {
+        let own = Expression { kind: Kind::Signal(signal), width: self.design.signals[signal].width };
+        self.connections.get(&signal).cloned().unwrap_or(own)
+    }
+
+    /// Makes a process that only copies to or from a child's port into a connection, if it can.
+    fn connect(&mut self, process: &[Statement], reads: &HashSet<SignalId>) -> bool {
+        let &[Statement { action: Action::Assign(target, ref value), .. }] = process else { return false };
+        let is_port =
+            |id: SignalId, role| self.design.signals[id].module != self.module && self.design.signals[id].role == role;
+        let (port, other) = match value.signal().map(|source| self.wire_of(source)) {
+            _ if value.value().is_some() && is_port(target, Role::Input) && !reads.contains(&target) => {
+                (target, value.clone())
+            }
+            Some(_) if is_port(target, Role::Input) => (target, value.clone()),
+            Some(source) if is_port(source, Role::Output) && self.design.signals[target].module == self.module => {
+                (source, self.signal(target))
+            }
+            _ => return false,
+        };
+        self.connections.insert(port, other);
+        true
+    }
+
+    fn logic(&mut self, Processes { combinational, clocked }: &Processes) -> Text {
+        let reads = combinational.iter().flatten().chain(clocked).flat_map(Statement::reads).collect();
+        let is_connection: Vec<bool> = combinational.iter().map(|process| self.connect(process, &reads)).collect();
+        // A process takes its first comment as a title. That of a connection passes to what follows it.
+        let (mut text, mut title) = (Text::inside_module(), String::new());
+        for (mut process, is_connection) in combinational.iter().cloned().zip(is_connection) {
+            if let Some(first) = process.iter_mut().find(|statement| !statement.comment.is_empty()) {
+                title = std::mem::take(&mut first.comment);
+            }
+            if !is_connection {
+                self.combinational(&mut text, &std::mem::take(&mut title), &process);
             }
         }
-        // A net goes by the name of the first signal that it drives.
-        for (id, driver) in driven.iter().filter(|(_, driver)| !matches!(graph.op(*driver), Op::Const(_) | Op::Leaf(_)))
-        {
-            self.wires.entry(*driver).or_insert_with(|| self.names[id].clone());
+        self.clocked(&mut text, combinational.iter().flatten().flat_map(Statement::targets).collect(), clocked);
+        text
+    }
+
+    fn combinational(&mut self, text: &mut Text, title: &str, process: &[Statement]) {
+        let design = self.design;
+        let targets: BTreeSet<_> = process.iter().flat_map(Statement::targets).collect();
+        let constant = |&id: &SignalId| {
+            Some((id, Expression::constant(design.graph.as_constant(design.drivers[id]?)?, design.signals[id].width)))
+        };
+        let assignments = match process {
+            [Statement { action: Action::Assign(target, value), .. }] => Some(vec![(*target, value.clone())]),
+            // A block that reads nothing from outside would never run.
+            _ => targets.iter().map(constant).collect(),
+        };
+        if !title.is_empty() || assignments.is_none() {
+            text.gap();
+            text.comment(title);
         }
-        for &(id, driver) in driven {
-            let is_copy = self.wires.get(&driver) != Some(&self.names[&id]);
-            let text = if is_copy { self.operand(driver, Some(id)) } else { self.choices(driver, Some(id)) };
-            self.logic.push(format!("assign {} = {text};", self.names[&id]));
+        if let Some(assignments) = assignments {
+            for (target, value) in assignments {
+                text.line(format!("assign {}", self.assignment(target, &value, false)));
+            }
+            return;
+        }
+        self.variables.extend(targets);
+        text.line("always @* begin");
+        self.statements(text, process, false);
+        text.line("end");
+        text.gap();
+    }
+
+    /// `computed` are the signals that the other processes set, among them the next values of some registers.
+    fn clocked(&mut self, text: &mut Text, computed: BTreeSet<SignalId>, clocked: &[Statement]) {
+        let design = self.design;
+        let take = |next| Statement { comment: String::new(), action: Action::Assign(next, self.signal(next)) };
+        let next_values = computed.into_iter().filter(|&id| design.signals[id].role == Role::RegisterInput);
+        let mut block: Vec<Statement> = next_values.map(take).collect();
+        for (at, statement) in clocked.iter().enumerate() {
+            // That a register holds its value goes without saying, unless nothing else is said of it.
+            let is_implied = statement.target().is_some_and(|next| {
+                let sets = |others: &[Statement]| others.iter().any(|other| other.targets().contains(&next));
+                let holds = statement.operand().signal() == Some(design.pin(design.signals[next].module, "q"));
+                holds && !sets(&block) && sets(&clocked[at + 1..])
+            });
+            block.extend((!is_implied).then(|| statement.clone()));
+        }
+        if !block.is_empty() {
+            text.gap();
+            text.line(format!("always @(posedge {}) begin", self.clock()));
+            self.statements(text, &block, true);
+            text.line("end");
         }
     }
 
     /// `Design::of` has checked that there is one clock, so each child simply gets this module's.
-    fn children(&mut self, modules: &HashMap<usize, String>) {
-        let design = self.design;
-        let clock =
-            design.modules[self.module].signals.iter().copied().find(|&id| design.signals[id].role == Role::Clock);
-        let read_clock = |this: &mut Self| clock.map(|clock| this.read(clock)).unwrap_or_default();
-        let mut updates = vec![];
-        for &id in &design.modules[self.module].children {
-            let child = &design.modules[id];
-            match child.body {
-                Body::Register => {
-                    let next = self.read(design.pin(id, "d"));
-                    updates.push(format!("    {} <= {next};", self.names[&design.pin(id, "q")]));
-                }
-                Body::Ram { address_bits } => {
-                    let clock = read_clock(self);
-                    self.ram(id, address_bits, &clock);
-                }
-                Body::Logic => {
-                    let mut connections = vec![];
-                    for &port in &child.signals {
-                        let wire = match design.signals[port].role {
-                            Role::Clock => read_clock(self),
-                            Role::Input => self.read(port),
-                            Role::Output => self.names[&port].clone(),
-                            _ => continue,
-                        };
-                        connections.push(format!("\n        .{}({wire})", port_name(&design.signals[port].name)));
-                    }
-                    self.logic.push(format!(
-                        "{} u_{} ({}\n    );",
-                        modules[&id],
-                        child.name.replace('$', "_"),
-                        connections.join(",")
-                    ));
-                }
-            }
-        }
-        if !updates.is_empty() {
-            let clock = read_clock(self);
-            self.logic.push(format!("always @(posedge {clock}) begin"));
-            self.logic.extend(updates);
-            self.logic.push("end".to_owned());
-        }
+    fn clock(&mut self) -> String {
+        let clock = self.names.keys().copied().find(|&id| self.design.signals[id].role == Role::Clock);
+        clock.map(|clock| self.expression(&self.signal(clock))).unwrap_or_default()
     }
 
-    fn ram(&mut self, ram: usize, address_bits: u32, clock: &str) {
-        let design = self.design;
-        let output = design.pin(ram, "read_data");
-        let (width, read_data) = (design.signals[output].width, self.names[&output].clone());
-        let words = self.claim(&design.modules[ram].name.replace('$', "_"), width);
-        self.unread.insert(words.clone(), 0);
-        let [reads, writes, data] =
-            ["read_enable", "write_enable", "write_data"].map(|name| self.read(design.pin(ram, name)));
-        let [from, to] = ["read_address", "write_address"].map(|name| {
-            let signal = design.pin(ram, name);
-            let name = self.names[&signal].clone();
-            *self.unread.entry(name.clone()).or_default() &= !mask(address_bits);
-            if design.signals[signal].width == address_bits { name } else { format!("{name}[{}:0]", address_bits - 1) }
-        });
-        let style = if address_bits >= BLOCK_RAM_BITS { ", ram_style = \"block\"" } else { "" };
-        self.declarations.push(format!(
-            "(* no_rw_check{style} *) reg {}{words} [0:{}];",
-            range(width),
-            (1_u64 << address_bits) - 1
-        ));
-        self.logic.extend([
-            format!("always @(posedge {clock}) begin"),
-            format!("    if ({writes}) {words}[{to}] <= {data};"),
-            format!("    if ({reads}) {read_data} <= {words}[{from}];"),
-            "`ifdef __ICARUS__ // nothing may depend on a word that is read as it is written".to_owned(),
-            format!("    if ({reads} && {writes} && {from} == {to}) {read_data} <= {width}'bx;"),
-            "`endif".to_owned(),
-            "end".to_owned(),
-        ]);
+    fn instance(&mut self, text: &mut Text, id: usize) {
+        let (design, child) = (self.design, &self.design.modules[id]);
+        let (mut widths, mut comment) = (HashMap::new(), self.block.field_doc(&child.name).to_owned());
+        let module = match child.body {
+            Body::Register => return,
+            Body::Logic => {
+                let block = self.library.comments.block(design, id).filter(|_| comment.is_empty());
+                comment += block.and_then(|block| block.doc.split("\n\n").next()).unwrap_or_default();
+                self.library.names[&id].clone()
+            }
+            Body::Ram { address_bits } => {
+                let data = design.pin(id, "read_data");
+                let read =
+                    self.read_bits.get(&data).filter(|_| self.wire_of(data) == data && !self.is_connected_to(data));
+                let bits = read.map_or(design.signals[data].width, |read| read.ilog2() + 1);
+                self.word_bits.insert(data, bits);
+                self.rams.push(RamSize { path: child.path.clone(), words: 1 << address_bits, bits });
+                widths.extend([("read_address", address_bits), ("write_address", address_bits), ("write_data", bits)]);
+                let style = if address_bits >= BLOCK_RAM_BITS { "block" } else { "auto" };
+                format!(
+                    "{}_ram #(.WIDTH({bits}), .ADDRESS_BITS({address_bits}), .STYLE(\"{style}\"))",
+                    self.library.prefix
+                )
+            }
+        };
+        let mut ports = vec![];
+        for (&port, signal) in child.signals.iter().map(|port| (port, &design.signals[*port])) {
+            let wire = match signal.role {
+                Role::Clock => self.clock(),
+                Role::Input => {
+                    self.expression(&self.signal(port).resize(*widths.get(&*signal.name).unwrap_or(&signal.width)))
+                }
+                Role::Output => self.names[&self.wire_of(port)].clone(),
+                _ => continue,
+            };
+            ports.push(format!("    .{}({wire})", port_name(&signal.name)));
+        }
+        text.gap();
+        text.comment(&comment);
+        text.line(format!("{module} u_{} (", child.name.replace('$', "_")));
+        ports.join(",\n").lines().for_each(|line| text.line(line));
+        text.line(");");
+    }
+
+    /// Whether a child's input takes this signal as it is.
+    fn is_connected_to(&self, signal: SignalId) -> bool {
+        self.connections.keys().any(|&port| self.wire_of(port) == signal)
+    }
+
+    /// The comment on its block, and everything after the module's name. Each input in `ties` becomes a constant.
+    pub fn write(&mut self, processes: &Processes, ties: &[(&str, u64)]) -> (String, String) {
+        let mut logic = self.logic(processes);
+        for &child in &self.design.modules[self.module].children {
+            self.instance(&mut logic, child);
+        }
+        let (ports, mut body) = self.declarations(ties);
+        body.gap();
+        body.text += &logic.text;
+        self.collect_unused(&mut body);
+        let Item { file, doc, file_doc, .. } = &self.block;
+        // A file's first paragraph says what the block's own comment does.
+        let file_doc = file_doc.split_once("\n\n").map_or("", |(_, rest)| rest);
+        let source = if file.is_empty() { String::new() } else { format!("Source: {file}") };
+        let header = [doc, file_doc, &source].into_iter().map(str::trim_end).filter(|part| !part.is_empty());
+        (header.collect::<Vec<_>>().join("\n\n"), format!("(\n{});\n{}\nendmodule\n", ports.text, body.text.trim_end()))
     }
 }

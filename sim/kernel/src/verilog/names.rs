@@ -1,5 +1,7 @@
 //! Identifiers that no Verilog or SystemVerilog tool takes for a keyword.
 
+use crate::design::{Role, Signal};
+
 const KEYWORDS: &str = "\
     accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before begin bind bins \
     binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class clocking cmos config const \
@@ -38,4 +40,14 @@ pub(super) fn port_name(name: &str) -> String {
 pub(super) fn unique(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let candidates = std::iter::once(wanted.to_owned()).chain((2..).map(|number| format!("{wanted}_{number}")));
     candidates.into_iter().find(|name| is_identifier(name) && !is_taken(name)).unwrap_or_default()
+}
+
+/// The name of a parameter, or of a value of a signal's enum: `STATE_IDLE`.
+pub(super) fn constant_name(of: &Signal, value: u64) -> String {
+    let name = match of.role {
+        Role::Constant => of.name.replace('$', "_"),
+        _ => format!("{}{}", of.type_name, of.variants[value as usize]),
+    };
+    let letters = name.char_indices().flat_map(|(at, c)| [(at > 0 && c.is_uppercase()).then_some('_'), Some(c)]);
+    letters.flatten().map(|c| c.to_ascii_uppercase()).collect()
 }

@@ -1,7 +1,8 @@
-//! Dialects that no file format has: all that the `cfg_*` inputs can say, legal or not.
+//! All that the `cfg_*` inputs can say: the formats, the rules, and dialects on both sides of each rule.
 
 use crate::coders::CoreSpec;
 use crate::coders::payloads::Random;
+use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::{ClearRule, Dialect};
 use rand::Rng;
 use std::collections::BTreeMap;
@@ -11,6 +12,52 @@ const RULES: [ClearRule; 4] = [ClearRule::Never, ClearRule::WhenFull, ClearRule:
 /// Legal dialects to draw, and illegal ones for each rule.
 const LEGAL: usize = 60;
 const ILLEGAL: usize = 12;
+
+/// The rules, in words, with this core's numbers in them.
+pub(super) fn rules(core: &CoreSpec) -> Vec<String> {
+    let (capacity, widest) = (1 << core.code_bits, core.code_bits + 1);
+    let rules = [
+        "`cfg_literal_bits` is at least 1. Call it L, and let F be 2^L + `cfg_has_clear` + `cfg_has_end`.",
+        "`cfg_has_end`, and `cfg_clear_rule` 2 and 3, come only with `cfg_has_clear`.",
+        "`cfg_groups` and `cfg_has_end` are not both set.",
+        &format!(
+            "L < `cfg_first_width` ≤ `cfg_max_width` ≤ {widest}, and F + `cfg_early_change` ≤ 2^`cfg_first_width`."
+        ),
+        &format!(
+            "`cfg_table_size` is above F (above F + 2 with clear rule 3), and at most both {capacity} and 2^`cfg_max_width`."
+        ),
+        "`cfg_groups` is low, and with `cfg_has_clear` the table has at least 2^L + 256 entries.",
+    ];
+    rules[..rules.len() - usize::from(core.slots.is_none())].iter().map(|&rule| rule.to_owned()).collect()
+}
+
+/// A name, a title and the settings of each format that fits the core.
+pub(super) fn formats(core: &CoreSpec) -> Vec<(&'static str, String, Settings)> {
+    let z_bits = core.code_bits.min(16);
+    let others = [
+        (
+            "Z",
+            format!(".Z, as `compress -b {z_bits}` writes it after its three-byte header"),
+            Dialect::compress(z_bits, true),
+        ),
+        (
+            "GIF",
+            "GIF with 8 bits a pixel; with M bits, LITERAL_BITS is M and FIRST_WIDTH is M + 1".to_owned(),
+            Dialect::gif(8),
+        ),
+        ("TIFF", "TIFF".to_owned(), Dialect::tiff()),
+        ("PDF", "PDF, with EarlyChange 1, its default".to_owned(), Dialect::pdf(true)),
+        ("PDF0", "PDF, with EarlyChange 0".to_owned(), Dialect::pdf(false)),
+    ];
+    let fits = |(.., dialect): &(_, _, Dialect)| {
+        core.slots.is_none() && dialect.broken_rules(core.code_bits, false).is_empty()
+    };
+    let native = ("NATIVE", "the native format, at the core's full size".to_owned(), core.at_full_size());
+    [native]
+        .into_iter()
+        .chain(others.into_iter().filter(fits).map(|(name, title, dialect)| (name, title, dialect.into())))
+        .collect()
+}
 
 /// Mostly at the edge of some rule, on either side.
 fn any(code_bits: u32, random: &mut Random) -> Dialect {

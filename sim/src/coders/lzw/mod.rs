@@ -111,6 +111,18 @@ impl Family for Lzw {
         (0..roots).map(TableRow::root).chain(entries).collect()
     }
 
+    fn legal_settings(&self, core: &CoreSpec) -> Vec<String> {
+        dialects::rules(core)
+    }
+
+    fn clocks(&self, core: &CoreSpec) -> String {
+        super::manual::string_clocks(core)
+    }
+
+    fn formats(&self, core: &CoreSpec) -> Vec<(&'static str, String, Settings)> {
+        dialects::formats(core)
+    }
+
     fn scenarios(&self, _usual: Settings) -> Vec<(&'static str, Vec<Settings>)> {
         let of = |dialects: &[Dialect]| dialects.iter().copied().map(Settings::from).collect();
         let native = Dialect::native;

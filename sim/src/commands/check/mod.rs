@@ -70,6 +70,8 @@ impl Verdict {
 pub(crate) struct Totals {
     pub runs: u64,
     pub cycles: u64,
+    /// Those of them that the cores under test ran: with a `dut`, it alone.
+    pub subject_cycles: u64,
     pub encoder: Rate,
     pub decoder: Rate,
     pub coverage: Coverage,

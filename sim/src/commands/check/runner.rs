@@ -25,7 +25,7 @@ pub(super) struct Runner<'a> {
 /// Someone else's core need not take null bytes, and may count on the initial contents of its memories.
 pub(super) fn stalled(options: &Options, job: &Job) -> Options {
     let stalls = if options.stalls.any() { options.stalls } else { DEFAULT_STALLS };
-    Options { stalls, resets: job.dut.is_none(), null_bytes: job.dut.is_none(), ..options.clone() }
+    Options { stalls, resets: !job.is_foreign(), null_bytes: !job.is_foreign(), ..options.clone() }
 }
 
 /// The options without an injection that is meant for the other core.
@@ -98,6 +98,7 @@ impl Runner<'_> {
             (rate.cycles, rate.bytes) = (rate.cycles + outcome.cycles, rate.bytes + plain_bytes);
         }
         if is_subject {
+            self.totals.subject_cycles += outcome.cycles;
             self.totals.coverage.add(&outcome.coverage);
         }
         Ok((bytes, outcome))

@@ -5,11 +5,13 @@ use super::runner::{Runner, require_decoded, with_data};
 use crate::coders::container::Encoding;
 use crate::coders::payloads::{EXAMPLE, Random, as_literals, no_repeats, noise, payloads};
 use crate::coders::{Coder, CoreSpec, Limit, Packet, as_ports};
+use lzwsim_bench::backend::Dut;
 use lzwsim_bench::{Direction, Result};
 use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::Dialect;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
+use std::sync::Arc;
 
 /// Packets of all these settings go through one encoder, and then through one decoder.
 pub(crate) struct Scenario {
@@ -109,7 +111,7 @@ impl Scenario {
     pub(super) fn check(&self, runner: &mut Runner) -> Result<()> {
         let mut random = Random::seed_from_u64(runner.options.seed);
         // Someone else's core gets only what any core must handle.
-        let dut = runner.suite.dut.clone();
+        let dut = runner.suite.dut.clone().filter(|dut| !dut.is_ours);
         let takes_empty = dut.as_ref().is_none_or(|dut| dut.takes_empty_packets());
         let mut plain = vec![];
         for settings in &self.settings {
@@ -128,7 +130,8 @@ impl Scenario {
             runner.hardware.lanes = runner.hardware.lanes.max(2);
         }
         let [encoder, decoder] = [Direction::Encode, Direction::Decode].map(|way| runner.core(way, &plain));
-        if dut.is_none() {
+        let is_fixed = |dut: &Arc<Dut>| !dut.has_port("cfg_table_size") && !dut.has_port("cfg_slot_size");
+        if dut.is_none() && !runner.suite.dut.as_ref().is_some_and(is_fixed) {
             plain.extend(self.with_odd_settings(&encoder, &mut random));
         }
         // Neighbours then differ in their settings.

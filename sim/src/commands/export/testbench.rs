@@ -1,6 +1,6 @@
 //! A self-checking Verilog test bench. Its vectors are in the file, so it runs from any folder.
 
-use super::Export;
+use super::{Export, Port};
 use crate::coders::{Packet, port_value};
 use lzwsim_bench::Core;
 use lzwsim_bench::{Error, Result};
@@ -23,7 +23,7 @@ fn beats(bytes: &[u8], width: usize) -> impl Iterator<Item = [u64; 3]> {
 fn literal(fields: impl IntoIterator<Item = (u64, u32)>) -> String {
     let bits: Vec<u32> = fields
         .into_iter()
-        .flat_map(|(value, width)| (0..width).rev().map(move |bit| (value >> bit & 1) as u32))
+        .flat_map(|(value, width)| (0..width).rev().map(move |bit| (value.unbounded_shr(bit) & 1) as u32))
         .collect();
     let digits = bits
         .rchunks(4)
@@ -34,19 +34,21 @@ fn literal(fields: impl IntoIterator<Item = (u64, u32)>) -> String {
 
 /// The test bench, and the packets that the core is to give.
 pub(super) fn write(export: &Export, packets: &[Packet]) -> Result<(String, Vec<Packet>)> {
-    let (ports, out_bytes) = (export.ports(), export.circuit.output_bytes() as u32);
+    let (ports, out_bytes) = (&export.ports, export.circuit.output_bytes() as u32);
     let is_handshake = |name: &str| name == "s_axis_tvalid" || name == "m_axis_tready";
-    let driven: Vec<_> = ports.iter().filter(|(name, _, is_input)| *is_input && !is_handshake(name)).collect();
-    let out_widths = [export.circuit.wires[export.circuit.ports.error].width, 1, out_bytes, 8 * out_bytes];
+    let driven: Vec<_> = ports.iter().filter(|port| port.is_input && !is_handshake(&port.name)).collect();
+    let user_bits = export.interface.user_bits;
+    let out_widths = [user_bits, export.circuit.wires[export.circuit.ports.error].width, 1, out_bytes, 8 * out_bytes];
 
     let (mut inputs, mut outputs, mut results) = (vec![], vec![], vec![]);
-    for packet in packets {
+    for (user, packet) in (1..).zip(packets) {
         let bytes = packet.data.to_vec()?;
         for [data, keep, last] in (0..export.core.passes()).flat_map(|_| beats(&bytes, export.circuit.input_bytes())) {
-            let value = |&&(name, width, _): &&(&str, u32, bool)| match name {
+            let value = |&&Port { ref name, width, .. }: &&Port| match &**name {
                 "s_axis_tdata" => (data, width),
                 "s_axis_tkeep" => (keep, width),
                 "s_axis_tlast" => (last, width),
+                "s_axis_tuser" => (user, width),
                 setting => (port_value(&packet.settings, setting).unwrap_or(0), width),
             };
             inputs.push(literal(driven.iter().map(value)));
@@ -56,7 +58,7 @@ pub(super) fn write(export: &Export, packets: &[Packet]) -> Result<(String, Vec<
             .map_err(|cause| Error::Failed(format!("the model refuses its own stream: {cause}")))?;
         outputs.extend(
             beats(&result, out_bytes as usize)
-                .map(|[data, keep, last]| literal([0, last, keep, data].into_iter().zip(out_widths))),
+                .map(|[data, keep, last]| literal([user, 0, last, keep, data].into_iter().zip(out_widths))),
         );
         results.push(Packet { data: result.into(), ..packet.clone() });
     }
@@ -66,18 +68,20 @@ pub(super) fn write(export: &Export, packets: &[Packet]) -> Result<(String, Vec<
     };
     let wires = ports
         .iter()
-        .filter(|(name, ..)| !is_handshake(name))
-        .map(|(name, width, _)| format!("    wire [{}:0] {name};\n", width - 1));
+        .filter(|port| !is_handshake(&port.name))
+        .map(|Port { name, width, .. }| format!("    wire [{}:0] {name};\n", width - 1));
     let fields = [
         ("@MODULE@", export.module.clone()),
+        ("@CLOCKING@", export.interface.connect("clk", "rst")),
+        ("@USER@", if user_bits > 0 { "m_axis_tuser, " } else { "" }.to_owned()),
         ("@BEATS_IN@", inputs.len().to_string()),
         ("@BEATS_OUT@", outputs.len().to_string()),
         ("@PATIENCE@", (export.core.probes().progress_bound + 1000).min(i32::MAX as u64).to_string()),
         ("@WIRES@", wires.collect()),
-        ("@IN_TOP@", (driven.iter().map(|(_, width, _)| width).sum::<u32>() - 1).to_string()),
+        ("@IN_TOP@", (driven.iter().map(|port| port.width).sum::<u32>() - 1).to_string()),
         ("@OUT_TOP@", (out_widths.iter().sum::<u32>() - 1).to_string()),
-        ("@INPUTS@", driven.iter().map(|(name, ..)| *name).collect::<Vec<_>>().join(",\n            ")),
-        ("@CONNECTIONS@", ports.iter().map(|(name, ..)| format!(",\n        .{name}({name})")).collect()),
+        ("@INPUTS@", driven.iter().map(|port| &*port.name).collect::<Vec<_>>().join(",\n            ")),
+        ("@CONNECTIONS@", ports.iter().map(|Port { name, .. }| format!(",\n        .{name}({name})")).collect()),
         ("@VECTORS@", table("inputs", &inputs) + &table("outputs", &outputs)),
     ];
     Ok((

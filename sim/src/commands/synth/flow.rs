@@ -2,7 +2,8 @@
 
 use super::CoreFigures;
 use super::part::{Part, cost, resource_name};
-use crate::commands::export::Export;
+use crate::coders::container::Encoding;
+use crate::commands::export::{Export, Port};
 use lzwsim_bench::Result;
 use lzwsim_bench::error::During;
 use lzwsim_bench::tools::{YOSYS, put, text_of, work_folder};
@@ -14,8 +15,8 @@ use std::path::Path;
 /// The core keeps its hierarchy, so that only its own cells are counted.
 fn wrapper(export: &Export) -> String {
     let (mut inputs, mut outputs, mut connections) = (1, 0, String::new());
-    for (name, width, is_input) in export.ports() {
-        let (bus, used) = if is_input { ("inputs", &mut inputs) } else { ("outputs", &mut outputs) };
+    for Port { name, width, is_input, .. } in &export.ports {
+        let (bus, used) = if *is_input { ("inputs", &mut inputs) } else { ("outputs", &mut outputs) };
         connections += &format!(", .{name}({bus}[{used} +: {width}])");
         *used += width;
     }
@@ -26,9 +27,10 @@ fn wrapper(export: &Export) -> String {
             reg [{outputs}-1:0] sampled, folded;
             assign serial_out = folded[0];
             always @(posedge clk) {{inputs, sampled, folded}} <= {{inputs[{inputs}-2:0], serial_in, outputs, folded >> 1 ^ sampled}};
-            (* keep_hierarchy *) {} core (.clk(clk), .rst(inputs[0]){connections});
+            (* keep_hierarchy *) {} core ({}{connections});
         endmodule\n",
-        export.module
+        export.module,
+        export.interface.connect("clk", "inputs[0]"),
     )
 }
 
@@ -57,7 +59,7 @@ fn critical_path(report: &Value) -> Option<String> {
     let steps = report["critical_paths"].as_array()?.iter().find(is_clocked)?["path"].as_array()?;
     let name = |cell: &Value| {
         let cell = cell.as_str()?.trim_start_matches("core.").replace("u_", "");
-        ["_TRELLIS", "_LUT4", "_CCU2C", "_SB_", ".0."]
+        ["_TRELLIS", "_LUT4", "_CCU2C", "_SB_", "_FD1P3", "_WIDEFN9", "_CCU2", ".0."]
             .iter()
             .try_fold(cell.as_str(), |name, mark| name.split(mark).next())
             .map(str::to_owned)
@@ -65,10 +67,11 @@ fn critical_path(report: &Value) -> Option<String> {
     Some(format!("{} -> {}", name(&steps.first()?["to"]["cell"])?, name(&steps.last()?["to"]["cell"])?))
 }
 
-pub(super) fn run(export: &Export, part: &Part, seed: u32) -> Result<CoreFigures> {
+/// With `verify`, the netlist is simulated before it is placed.
+pub(super) fn run(export: &Export, part: &Part, seed: u32, verify: Option<&Encoding>) -> Result<CoreFigures> {
     let folder = work_folder()?;
     let folder = folder.path();
-    put(folder, "core.v", &export.source()?)?;
+    put(folder, "core.v", &export.source())?;
     put(folder, "wrapper.v", &wrapper(export))?;
     let script =
         format!("read_verilog core.v wrapper.v; {} -top wrapper; write_json netlist.json", part.synthesis_command());
@@ -78,6 +81,7 @@ pub(super) fn run(export: &Export, part: &Part, seed: u32) -> Result<CoreFigures
     let [luts, flip_flops, block_rams] = (cells.filter_map(|cell| cell["type"].as_str()).map(cost))
         .fold([0; 3], |total, cost| std::array::from_fn(|kind| total[kind] + cost[kind]));
     let mut figures = CoreFigures { luts, flip_flops, block_rams, ..CoreFigures::default() };
+    figures.verified_cycles = verify.map(|encoding| super::verify::run(export, encoding, folder)).transpose()?;
 
     let Some((placer, part_flags)) = &part.placer else { return Ok(figures) };
     let seed = seed.to_string();

@@ -2,6 +2,7 @@
 
 mod flow;
 mod part;
+mod verify;
 
 pub(crate) use part::{Family, Part};
 
@@ -10,7 +11,7 @@ use crate::commands::export::Export;
 use crate::commands::report::{SCHEMA, describe};
 use crate::commands::transcode::Transcoder;
 use lzwsim_bench::files::{Input, Output};
-use lzwsim_bench::report::flag_name;
+use lzwsim_bench::report::{flag_name, grouped};
 use lzwsim_bench::run::Options;
 use lzwsim_bench::tools::YOSYS;
 use lzwsim_bench::{Direction, Result};
@@ -29,6 +30,9 @@ pub(crate) struct CoreFigures {
     pub cycles_per_byte: Option<f64>,
     pub mb_per_second: Option<f64>,
     pub ran_out_of: Vec<String>,
+    /// The cycles of built-in stimulus that the netlist passed, if it was tried.
+    #[serde(default)]
+    pub verified_cycles: Option<u64>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -67,6 +71,7 @@ pub(crate) fn run(
     seed: u32,
     encoding: &Encoding,
     input: Option<&Input>,
+    verifies: bool,
 ) -> Result<Synthesis> {
     let tools = [YOSYS].into_iter().chain(part.placer.as_ref().map(|(placer, _)| *placer)).map(|tool| tool.version());
     let tools = tools.collect::<Result<_>>()?;
@@ -75,7 +80,7 @@ pub(crate) fn run(
         if only.is_some_and(|direction| direction != export.core.direction) {
             return Ok(None);
         }
-        let figures = flow::run(export, part, seed)?;
+        let figures = flow::run(export, part, seed, verifies.then_some(encoding))?;
         let mb_per_second = figures.fmax_mhz.zip(cycles_per_byte).map(|(mhz, cycles)| mhz / cycles);
         Ok(Some(CoreFigures { cycles_per_byte, mb_per_second, ..figures }))
     };
@@ -89,7 +94,7 @@ pub(crate) fn run(
         engine: flag_name(&core.hardware.engine),
         design: describe(core, 1 << core.code_bits).replace(" encoder", ""),
         table_size: 1 << core.code_bits,
-        fixed_dialect: exports[0].fixed.is_some(),
+        fixed_dialect: exports[0].interface.fixed.is_some(),
         block_ram_kbits: part.block_ram_kbits(),
         input: input.map(|input| input.name.clone()),
         encoder: cores[0].take(),
@@ -133,6 +138,12 @@ impl fmt::Display for Synthesis {
         }
         for (name, core) in self.cores() {
             core.critical_path.iter().try_for_each(|path| writeln!(f, "  the {name}'s critical path: {path}"))?;
+            if let Some(cycles) = core.verified_cycles.map(grouped) {
+                writeln!(
+                    f,
+                    "  PASS: the {name}'s netlist agrees with the golden model in {cycles} cycles of built-in stimulus"
+                )?;
+            }
         }
         self.tools.iter().try_for_each(|tool| writeln!(f, "  {tool}"))
     }

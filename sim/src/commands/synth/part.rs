@@ -1,6 +1,6 @@
 //! The FPGA parts, and how each family's tools are called and its cells counted.
 
-use lzwsim_bench::tools::{NEXTPNR_ECP5, NEXTPNR_ICE40, Tool};
+use lzwsim_bench::tools::{NEXTPNR_ECP5, NEXTPNR_ICE40, NEXTPNR_NEXUS, Tool};
 use lzwsim_bench::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
@@ -10,6 +10,8 @@ pub(crate) enum Family {
     Ecp5,
     /// Lattice iCE40: Yosys and nextpnr
     Ice40,
+    /// Lattice Nexus: Yosys and nextpnr
+    Nexus,
     /// Xilinx 7-series: Yosys alone, so area and no clock rate
     Xc7,
 }
@@ -36,10 +38,14 @@ impl Part {
             (Family::Ice40, Some("hx8k"), None) => {
                 ("iCE40 HX8K".to_owned(), Some((NEXTPNR_ICE40, flags("--hx8k --package ct256".to_owned()))))
             }
+            (Family::Nexus, None | Some("lifcl-40"), None) => {
+                let flags = flags("--device LIFCL-40-9BG400C --router router1".to_owned());
+                ("Nexus LIFCL-40, speed 9".to_owned(), Some((NEXTPNR_NEXUS, flags)))
+            }
             (Family::Xc7, None, None) => ("Xilinx 7-series".to_owned(), None),
             _ => {
                 return Err(Error::usage(
-                    "no such part: ecp5 has --device 12k, 25k, 45k or 85k and --speed; ice40 has --device up5k or hx8k",
+                    "no such part: ecp5 has --device 12k, 25k, 45k or 85k and --speed; ice40 has --device up5k or hx8k; nexus has --device lifcl-40",
                 ));
             }
         };
@@ -50,6 +56,7 @@ impl Part {
         match self.family {
             Family::Ecp5 => "synth_ecp5 -abc9 -nowidelut",
             Family::Ice40 => "synth_ice40",
+            Family::Nexus => "synth_nexus",
             Family::Xc7 => "synth_xilinx -flatten -noiopad",
         }
     }
@@ -65,10 +72,10 @@ impl Part {
 pub(super) fn cost(cell: &str) -> [u64; 3] {
     match cell {
         "LUT1" | "LUT2" | "LUT3" | "LUT4" | "LUT5" | "LUT6" | "INV" | "SB_LUT4" | "SRL16E" | "SRLC32E" => [1, 0, 0],
-        "CCU2C" | "RAM32X1D" | "RAM64X1D" => [2, 0, 0],
+        "CCU2C" | "CCU2" | "WIDEFN9" | "RAM32X1D" | "RAM64X1D" => [2, 0, 0],
         "RAM32M" | "RAM64M" | "RAM128X1D" => [4, 0, 0],
-        "TRELLIS_DPR16X4" => [6, 0, 0],
-        "DP16KD" | "PDPW16KD" | "SB_RAM40_4K" | "RAMB18E1" => [0, 0, 1],
+        "TRELLIS_DPR16X4" | "DPR16X4" => [6, 0, 0],
+        "DP16KD" | "PDPW16KD" | "DP16K" | "PDP16K" | "PDPSC16K" | "SB_RAM40_4K" | "RAMB18E1" => [0, 0, 1],
         "RAMB36E1" => [0, 0, 2],
         _ if cell == "TRELLIS_FF" || cell.starts_with("SB_DFF") || cell.starts_with("FD") => [0, 1, 0],
         _ => [0; 3],
@@ -78,9 +85,9 @@ pub(super) fn cost(cell: &str) -> [u64; 3] {
 /// The everyday name of one of nextpnr's resources.
 pub(super) fn resource_name(resource: &str) -> &str {
     match resource {
-        "DP16KD" | "ICESTORM_RAM" => "block RAM",
-        "TRELLIS_COMB" | "ICESTORM_LC" | "TRELLIS_SLICE" => "logic",
-        "TRELLIS_FF" => "flip-flops",
+        "DP16KD" | "ICESTORM_RAM" | "OXIDE_EBR" => "block RAM",
+        "TRELLIS_COMB" | "ICESTORM_LC" | "TRELLIS_SLICE" | "OXIDE_COMB" => "logic",
+        "TRELLIS_FF" | "OXIDE_FF" => "flip-flops",
         other => other,
     }
 }

@@ -12,6 +12,8 @@ pub struct Dut {
     pub direction: Direction,
     /// The most cycles that may pass with no beat on either side.
     pub progress_bound: u64,
+    /// It was made from our own core, so it gets the whole stimulus, and must give the same beats in time.
+    pub is_ours: bool,
 }
 
 impl Dut {
@@ -39,7 +41,7 @@ impl Dut {
                 )));
             }
         };
-        Ok(Self { external, direction, progress_bound })
+        Ok(Self { external, direction, progress_bound, is_ours: false })
     }
 
     pub fn circuit(&self) -> Result<Circuit> {

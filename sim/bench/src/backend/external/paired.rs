@@ -10,7 +10,7 @@ use crate::backend::{
 };
 use crate::circuit::Circuit;
 use crate::error::Result;
-use lzwsim_kernel::SignalId;
+use lzwsim_kernel::{Printer, SignalId};
 use std::time::{Duration, Instant};
 
 /// The ports in a row of the output tap. `m_axis_tready` is the bench's own.
@@ -28,7 +28,11 @@ pub(in crate::backend) struct Paired {
 
 impl Paired {
     pub fn new(kind: BackendKind, circuit: &Circuit, plan: &Plan) -> Result<Self> {
-        let external = External::of_text(kind, "exported", &lzwsim_kernel::verilog(&circuit.design, "exported", &[]))?;
+        let text = Printer { top: "exported", prefix: "exported", ..Printer::default() }
+            .print(&circuit.design)?
+            .modules
+            .concat();
+        let external = External::of_text(kind, "exported", &text)?;
         // Unchecked, a wrong `s_axis_tready` still shows, in the cycles of the output.
         let ready = plan.is_checked.then(|| Tap { when: When::Set(circuit.ports.s_ready), fields: vec![] });
         let taps = [plan.taps[OUTPUT_TAP].clone()].into_iter().chain(ready.clone()).collect();

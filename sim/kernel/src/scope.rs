@@ -1,23 +1,43 @@
 //! Resolves the names in an `#[hdl_gen]` body: signals, loop variables, enum values and match patterns.
 
-use super::Lowering;
-use super::expression::Value;
 use crate::Error;
-use crate::design::SignalId;
+use crate::design::{Design, SignalId};
 use evalexpr::{ContextWithMutableVariables, HashMapContext};
+use rust_hdl::prelude::ast::{VerilogExpression as Expression, VerilogLink as Link};
 
-impl Lowering<'_> {
-    pub(super) fn name(&mut self, name: &str) -> Result<Value, Error> {
+/// What a name stands for.
+pub(crate) enum Meaning {
+    Signal(SignalId),
+    Number(u64),
+    /// A value of the enum that this signal has as its type.
+    Variant(SignalId, u64),
+}
+
+/// A place in a body.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope<'a> {
+    pub design: &'a Design,
+    pub module: usize,
+    /// The variables of the enclosing loops.
+    pub indices: &'a [(String, u64)],
+}
+
+impl Scope<'_> {
+    pub fn refuse(&self, construct: impl Into<String>) -> Error {
+        Error::unsupported(self.design.modules[self.module].place(), construct)
+    }
+
+    pub fn name(&self, name: &str) -> Result<Meaning, Error> {
         if let Some((_, index)) = self.indices.iter().rfind(|(variable, _)| variable == name) {
-            return Ok(Value::Literal(*index));
+            return Ok(Meaning::Number(*index));
         }
         match self.signal(name) {
-            Ok(signal) => Ok(Value::Net(self.read(signal))),
+            Ok(signal) => Ok(Meaning::Signal(signal)),
             Err(unknown) => self.variant(name)?.ok_or(unknown),
         }
     }
 
-    pub(super) fn pattern(&mut self, pattern: &str) -> Result<Value, Error> {
+    pub fn pattern(&self, pattern: &str) -> Result<Meaning, Error> {
         let digits = pattern.replace('_', "");
         let number = match digits.split_at_checked(2) {
             _ if pattern == "true" || pattern == "false" => Some((pattern == "true").into()),
@@ -26,15 +46,34 @@ impl Lowering<'_> {
             _ => digits.parse().ok(),
         };
         match number {
-            Some(number) => Ok(Value::Literal(number)),
+            Some(number) => Ok(Meaning::Number(number)),
             None => self.variant(pattern)?.ok_or_else(|| self.refuse(format!("the match pattern `{pattern}`"))),
         }
     }
 
+    /// The signal that an assignment sets.
+    pub fn target(&self, expression: &Expression) -> Result<SignalId, Error> {
+        match expression {
+            Expression::Signal(name) => self.signal(name.trim_end_matches("$next")),
+            _ => Err(self.refuse("an assignment to an expression")),
+        }
+    }
+
+    /// The signal that one wire of a `link` or `join` reads, and the one that it sets.
+    pub fn link(&self, link: &Link) -> Result<(SignalId, SignalId), Error> {
+        let (field, from, to) = match link {
+            Link::Forward(ends) => (&ends.my_name, &ends.owner_name, &ends.other_name),
+            Link::Backward(ends) => (&ends.my_name, &ends.other_name, &ends.owner_name),
+            Link::Bidirectional(_) => return Err(self.refuse("a bidirectional link")),
+        };
+        let field = field.replace('.', "$");
+        Ok((self.signal(&format!("{from}{field}"))?, self.signal(&format!("{to}{field}"))?))
+    }
+
     /// A signal of this module or a port of a child, such as `ways[i]$read_data`.
-    pub(super) fn signal(&self, written: &str) -> Result<SignalId, Error> {
+    fn signal(&self, written: &str) -> Result<SignalId, Error> {
         let name = self.without_brackets(&written.split_whitespace().collect::<String>())?;
-        let design = &*self.design;
+        let design = self.design;
         let in_child = |&child: &usize| {
             let port = name.strip_prefix(&design.modules[child].name)?.strip_prefix('$')?;
             // A list that holds at most one block may present it without its index.
@@ -64,19 +103,18 @@ impl Lowering<'_> {
     }
 
     /// A value such as `State$Idle` of an enum that some signal in sight has as its type.
-    fn variant(&mut self, name: &str) -> Result<Option<Value>, Error> {
+    fn variant(&self, name: &str) -> Result<Option<Meaning>, Error> {
         let mut parts = name.rsplit('$').map(str::trim);
         let (Some(variant), Some(type_name)) = (parts.next(), parts.next()) else { return Ok(None) };
-        let design = &*self.design;
-        let mut meanings = (design.modules[self.module].children.iter().chain([&self.module]))
-            .flat_map(|&module| &design.modules[module].signals)
-            .map(|&signal| &design.signals[signal])
-            .filter(|signal| signal.type_name == type_name)
-            .filter_map(|signal| Some((signal.variants.iter().position(|v| v == variant)?, signal.width)));
-        let Some((value, width)) = meanings.next() else { return Ok(None) };
-        if { meanings }.any(|other| other != (value, width)) {
+        let Design { modules, signals, .. } = self.design;
+        let mut meanings = (modules[self.module].children.iter().chain([&self.module]))
+            .flat_map(|&module| &modules[module].signals)
+            .filter(|&&id| signals[id].type_name == type_name)
+            .filter_map(|&id| Some((id, signals[id].variants.iter().position(|v| v == variant)?)));
+        let Some((signal, value)) = meanings.next() else { return Ok(None) };
+        if { meanings }.any(|(other, number)| (number, signals[other].width) != (value, signals[signal].width)) {
             return Err(self.refuse(format!("a second enum named `{type_name}`")));
         }
-        Ok(Some(Value::Net(self.design.graph.constant(value as u64, width))))
+        Ok(Some(Meaning::Variant(signal, value as u64)))
     }
 }

@@ -108,9 +108,6 @@ impl Logic for RecordParser {
                     self.size.d.next = self.slot_size.val();
                     self.offset.d.next = 0.into();
                 }
-                if self.start.val() {
-                    self.state.d.next = State::Offset;
-                }
             }
             State::Offset => {
                 self.up.ready.next = true;
@@ -150,6 +147,9 @@ impl Logic for RecordParser {
             }
         }
 
+        if self.start.val() {
+            self.state.d.next = State::Offset;
+        }
         if self.reset.val() || self.done.val() || self.is_absent.val() || self.error.val() != Cause::None {
             self.state.d.next = State::Idle;
         }

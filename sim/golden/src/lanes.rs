@@ -1,5 +1,6 @@
 //! The lanes of a coder that works on slots.
 
+use crate::timing::Trail;
 use crate::{Invalid, Log, Model, Settings};
 
 /// All the lanes. Each call but the last is given the log of its own lane.
@@ -38,7 +39,7 @@ pub(crate) fn independent(
     model: impl Fn(&mut Log) -> Box<dyn Model>,
 ) -> Vec<Box<dyn Model>> {
     log.lanes.resize_with(lanes, Log::default);
-    log.lanes.iter_mut().for_each(|lane| lane.clock = log.clock);
+    log.lanes.iter_mut().for_each(|lane| (lane.clock, lane.trail) = (log.clock, Some(Trail::default())));
     log.clock.output_latency = 0;
     log.lanes.iter_mut().map(model).collect()
 }

@@ -1,6 +1,6 @@
 //! The steps that a model has taken, for a checker to compare.
 
-use crate::timing::{Clock, Cost, Milestone};
+use crate::timing::{COST_BITS, Clock, Cost, Frame, Milestone, Trail};
 
 /// A kind of step. Each is noted as the numbers listed here.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -101,6 +101,10 @@ pub struct Log {
     pub lanes: Vec<Log>,
     /// The time within the present packet.
     pub clock: Clock,
+    /// The buffers around the lanes, if the model has lanes.
+    pub frame: Frame,
+    /// Only a lane's log has one.
+    pub(crate) trail: Option<Trail>,
     events: [Vec<u64>; KINDS],
     /// How many numbers of each kind a reader has used.
     used: [usize; KINDS],
@@ -131,6 +135,26 @@ impl Log {
         self.clock.spend(Cost::End, self.clock.output_latency);
         self.due(Milestone::End);
         self.clock.now = 0;
+    }
+
+    /// Notes, in a lane, that it is done with a word of its input.
+    pub(crate) fn end_word(&mut self) {
+        self.trail.iter_mut().for_each(|trail| trail.words.push(self.clock.now));
+        self.note_written();
+    }
+
+    /// Notes, in a lane, that it has written no more than this by now.
+    pub(crate) fn note_written(&mut self) {
+        self.trail.iter_mut().for_each(|trail| trail.written.push((self.clock.now, self.output.len() as u64)));
+    }
+
+    /// A lane's trail through the slot that it has ended, and the clock of that end. Its milestones are dropped.
+    pub(crate) fn take_trail(&mut self) -> (Trail, u64) {
+        let end = self.events(Event::Due(Milestone::End)).last().map_or(0, |due| due >> COST_BITS);
+        for milestone in [Milestone::LookUp, Milestone::Expansion, Milestone::Delivery, Milestone::End] {
+            self.events[Event::Due(milestone).index()].clear();
+        }
+        (self.trail.replace(Trail::default()).unwrap_or_default(), end)
     }
 
     pub(crate) fn count_search(&mut self, reads: usize) {

@@ -1,6 +1,7 @@
 //! Canonical Huffman codes, for the Huffman and LLRUN coders.
 
 use crate::bits::BitReader;
+use crate::timing::prefix_code::Building;
 use crate::{Event, Log};
 use std::collections::VecDeque;
 
@@ -41,18 +42,22 @@ pub(crate) fn lengths(counts: &[u32], log: &mut Log) -> Vec<u32> {
     let mut symbols: Vec<usize> = (0..counts.len()).filter(|&symbol| counts[symbol] > 0).collect();
     symbols.sort_by_key(|&symbol| counts[symbol]);
     let mut lengths = vec![0; counts.len()];
+    let mut building = Building::sort(counts);
     if symbols.len() < 2 {
         lengths[symbols.first().copied().unwrap_or(0)] = 1;
+        building.assign(&mut log.clock);
         return lengths;
     }
     for halvings in 0.. {
         let weights: Vec<u32> =
             symbols.iter().map(|&symbol| counts[symbol] >> halvings | u32::from(halvings > 0)).collect();
         symbols.iter().zip(depths(&weights, log)).for_each(|(&symbol, depth)| lengths[symbol] = depth);
+        building.merge(&lengths);
         if lengths.iter().all(|&length| length <= LONGEST) {
             break;
         }
     }
+    building.assign(&mut log.clock);
     lengths
 }
 

@@ -11,6 +11,8 @@ pub enum Drain {
     Beats { bytes: u64, more: u64 },
     /// As after a bad code, in a decoder that has stopped at this clock.
     Shell(u64),
+    /// As the dispatcher of a core with lanes does.
+    Frame,
 }
 
 /// A model that first asks whether a packet's settings are legal.
@@ -60,6 +62,7 @@ impl<Rule: Fn(&Settings) -> Option<&'static str>> Model for Guarded<Rule> {
         if self.pass == 0 {
             let clocks = match self.drain {
                 Drain::Beats { bytes, more } => self.passes() as u64 * (self.bytes.div_ceil(bytes) + 1) + more,
+                Drain::Frame => log.frame.refusal(self.passes() as u64, self.bytes),
                 Drain::Shell(stop) => Supply::default().end(self.bytes, stop, 0),
             };
             log.clock.spend(Cost::End, clocks);

@@ -2,7 +2,7 @@
 
 use super::payloads::{Payloads, Random, noise};
 use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, histogram_channel};
-use super::{CoreSpec, Engine, Facts, Family, Limit, lanes};
+use super::{CoreSpec, Engine, Facts, Family, Limit, lanes, timing};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_formats::native::{Form, SHARED_TABLE};
@@ -117,6 +117,7 @@ fn lane_probes() -> Probes {
             Corner::value("a lone symbol", "assigns", "assigned_is_lone", 1),
         ],
         view: vec![ViewGroup::new("Counting and encoding", "", &view)],
+        timing: timing::of_packets(),
         progress_bound: BUILD_BOUND,
         ..Probes::default()
     }

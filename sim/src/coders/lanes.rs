@@ -1,16 +1,32 @@
 //! A core with lanes on the bench. Its probes are those of one lane, repeated.
 
-use super::CoreSpec;
 use super::payloads::{Payloads, Random, noise};
-use lzwsim_bench::probes::{Channel, Probes, StepKind, ViewGroup};
+use super::{Coder, CoreSpec, timing};
+use lzwsim_bench::Direction;
+use lzwsim_bench::probes::{Channel, Probes, StepKind, ViewGroup, Waiver};
 use lzwsim_golden::lzw::Dialect;
+use lzwsim_golden::timing::Frame;
 use lzwsim_golden::{Drain, Settings};
 use lzwsim_rtl::SlotBuild;
 
 /// How a core with lanes drains a packet that it refuses.
-pub(super) const DRAIN: Drain = Drain::Beats { bytes: 8, more: 8 };
+pub(super) const DRAIN: Drain = Drain::Frame;
 
 impl CoreSpec {
+    /// The buffers around the lanes, if the core has lanes.
+    pub(super) fn frame(&self) -> Frame {
+        let Some(SlotBuild { slot_bits, shares_table, .. }) = self.slots else { return Frame::default() };
+        let bits_per_byte = match (self.coder, shares_table) {
+            (Coder::Huffman, true) => 24,
+            (Coder::Huffman, false) => 9,
+            _ => self.code_bits as usize + 1,
+        };
+        match self.direction {
+            Direction::Encode => Frame::of_encoder(1 << slot_bits, bits_per_byte),
+            Direction::Decode => Frame::of_decoder(1 << slot_bits),
+        }
+    }
+
     /// What is wrong with the slot size, if the core has lanes.
     pub(super) fn broken_slot_rule(&self, settings: &Settings) -> Option<&'static str> {
         let (size, most) = (settings.slots.map_or(0, |slots| slots.size), 1 << self.slots?.slot_bits);
@@ -47,6 +63,8 @@ pub(super) fn on_lanes(one: &Probes, build: &SlotBuild, array: &str, slowest_byt
     let mut all = Probes {
         activity: Some("frame.collector.activity".to_owned()),
         view: vec![ViewGroup::new("Dispatcher and collector", "frame", &frame)],
+        timing: timing::of_packets(),
+        waivers: vec![end_of_pass_waiver(build)],
         progress_bound: 3 * (one.progress_bound + (slowest_byte << build.slot_bits)),
         ..Probes::default()
     };
@@ -73,6 +91,21 @@ pub(super) fn on_lanes(one: &Probes, build: &SlotBuild, array: &str, slowest_byt
         all.view.push(ViewGroup { title: format!("Lane 0: {}", group.title.to_lowercase()), ..group });
     }
     all
+}
+
+fn end_of_pass_waiver(build: &SlotBuild) -> Waiver {
+    let block = "dispatcher";
+    if build.shares_table {
+        let reason = "both passes of a packet come with one slot size, so the second is never refused alone";
+        Waiver { block, covers: |from, to| (from, to) == ("Discard", "EndPass"), reason }
+    } else {
+        let reason = "only a shared table takes two passes";
+        Waiver {
+            block,
+            covers: |from, to| from == "EndPass" || to == "EndPass" || (from, to) == ("Discard", "Idle"),
+            reason,
+        }
+    }
 }
 
 /// Slots of one byte, of an odd size and of a whole buffer.

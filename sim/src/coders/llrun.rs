@@ -2,7 +2,7 @@
 
 use super::payloads::{Payloads, Random};
 use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, histogram_channel};
-use super::{CoreSpec, Engine, Facts, Family, Limit};
+use super::{CoreSpec, Engine, Facts, Family, Limit, timing};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
 use lzwsim_formats::native::Form;
@@ -114,6 +114,7 @@ fn encoder_probes() -> Probes {
                 reason: "no value follows the tail of zeros",
             },
         ],
+        timing: timing::of_packets(),
         progress_bound: BUILD_BOUND,
         ..Probes::default()
     }

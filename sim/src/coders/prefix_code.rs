@@ -1,6 +1,6 @@
 //! What the coders with a canonical prefix code share on the bench.
 
-use super::shell;
+use super::{shell, timing};
 use lzwsim_bench::probes::{Channel, Probes, ViewGroup, Waiver};
 use lzwsim_golden::Event;
 
@@ -62,6 +62,7 @@ pub(super) fn codebook_probes() -> Probes {
             covers: |from, to| to == "Clear" && !matches!(from, "Idle" | "Take"),
             reason: "a new table begins after the last is done, or after a header that was cut short",
         }],
+        timing: timing::of_packets(),
         progress_bound: BUILD_BOUND,
         ..Probes::default()
     }

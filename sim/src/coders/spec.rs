@@ -82,6 +82,7 @@ impl CoreSpec {
         if self.direction == Direction::Encode && self.hardware.fifo_depth > 0 {
             log.clock.output_latency = FIFO_LATENCY;
         }
+        log.frame = self.frame();
         (self.coder.family().model(self, &mut log), log)
     }
 }

@@ -2,6 +2,8 @@
 
 use crate::bits::BitReader;
 use crate::prefix_code::{Code, Decoded, LONGEST};
+use crate::timing::Cost;
+use crate::timing::prefix_code::{BLANKING, PER_LENGTH, Reading};
 use crate::{Event, Invalid, Log, Model, Settings};
 
 /// A run of one byte is given out this much at a time, since a few bytes can ask for gigabytes.
@@ -31,6 +33,7 @@ enum Table {
 pub struct Decoder {
     field: Field,
     reader: BitReader,
+    reading: Reading,
     table: Option<Table>,
     limit: Option<u32>,
     length: u32,
@@ -44,6 +47,7 @@ impl Decoder {
         self.field = match &mut self.field {
             Field::Length => {
                 self.length = self.reader.read(32)?;
+                self.reading.field(32, 32, 1, &mut log.clock);
                 match self.limit {
                     Some(expected) if expected != self.length => {
                         Field::Failed(Invalid::WrongLength { found: self.length, expected })
@@ -52,18 +56,19 @@ impl Decoder {
                 }
             }
             Field::Form => {
-                if self.reader.read(1)? == 1 {
-                    Field::LoneSymbol
-                } else {
-                    Field::Table(vec![])
-                }
+                let is_lone = self.reader.read(1)? == 1;
+                self.reading.field(1, 1, if is_lone { 1 } else { BLANKING }, &mut log.clock);
+                if is_lone { Field::LoneSymbol } else { Field::Table(vec![]) }
             }
             Field::LoneSymbol => {
                 self.table = Some(Table::Lone(self.reader.read(8)? as u8));
+                self.reading.field(8, 8, 1, &mut log.clock);
                 Field::Codes
             }
             Field::Table(lengths) => {
-                let length = self.reader.read(if self.reader.peek(1) == (1, 1) { 6 } else { 1 })? % 32;
+                let width = if self.reader.peek(1) == (1, 1) { 6 } else { 1 };
+                let length = self.reader.read(width)? % 32;
+                self.reading.field(6, width, PER_LENGTH, &mut log.clock);
                 if length > LONGEST {
                     Field::Failed(Invalid::ImpossibleTable { bit })
                 } else {
@@ -73,6 +78,8 @@ impl Decoder {
                         return Some(());
                     }
                     self.table = Code::canonical(lengths).inspect(|code| code.note_ranks(log)).map(Table::Code);
+                    Reading::load(if self.table.is_some() { 256 } else { 0 }, &mut log.clock);
+                    log.note_written();
                     if self.table.is_some() { Field::Codes } else { Field::Failed(Invalid::ImpossibleTable { bit }) }
                 }
             }
@@ -87,7 +94,8 @@ impl Decoder {
 }
 
 impl Model for Decoder {
-    fn open(&mut self, settings: &Settings, _log: &mut Log) {
+    fn open(&mut self, settings: &Settings, log: &mut Log) {
+        log.clock.spend(Cost::Open, 1);
         let table = self.table.take().filter(|_| settings.has_no_table);
         let field = match (settings.has_no_table, &table) {
             (false, _) => Field::Length,
@@ -97,6 +105,7 @@ impl Model for Decoder {
         *self = Self {
             field,
             reader: BitReader::new(true),
+            reading: Reading::default(),
             table,
             limit: settings.limit,
             length: settings.limit.unwrap_or(0),
@@ -106,11 +115,13 @@ impl Model for Decoder {
 
     fn feed(&mut self, bytes: &[u8], log: &mut Log) {
         self.reader.extend(bytes);
+        self.reading.bytes += bytes.len() as u64;
         while self.read_header(log).is_some() {}
         while let (true, Some(Table::Code(table))) = (self.is_decoding(), &self.table) {
             match table.read(&mut self.reader) {
                 Decoded::Symbol { symbol, code, length } => {
                     log.note_code(code, length, 8 * u64::from(self.written));
+                    self.reading.field(LONGEST, length, 1, &mut log.clock);
                     log.output.push(symbol);
                     self.written += 1;
                 }
@@ -127,19 +138,22 @@ impl Model for Decoder {
         let (true, Some(Table::Lone(symbol))) = (self.is_decoding(), &self.table) else { return false };
         let count = RUN_PIECE.min(self.length - self.written);
         log.output.extend(std::iter::repeat_n(symbol, count as usize));
+        log.clock.spend(Cost::Byte, count.into());
         self.written += count;
         true
     }
 
-    fn finish(&mut self, _log: &mut Log) -> Result<(), Invalid> {
+    fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
         let bit = self.reader.position();
-        match (&self.field, &self.table) {
+        let result = match (&self.field, &self.table) {
             (Field::Failed(invalid), _) => Err(invalid.clone()),
             (Field::Codes, Some(Table::Code(_))) if self.is_decoding() => {
                 Err(Invalid::TooFewBytes { found: self.written.into(), expected: self.length.into(), bit })
             }
             (Field::Codes, _) => Ok(()),
             _ => Err(Invalid::HeaderCutShort { bit }),
-        }
+        };
+        self.reading.end(result.is_err(), log);
+        result
     }
 }

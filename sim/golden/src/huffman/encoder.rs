@@ -3,6 +3,8 @@
 use crate::bits::BitWriter;
 use crate::lanes::Lanes;
 use crate::prefix_code::{Code, lengths, tally};
+use crate::timing::Cost;
+use crate::timing::prefix_code::FLUSH;
 use crate::{Event, Invalid, Log, Model, Settings};
 
 const SYMBOLS: usize = 256;
@@ -22,6 +24,7 @@ impl Lane {
     }
 
     fn feed(&mut self, bytes: &[u8], log: &mut Log) {
+        log.clock.spend(Cost::Byte, bytes.len() as u64);
         for &byte in bytes {
             match self.codes.get(usize::from(byte)) {
                 None => tally(&mut self.counts, byte, log),
@@ -32,6 +35,12 @@ impl Lane {
             }
         }
         self.writer.drain(&mut log.output);
+    }
+
+    fn end_packet(&mut self, log: &mut Log) {
+        self.writer.finish(&mut log.output);
+        log.clock.spend(Cost::End, FLUSH);
+        log.end_packet();
     }
 
     fn load(&mut self, code: &Code, log: &mut Log) {
@@ -82,11 +91,13 @@ impl Model for Encoder {
     fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
         let lane = &mut self.0;
         if lane.codes.is_empty() {
+            // Even an empty packet has a beat.
+            log.clock.wait_until(Cost::Open, log.clock.now.max(1) + 1);
             let code = build(&lane.counts, log);
             lane.write_header(lane.counts.iter().sum(), &code, log);
             lane.load(&code, log);
         } else {
-            lane.writer.finish(&mut log.output);
+            lane.end_packet(log);
             *lane = Lane::new();
         }
         Ok(())
@@ -112,7 +123,10 @@ impl Model for SingleTake {
 
     fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
         self.encoder.finish(log)?;
-        self.encoder.feed(&self.copy, log);
+        for word in self.copy.chunks(8) {
+            log.note_written();
+            self.encoder.feed(word, log);
+        }
         self.encoder.finish(log)
     }
 }
@@ -138,7 +152,9 @@ impl Lanes for SharingLanes {
     }
 
     fn finish(&mut self, lane: usize, log: &mut Log) -> Result<(), Invalid> {
-        self.0[lane].writer.finish(&mut log.output);
+        if !self.0[lane].codes.is_empty() {
+            self.0[lane].end_packet(log);
+        }
         Ok(())
     }
 

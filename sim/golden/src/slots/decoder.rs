@@ -2,6 +2,7 @@
 
 use super::WORD;
 use crate::lanes::{Lanes, independent};
+use crate::timing::Schedule;
 use crate::{Invalid, Log, Model, Settings};
 use std::ops::Range;
 
@@ -28,24 +29,31 @@ struct Packet {
     slot: u64,
     place: u64,
     failure: Option<Invalid>,
+    /// Words since the end of the last record.
+    loose_words: u64,
 }
 
 /// A decoder with lanes.
 pub struct Decoder {
     lanes: Vec<Box<dyn Model>>,
+    schedule: Schedule,
     packet: Packet,
 }
 
 impl Decoder {
     /// Each lane runs a `model`.
     pub fn new(lanes: usize, log: &mut Log, model: impl Fn(&mut Log) -> Box<dyn Model>) -> Self {
-        Self { lanes: independent(lanes, log, model), packet: Packet::default() }
+        Self { lanes: independent(lanes, log, model), schedule: Schedule::new(log), packet: Packet::default() }
     }
 
     /// The lanes that get the present record.
     fn takers(&self) -> Range<usize> {
         let lane = (self.packet.slot % self.lanes.len() as u64) as usize;
         if self.packet.is_table { 0..self.lanes.len() } else { lane..lane + 1 }
+    }
+
+    fn shares_table(&self) -> bool {
+        self.packet.settings.and_then(|settings| settings.slots).is_some_and(|slots| slots.share_table)
     }
 
     fn fail(&mut self, cause: Invalid) {
@@ -55,7 +63,7 @@ impl Decoder {
 
     fn open_slot(&mut self, plain: u32, payload: u32, log: &mut Log) {
         let Some(settings) = self.packet.settings else { return };
-        let has_no_table = !self.packet.is_table && settings.slots.is_some_and(|slots| slots.share_table);
+        let has_no_table = !self.packet.is_table && self.shares_table();
         for lane in self.takers() {
             self.lanes.open(lane, &Settings { has_no_table, ..settings.limited_to(plain) }, &mut log.lanes[lane]);
         }
@@ -71,6 +79,7 @@ impl Decoder {
         let Field::Payload(left) = self.packet.field else { return };
         for lane in self.takers() {
             self.lanes.feed(lane, &word[..word.len().min(left as usize)], &mut log.lanes[lane]);
+            log.lanes[lane].end_word();
         }
         self.packet.field = Field::Payload(left.saturating_sub(WORD as u32));
     }
@@ -80,6 +89,10 @@ impl Decoder {
             if let Err(cause) = self.lanes.finish(lane, &mut log.lanes[lane]) {
                 self.fail(cause);
             }
+        }
+        self.schedule.slot(self.takers(), &mut log.lanes);
+        self.packet.loose_words = 0;
+        for lane in self.takers() {
             let bytes = std::mem::take(&mut log.lanes[lane].output);
             log.output.extend(bytes.iter().filter(|_| self.packet.failure.is_none()));
         }
@@ -96,6 +109,7 @@ impl Decoder {
         let (number, packet) = (u64::from_le_bytes(word), &mut self.packet);
         let size = packet.settings.and_then(|settings| settings.slots).map_or(0, |slots| slots.size);
         let (plain, payload, expected) = (number as u32, (number >> 32) as u32, packet.place);
+        packet.loose_words += 1;
         match packet.field {
             Field::Place if number != expected => self.refuse_header(Invalid::Misplaced { found: number, expected }),
             Field::Place => packet.field = Field::Lengths,
@@ -140,6 +154,13 @@ impl Model for Decoder {
                 self.finish_slot(log);
             }
         }
+        if self.packet.failure.is_some() {
+            // What is no record is thrown away, and it takes a clock to see the end.
+            self.schedule.wait_for_room(self.takers(), self.packet.loose_words + u64::from(!rest.is_empty()) + 1);
+        } else if self.packet.place == 0 && self.packet.is_table == self.shares_table() {
+            self.schedule.skip_empty_beat();
+        }
+        std::mem::replace(&mut self.schedule, Schedule::new(log)).end(log);
         self.packet.failure.take().map_or(Ok(()), Err)
     }
 }

@@ -3,11 +3,13 @@
 use super::WORD;
 use crate::huffman::{SharingLanes, SingleTake};
 use crate::lanes::{Lanes, independent};
+use crate::timing::Schedule;
 use crate::{Invalid, Log, Model, Settings};
 
 /// An encoder with lanes.
 pub struct Encoder {
     lanes: Box<dyn Lanes>,
+    schedule: Schedule,
     settings: Option<Settings>,
     is_counting: bool,
     lane: usize,
@@ -17,19 +19,29 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    fn of(lanes: impl Lanes + 'static) -> Self {
-        Self { lanes: Box::new(lanes), settings: None, is_counting: false, lane: 0, place: 0, filled: 0 }
+    fn of(lanes: impl Lanes + 'static, log: &Log) -> Self {
+        Self {
+            lanes: Box::new(lanes),
+            schedule: Schedule::new(log),
+            settings: None,
+            is_counting: false,
+            lane: 0,
+            place: 0,
+            filled: 0,
+        }
     }
 
     /// Each lane runs a `model` of one pass.
     pub fn new(lanes: usize, log: &mut Log, model: impl Fn(&mut Log) -> Box<dyn Model>) -> Self {
-        Self::of(independent(lanes, log, model))
+        Self::of(independent(lanes, log, model), log)
     }
 
     /// Huffman, with one table for all slots or with one for each.
     pub fn huffman(lanes: usize, shares_table: bool, log: &mut Log) -> Self {
+        // A lane takes its next byte in the clock after it has packed its last code.
+        log.frame.overlap = 2 + log.clock.output_latency;
         let alone = Self::new(lanes, log, |_| Box::new(SingleTake::default()));
-        if shares_table { Self::of(SharingLanes::new(lanes)) } else { alone }
+        if shares_table { Self::of(SharingLanes::new(lanes), log) } else { alone }
     }
 
     fn write_record(&mut self, log: &mut Log) {
@@ -41,9 +53,13 @@ impl Encoder {
     }
 
     fn finish_slot(&mut self, log: &mut Log) {
+        log.lanes[self.lane].end_word();
         // Only a decoder's lane can fail.
         let _ = self.lanes.finish(self.lane, &mut log.lanes[self.lane]);
-        if !self.is_counting {
+        if self.is_counting {
+            self.schedule.count(self.lane, &mut log.lanes[self.lane]);
+        } else {
+            self.schedule.slot(self.lane..self.lane + 1, &mut log.lanes);
             self.write_record(log);
         }
         self.place += u64::from(std::mem::take(&mut self.filled));
@@ -64,11 +80,15 @@ impl Model for Encoder {
     fn feed(&mut self, mut bytes: &[u8], log: &mut Log) {
         let Some(settings @ Settings { slots: Some(slots), .. }) = self.settings else { return };
         while !bytes.is_empty() {
+            let in_word = ((self.place + u64::from(self.filled)) % WORD as u64) as usize;
             if self.filled == 0 {
                 self.lanes.open(self.lane, &settings, &mut log.lanes[self.lane]);
+            } else if in_word == 0 {
+                log.lanes[self.lane].end_word();
             }
+            let most = (WORD - in_word).min((slots.size - self.filled) as usize);
             let piece;
-            (piece, bytes) = bytes.split_at(bytes.len().min((slots.size - self.filled) as usize));
+            (piece, bytes) = bytes.split_at(bytes.len().min(most));
             self.lanes.feed(self.lane, piece, &mut log.lanes[self.lane]);
             self.filled += piece.len() as u32;
             if self.filled == slots.size {
@@ -81,11 +101,20 @@ impl Model for Encoder {
         if self.filled > 0 {
             self.finish_slot(log);
         }
+        if self.place == 0 {
+            self.schedule.skip_empty_beat();
+        }
         (self.lane, self.place) = (0, 0);
         self.lanes.end_pass(log);
         if self.is_counting {
+            self.schedule.share_table(log);
             self.write_record(log);
+            return Ok(());
         }
+        if self.passes() == 2 {
+            self.schedule.end_pass();
+        }
+        std::mem::replace(&mut self.schedule, Schedule::new(log)).end(log);
         Ok(())
     }
 }

@@ -3,9 +3,13 @@
 //! A model adds up the costs of what it does, and notes by which clock each *milestone* is due. Clocks
 //! count from a packet's first beat, as if no port ever stalled.
 
+mod lanes;
+pub(crate) mod prefix_code;
 mod reversal;
 mod supply;
 
+pub use lanes::Frame;
+pub(crate) use lanes::{Schedule, Trail};
 pub(crate) use reversal::Reversal;
 pub(crate) use supply::Supply;
 

@@ -1,16 +1,20 @@
 //! The Huffman cores on the bench.
 
 use super::payloads::{Payloads, Random, noise};
-use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, histogram_channel};
+use super::prefix_code::{BUILD_BOUND, builder_probes, canonical_codes, codebook_probes, histogram_channel, pack};
 use super::{CoreSpec, Engine, Facts, Family, Limit, lanes, timing};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_formats::native::{Form, SHARED_TABLE};
+use lzwsim_golden::lzw::Dialect;
 use lzwsim_golden::{Event, Guarded, Log, Model, Settings, huffman, slots};
 use lzwsim_rtl::{Build, Core};
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{Rng, SeedableRng};
 
 pub(super) struct Huffman;
 
+const LONGEST: u32 = 24;
 const LONGEST_CODE: &str = "a code of 24 bits";
 
 impl Family for Huffman {
@@ -61,7 +65,9 @@ impl Family for Huffman {
         }
     }
 
-    fn scenarios(&self, usual: Settings) -> Vec<(&'static str, Vec<Settings>)> {
+    fn scenarios(&self, mut usual: Settings) -> Vec<(&'static str, Vec<Settings>)> {
+        // Random payloads are as long as a few string tables, and the deep trees bring large counts anyway.
+        usual.dialect = Dialect::native(512, false, false);
         vec![
             ("linear", vec![usual]),
             ("a shared table", lanes::slot_settings(true)),
@@ -69,25 +75,80 @@ impl Family for Huffman {
         ]
     }
 
-    /// Fibonacci counts give the deepest trees: 25 symbols reach 24 bits, and 26 would pass them.
     fn payloads(&self, _settings: &Settings, _engine: Engine, random: &mut Random) -> Payloads {
-        let fibonacci = |symbols: usize| {
-            let counts = std::iter::successors(Some((1, 2)), |&(a, b)| Some((b, a + b))).map(|(a, _)| a);
-            let counts = [1].into_iter().chain(counts).take(symbols);
-            (0..).step_by(9).zip(counts).flat_map(|(symbol, count)| std::iter::repeat_n(symbol, count)).collect()
-        };
         let mut payloads: Payloads =
-            [8, 25, 26].map(|symbols| (format!("{symbols} Fibonacci counts"), fibonacci(symbols))).into();
+            [7, 24, 25].map(|depth| (format!("a tree {depth} deep"), with_counts(deepest(depth), random))).into();
         payloads.push(("equal counts".to_owned(), (0..=255).collect()));
         payloads.extend((2..12).map(|len| (format!("{len} bytes"), noise(len, 256, random))));
+        for (symbols, bits) in [(256, 4), (255, 7), (129, 5), (60, 9), (17, 11)] {
+            let counts = Vec::from_iter(
+                (0..symbols).map(|_| 1 + (random.random_range(0..1 << bits) >> random.random_range(0..bits))),
+            );
+            payloads.push((format!("{symbols} uneven counts"), with_counts(counts, random)));
+        }
+        payloads.extend((0..8).map(|bit| ("a lone byte".to_owned(), vec![1 << bit; bit + 1])));
         payloads
     }
 
     fn bad_streams(&self, _settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
         // Nine bytes to come, and a table whose only code is 0. Then ones.
         let unused = [&[0, 0, 0, 9, 0x42][..], &[0; 31], &[3], &[0xff; 4]].concat();
-        vec![("an unused code", unused), ("no lone byte", vec![0, 0, 0, 9, 0x80])]
+        let mut streams = vec![("an unused code", unused), ("no lone byte", vec![0, 0, 0, 9, 0x80])];
+        let random = &mut Random::seed_from_u64(0);
+        for level in 1..=LONGEST {
+            // Each bit of the number of bytes has to count.
+            for (name, missing) in [("a deep table", 0), ("a deep table, and too few codes", 1 << (level + 7))] {
+                streams.push((name, stream_of(&bushy_lengths(level, random), missing, random)));
+            }
+            let mut lengths = bushy_lengths(level, random);
+            let changed = lengths.iter().position(|&length| length == if level % 2 == 0 { level } else { 0 });
+            lengths[changed.unwrap_or(0)] ^= level;
+            streams.push(("a code too many or too few", stream_of(&lengths, 0, random)));
+        }
+        streams.extend((LONGEST + 1..32).map(|length| ("a code too long", pack([(1, 32), (0, 1), (32 | length, 6)]))));
+        streams
     }
+}
+
+/// The least counts that make a tree so deep: each from the fifth on is the sum of the two before it.
+fn deepest(depth: usize) -> Vec<usize> {
+    let rest = std::iter::successors(Some((1, 3)), |&(a, b)| Some((b, a + b))).map(|(a, _)| a);
+    [1, 1].into_iter().chain(rest).take(depth + 1).collect()
+}
+
+/// Random bytes with these counts, in a random order.
+fn with_counts(counts: Vec<usize>, random: &mut Random) -> Vec<u8> {
+    let mut symbols = Vec::from_iter(0..=u8::MAX);
+    symbols.shuffle(random);
+    let mut bytes = Vec::from_iter(symbols.into_iter().zip(counts).flat_map(|(byte, count)| vec![byte; count]));
+    bytes.shuffle(random);
+    bytes
+}
+
+/// The code length of each byte, for a code of every length in which most are near `level`.
+fn bushy_lengths(level: u32, random: &mut Random) -> Vec<u32> {
+    let mut lengths = Vec::from_iter((1..=LONGEST).chain([LONGEST]));
+    for _ in lengths.len()..random.random_range(200..300).min(256) {
+        let shorter = Vec::from_iter(
+            (0..lengths.len()).filter(|&leaf| (level.saturating_sub(8)..level).contains(&lengths[leaf])),
+        );
+        let leaf = shorter.choose(random).copied().unwrap_or_else(|| random.random_range(0..lengths.len()));
+        if lengths[leaf] < LONGEST {
+            lengths[leaf] += 1;
+            lengths.push(lengths[leaf]);
+        }
+    }
+    lengths.resize(256, 0);
+    lengths.shuffle(random);
+    lengths
+}
+
+/// A stream with this table and each of its codes once. Its header promises `missing` more.
+fn stream_of(lengths: &[u32], missing: u32, random: &mut Random) -> Vec<u8> {
+    let mut codes = canonical_codes(lengths);
+    codes.shuffle(random);
+    let table = lengths.iter().map(|&length| if length == 0 { (0, 1) } else { (32 | length, 6) });
+    pack([(codes.len() as u32 + missing, 32), (0, 1)].into_iter().chain(table).chain(codes))
 }
 
 /// Relative to the lane.

@@ -1,14 +1,14 @@
 //! The LLRUN cores on the bench. Their codes are the values, 1 to 16.
 
-use super::payloads::{Payloads, Random};
-use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, histogram_channel};
+use super::payloads::{Payloads, Random, noise};
+use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, histogram_channel, pack};
 use super::{CoreSpec, Engine, Facts, Family, Limit, timing};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
 use lzwsim_formats::native::Form;
 use lzwsim_golden::{Event, Log, Model, Settings, llrun};
 use lzwsim_rtl::{Build, Core};
-use rand::Rng;
+use rand::{Rng, SeedableRng};
 
 pub(super) struct Llrun;
 
@@ -61,18 +61,49 @@ impl Family for Llrun {
             ("all ones".to_owned(), vec![0xff; 40]),
         ];
         payloads.extend(
-            (30..35).map(|len| (format!("runs of {len} zeros"), [vec![0; len], vec![0x11], vec![0; len]].concat())),
+            (30..35)
+                .chain(63..66)
+                .map(|len| (format!("runs of {len} zeros"), [vec![0; len], vec![0x11], vec![0; len]].concat())),
         );
         for density in [0.001, 0.02, 0.2] {
             let octet = |_| (0..8).fold(0, |octet, _| octet << 1 | u8::from(random.random_bool(density)));
-            payloads.push((format!("density {density}"), (0..5000).map(octet).collect()));
+            payloads.push((format!("density {density}"), (0..2000).map(octet).collect()));
+        }
+        // A few octets, some much rarer than others, give the classes codes of every shape.
+        for _ in 0..40 {
+            let octets = [(); 5].map(|()| random.random::<u8>() & random.random::<u8>() & random.random::<u8>());
+            let bytes =
+                (0..random.random_range(2..60)).map(|_| octets[random.random_range(1..32_u32).ilog2() as usize]);
+            payloads.push(("uneven classes".to_owned(), bytes.collect()));
         }
         payloads
     }
 
     fn bad_streams(&self, _settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
-        vec![("five codes of one bit", vec![0, 0, 0, 1, 0, 0, 0, 1, 0x24, 0x92, 0])]
+        let random = &mut Random::seed_from_u64(0);
+        let mut stream = |octets: u32, values: u32, lengths: [u32; 5]| {
+            let header = [(octets, 32), (values, 32)].into_iter().chain(lengths.map(|length| (length, 3)));
+            pack(header.chain(noise(16, 256, random).into_iter().map(|byte| (byte.into(), 8))))
+        };
+        let mut streams = vec![("five codes of one bit", stream(1, 1, [1; 5]))];
+        streams.extend(tables().map(|lengths| ("random bits after a table", stream(40, 16, lengths))));
+        for length in 1..8 {
+            streams.push(("a code too many", stream(9, 9, [1, 2, length, 3, 3])));
+            streams.push(("a lone code", stream(9, 9, [0, 0, 0, length, 0])));
+        }
+        // Each bit of the two counts has to count.
+        for distant in (2..32).map(|bit| (1 << bit) + 2) {
+            streams.push(("many octets", stream(distant, 16, [2, 2, 2, 3, 3])));
+            streams.push(("many values", stream(40, distant, [3, 3, 2, 2, 2])));
+        }
+        streams
     }
+}
+
+/// The lengths of every prefix code for the five classes.
+fn tables() -> impl Iterator<Item = [u32; 5]> {
+    let all = (0..5_u32.pow(5)).map(|number| [0, 1, 2, 3, 4].map(|class| number / 5_u32.pow(class) % 5));
+    all.filter(|lengths| lengths.iter().map(|length| (16 >> length) % 16).sum::<u32>() == 16)
 }
 
 const NEVER_TOO_LONG: &str = "five classes never need a code that is too long";

@@ -156,7 +156,7 @@ pub(crate) trait Family {
         vec![]
     }
 
-    /// Bad streams that random damage is unlikely to make.
+    /// Streams that neither the encoder nor random damage is likely to make. Most are bad.
     fn bad_streams(&self, _settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
         vec![]
     }

@@ -7,6 +7,26 @@ use lzwsim_golden::Event;
 /// Sorting 256 counts of 32 bits, and merging them again for each halving.
 pub(super) const BUILD_BOUND: u64 = 40_000;
 
+/// Fields of (value, width), high bit first, filled with zeros to a whole byte.
+pub(super) fn pack(fields: impl IntoIterator<Item = (u32, u32)>) -> Vec<u8> {
+    let bits = fields.into_iter().flat_map(|(value, width)| (0..width).rev().map(move |bit| (value >> bit & 1) as u8));
+    let byte = |bits: &[u8]| (0..8).rev().zip(bits).map(|(place, bit)| bit << place).sum();
+    Vec::from_iter(bits).chunks(8).map(byte).collect()
+}
+
+/// The (code, length) for each length but 0, shortest first.
+pub(super) fn canonical_codes(lengths: &[u32]) -> Vec<(u32, u32)> {
+    let mut lengths = Vec::from_iter(lengths.iter().copied().filter(|&length| length > 0));
+    lengths.sort_unstable();
+    let mut used = 0_u64;
+    let next_code = |length: u32| {
+        let code = used >> (32 - length);
+        used += 1_u64 << (32 - length);
+        (code as u32, length)
+    };
+    lengths.into_iter().map(next_code).collect()
+}
+
 pub(super) fn histogram_channel() -> Channel {
     Channel::new(
         Event::WriteCount(0),

@@ -2,6 +2,7 @@
 
 mod backends;
 mod bad_input;
+mod bounds;
 mod campaign;
 mod check;
 mod coders;

@@ -105,6 +105,10 @@ impl Family for Huffman {
             lengths[changed.unwrap_or(0)] ^= level;
             streams.push(("a code too many or too few", stream_of(&lengths, 0, random)));
         }
+        for extra in (1..8).map(|bit| 1 << bit) {
+            let table = (0..256).map(|byte| if byte < 2 + extra { (33, 6) } else { (0, 1) });
+            streams.push(("too many codes of one bit", pack([(0, 32), (0, 1)].into_iter().chain(table))));
+        }
         streams.extend((LONGEST + 1..32).map(|length| ("a code too long", pack([(1, 32), (0, 1), (32 | length, 6)]))));
         streams
     }
@@ -143,10 +147,19 @@ fn bushy_lengths(level: u32, random: &mut Random) -> Vec<u32> {
     lengths
 }
 
-/// A stream with this table and each of its codes once. Its header promises `missing` more.
+/// The first code of each length followed by 24 zeros, and the last followed by ones: the bits on each side of a bound.
+fn edges(codes: &[(u32, u32)]) -> Vec<(u32, u32)> {
+    let (zeros, ones) = (vec![codes[0]; LONGEST.div_ceil(codes[0].1) as usize], codes[codes.len() - 1]);
+    let of_length = |same: &[(u32, u32)]| [&[same[0]], &zeros[..], &[same[same.len() - 1], ones]].concat();
+    codes.chunk_by(|a, b| a.1 == b.1).flat_map(of_length).collect()
+}
+
+/// A stream with this table and each of its codes. Its header promises `missing` more.
 fn stream_of(lengths: &[u32], missing: u32, random: &mut Random) -> Vec<u8> {
     let mut codes = canonical_codes(lengths);
+    let edges = edges(&codes);
     codes.shuffle(random);
+    codes.extend(edges);
     let table = lengths.iter().map(|&length| if length == 0 { (0, 1) } else { (32 | length, 6) });
     pack([(codes.len() as u32 + missing, 32), (0, 1)].into_iter().chain(table).chain(codes))
 }

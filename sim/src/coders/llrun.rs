@@ -86,6 +86,7 @@ impl Family for Llrun {
             pack(header.chain(noise(16, 256, random).into_iter().map(|byte| (byte.into(), 8))))
         };
         let mut streams = vec![("five codes of one bit", stream(1, 1, [1; 5]))];
+        streams.push(("an unused code in the last bit", pack([(1, 32), (1, 32), (1, 15), (1, 1)])));
         streams.extend(tables().map(|lengths| ("random bits after a table", stream(40, 16, lengths))));
         for length in 1..8 {
             streams.push(("a code too many", stream(9, 9, [1, 2, length, 3, 3])));

@@ -86,6 +86,8 @@ impl Family for Huffman {
             );
             payloads.push((format!("{symbols} uneven counts"), with_counts(counts, random)));
         }
+        // The sorter makes a pass for each bit of the largest count.
+        payloads.extend((2..15).map(|bit| (format!("a count of 2^{bit}"), with_counts(vec![1 << bit, 1, 2], random))));
         payloads.extend((0..8).map(|bit| ("a lone byte".to_owned(), vec![1 << bit; bit + 1])));
         payloads
     }

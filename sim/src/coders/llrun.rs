@@ -69,6 +69,9 @@ impl Family for Llrun {
             let octet = |_| (0..8).fold(0, |octet, _| octet << 1 | u8::from(random.random_bool(density)));
             payloads.push((format!("density {density}"), (0..2000).map(octet).collect()));
         }
+        // The sorter makes a pass for each bit of the largest count.
+        payloads
+            .extend((2..13).map(|bit| (format!("a count of 2^{bit}"), [vec![0x80; 1 << bit], vec![0x7f]].concat())));
         // A few octets, some much rarer than others, give the classes codes of every shape.
         for _ in 0..40 {
             let octets = [(); 5].map(|()| random.random::<u8>() & random.random::<u8>() & random.random::<u8>());

@@ -98,7 +98,7 @@ impl Logic for HeaderParser {
                 if self.field.has_bits.val() {
                     self.state.d.next = State::Form;
                     if self.is_limited.q.val() && self.field.value.val() != self.limit.val() {
-                        self.field.error.next = Cause::BadHeader;
+                        self.field.error.next = Cause::BadSettings;
                     }
                 }
             }
@@ -121,7 +121,7 @@ impl Logic for HeaderParser {
             State::Table => {
                 self.done.next = self.book.loaded.val();
                 if self.book.refuses.val() || (self.field.has_bits.val() && self.book.length.val() > 24) {
-                    self.field.error.next = Cause::BadHeader;
+                    self.field.error.next = Cause::BadSettings;
                 } else {
                     self.book.gives.next = self.field.has_bits.val();
                 }

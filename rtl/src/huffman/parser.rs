@@ -81,7 +81,7 @@ impl Logic for Parser {
         match self.state.q.val() {
             State::Codes => {
                 if !self.has_code.val() {
-                    self.field.error.next = Cause::BadHeader;
+                    self.field.error.next = Cause::BadSettings;
                 } else if !self.remaining.q.val().any() {
                     self.state.d.next = State::Idle;
                 } else if self.is_lone.val() {

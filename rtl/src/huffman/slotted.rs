@@ -21,7 +21,7 @@ pub struct SlotEncoder {
     pub s_axis: Sink<64, 8>,
     /// A record for each slot, eight bytes a beat.
     pub m_axis: Source<64, 8>,
-    /// 0 in every cycle: an encoder refuses no input.
+    /// With the last beat out: 3 if the slot size was illegal, and otherwise 0.
     pub error: Signal<Out, Cause>,
     frame: EncoderFrame,
     /// For a table in each slot.

@@ -72,7 +72,7 @@ impl Logic for HeaderParser {
                 self.field.needs_bits.next = self.book.wants.val();
                 self.field.width.next = 3.into();
                 if self.book.refuses.val() {
-                    self.field.error.next = Cause::BadHeader;
+                    self.field.error.next = Cause::BadSettings;
                 } else if self.book.loaded.val() {
                     self.state.d.next = State::Loaded;
                 }

@@ -18,7 +18,7 @@ pub struct Encoder<const W: usize, const N: usize> {
     pub s_axis: Sink<8, 1>,
     /// The compressed stream.
     pub m_axis: Source<32, 4>,
-    /// With the last beat out: what was wrong with the packet.
+    /// With the last beat out: 3 if the settings were illegal, and otherwise 0.
     pub error: Signal<Out, Cause>,
     intake: Intake<8, 1>,
     sequencer: Sequencer<W>,
@@ -52,7 +52,7 @@ impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
         self.egress.msb_first.next = true;
         self.error.next = Cause::None;
         if self.sequencer.refuses.val() && self.egress.down.tvalid.val() {
-            self.error.next = Cause::BadHeader;
+            self.error.next = Cause::BadSettings;
         }
 
         Sink::<8, 1>::link(&mut self.s_axis, &mut self.intake.up);

@@ -116,7 +116,7 @@ impl<const W: usize> Logic for Expander<W> {
             self.active.d.next = self.numbering.is_legal.val();
             self.verdict.d.next = Cause::None;
             if !self.numbering.is_legal.val() {
-                self.verdict.d.next = Cause::BadHeader;
+                self.verdict.d.next = Cause::BadSettings;
             }
         }
         if self.reset.val() {

@@ -19,7 +19,7 @@ enum State {
     Restart,
     /// Tells the packer to send its last beat.
     Flush,
-    /// Waits for that beat to leave the core.
+    /// Waits for the last beat to leave the core.
     Drain,
     /// Throws the packet's input away, because its table size is illegal.
     Refuse,

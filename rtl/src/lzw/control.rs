@@ -1,4 +1,15 @@
 //! The state machine of the LZW encoder. The emitter does what each state stands for.
+//!
+//! ```text
+//! a packet:            Idle -> Open -> (Clear) -> First -> Search -> Final -> Settle -> End -> Flush -> Drain -> Idle
+//! a width step:        Search -> Settle -> Search
+//! a table reset:       Search -> Settle -> (Clear) -> Restart -> Search
+//! a ratio test:        Search -> Settle -> Judge -> Search, or on to Clear if the ratio has fallen
+//! an empty packet:     First -> End
+//! illegal settings:    Open -> Refuse -> Flush
+//! ```
+//!
+//! Clear is passed only in a dialect that has that code, and at the start only in one that has an end code too.
 
 use rust_hdl::prelude::*;
 
@@ -15,7 +26,7 @@ pub enum State {
     Search,
     /// Emits the prefix that is left when the input ends.
     Final,
-    /// Deals with what the last code has set off, one thing a clock: a wider code, a clear, a ratio test.
+    /// Deals with what the last code has made due, one thing a clock: a width step, a table reset, a ratio test.
     Settle,
     /// Waits for the ratio monitor to say whether the table should be cleared.
     Judge,
@@ -27,7 +38,7 @@ pub enum State {
     End,
     /// Tells the packer to send its last beat.
     Flush,
-    /// Waits for that beat to leave the core.
+    /// Waits for the last beat to leave the core.
     Drain,
     /// Throws the packet's input away, because its settings are illegal.
     Refuse,
@@ -70,7 +81,7 @@ pub struct Control {
     pub input_ended: Signal<In, Bit>,
     /// The last look-up of the packet is over.
     pub is_done: Signal<In, Bit>,
-    /// A miss in this cycle sets something off.
+    /// A look-up misses in this cycle, and its code makes a width step, a table reset or a ratio test due.
     pub unsettles: Signal<In, Bit>,
     /// Codes have yet to widen.
     pub must_widen: Signal<In, Bit>,
@@ -144,6 +155,7 @@ impl Logic for Control {
                     self.state.d.next = State::Settle;
                 }
                 State::Settle => {
+                    // Stay while the emitter pads and widens. `must_widen` then falls.
                     if self.must_widen.val() {
                         self.state.d.next = State::Settle;
                     } else if self.must_clear.val() && self.has_clear.val() {

@@ -1,9 +1,9 @@
 //! The LZW encoder: bytes in, packed codes out. It is only wiring.
 //!
 //! ```text
-//! s_axis -> intake -> sequencer -> egress (packer, FIFO, slice) -> m_axis
+//! s_axis -> intake -> sequencer -> egress -> m_axis
 //!                      |     |
-//!                  search   ratio
+//!                  search   ratio (if the build has it)
 //! ```
 
 use super::dialect::{Dialect, HeldDialect, Settings, lzw_ports};
@@ -26,7 +26,7 @@ pub struct Encoder<const W: usize, const N: usize> {
     pub s_axis: Sink<8, 1>,
     /// The compressed stream.
     pub m_axis: Source<32, 4>,
-    /// With the last beat out: what was wrong with the packet.
+    /// With the last beat out: 3 if the settings were illegal, and otherwise 0.
     pub error: Signal<Out, Cause>,
     settings: Settings,
     legality: Legality,
@@ -76,7 +76,7 @@ impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
         self.sequencer.closed.next = self.egress.closed.val();
         self.error.next = Cause::None;
         if self.sequencer.refuses.val() && self.egress.down.tvalid.val() {
-            self.error.next = Cause::BadHeader;
+            self.error.next = Cause::BadSettings;
         }
 
         // Without the monitor no check is ever due.

@@ -61,6 +61,7 @@ impl Logic for Legality {
         if self.cfg.clear_rule.val() == ClearRule::Libtiff {
             self.reserved.next = self.reserved.val() + 2;
         }
+        // Their sum with `literals` never carries out of the low four bits, so only those are added.
         self.too_few.next = (self.literals.val() & !bits::<21>(15))
             | bit_cast::<21, 4>(self.literals.val().get_bits::<4>(0) + self.reserved.val());
         if self.has_lanes.val() && self.cfg.has_clear.val() {

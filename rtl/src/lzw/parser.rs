@@ -58,11 +58,11 @@ pub struct Parser<const W: usize, const N: usize> {
     refused: DFF<Bit>,
     /// What is wrong with its codes, if anything.
     verdict: DFF<Cause>,
-    /// It is CLEAR or the end code.
+    /// The held code is CLEAR or the end code.
     is_control: Signal<Local, Bit>,
-    /// It is a literal, or an entry that has been begun.
+    /// The held code is a literal, or an entry that has been begun.
     is_defined: Signal<Local, Bit>,
-    /// It fills a table that is then emptied with no CLEAR.
+    /// The held code fills a table that is then emptied with no CLEAR.
     resets_next: Signal<Local, Bit>,
     /// The held code is dealt with.
     consumes: Signal<Local, Bit>,
@@ -126,7 +126,7 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
                 self.verdict.d.next = Cause::None;
                 self.state.d.next = State::Decode;
                 if self.refused.q.val() {
-                    self.verdict.d.next = Cause::BadHeader;
+                    self.verdict.d.next = Cause::BadSettings;
                     self.state.d.next = State::Idle;
                 }
             }

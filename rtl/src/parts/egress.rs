@@ -7,7 +7,7 @@ use rust_hdl::prelude::*;
 /// Enough address bits, and one more, for the deepest FIFO.
 const COUNT_BITS: usize = 17;
 
-/// The output stage of an encoder: packs codes into beats, queues them if there is a FIFO, and registers the
+/// The output stage of an encoder: packs codes into beats, queues them if the build has a FIFO, and registers the
 /// output.
 #[derive(LogicBlock, Default)]
 pub struct Egress {

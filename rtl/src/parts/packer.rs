@@ -26,7 +26,7 @@ bus! {
     pub struct CodeSink;
 }
 
-/// Packs codes of 0 to 32 bits into four-byte beats. `down.tvalid` is a pulse that waits for `down.tready`, so a
+/// Packs codes of 0 to 32 bits into four-byte beats. `tvalid` on `down` is a pulse that waits for `tready`, so a
 /// register slice or a FIFO must follow.
 #[derive(LogicBlock, Default)]
 pub struct Packer {
@@ -35,7 +35,7 @@ pub struct Packer {
     /// The bit order: 1 if the high bit of a code comes first, in the high bit of a byte; 0 for low bit first. It
     /// must hold for the whole packet.
     pub msb_first: Signal<In, Bit>,
-    /// The codes to pack. `ready` is `down.tready` of the same cycle.
+    /// The codes to pack. `ready` is `tready` of the same cycle.
     pub code: CodeSink,
     /// A beat leaves in the cycle that accepts a code that overflows it, or the end of the packet. The last beat is
     /// padded with zeros to a whole byte.

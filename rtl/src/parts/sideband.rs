@@ -5,7 +5,7 @@
 use super::Parameter;
 use rust_hdl::prelude::*;
 
-/// Stands on a core's input handshake, and says when to sample the value.
+/// Stands on a core's input handshake, and says when to sample `tuser`.
 #[derive(LogicBlock, Default)]
 pub struct Sideband {
     /// Everything changes on its rising edge.
@@ -30,7 +30,7 @@ pub struct Sideband {
     has_two_passes: Parameter<Bit>,
     /// A packet has begun to enter, and has not left.
     in_core: DFF<Bit>,
-    /// The first of its two passes is in.
+    /// It has come in once. That matters only with two passes.
     is_counted: DFF<Bit>,
     /// All of it is in.
     is_shut: DFF<Bit>,

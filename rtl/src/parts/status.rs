@@ -11,6 +11,6 @@ pub enum Cause {
     UndefinedCode,
     /// The stream ended before all the bytes that were promised.
     TooFewBytes,
-    /// Illegal settings; or a header that no encoder writes, such as a code table that is no prefix code.
-    BadHeader,
+    /// Illegal settings, on the `cfg_*` inputs or, if the coder has one, in the stream's own header.
+    BadSettings,
 }

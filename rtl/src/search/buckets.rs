@@ -41,7 +41,7 @@ pub struct Buckets<const W: usize> {
     pub blanks: Signal<In, Bit>,
     /// With `blanks`: the bucket.
     pub blank_row: Signal<In, Bits<W>>,
-    /// A slot is the symbol, the prefix above it, and then the code. Synthesis drops the unused top bits.
+    /// A slot is the symbol, the prefix above it, and then the code.
     ways: [Ram<Bits<48>, W>; 4],
     code_at: Parameter<Bits<5>>,
     /// The count, with the epoch above it.

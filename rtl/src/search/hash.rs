@@ -21,7 +21,7 @@ pub struct Hash<const W: usize> {
     /// From the look-up loop.
     pub port: SearchPort<W>,
     tables: [Buckets<W>; 2],
-    /// Emptying the table is a new epoch. Only at power-on, and when this wraps, are the tags swept.
+    /// Emptying the table is a new epoch. Only after `reset`, and when this wraps, are the tags swept.
     epoch: DFF<Bits<W>>,
     /// Every bucket is being emptied, one of each table a clock.
     sweeping: DFF<Bit>,

@@ -168,7 +168,7 @@ impl Logic for Collector {
                 0 => self.error.next = Cause::None,
                 1 => self.error.next = Cause::UndefinedCode,
                 2 => self.error.next = Cause::TooFewBytes,
-                _ => self.error.next = Cause::BadHeader,
+                _ => self.error.next = Cause::BadSettings,
             }
         }
 

@@ -117,7 +117,7 @@ impl Logic for DecoderDispatcher {
                     self.record_parser.start.next = true;
                     self.state.d.next = State::Record;
                 } else if self.opens.val() {
-                    self.cause.d.next = Cause::BadHeader;
+                    self.cause.d.next = Cause::BadSettings;
                     self.state.d.next = State::Discard;
                 }
             }

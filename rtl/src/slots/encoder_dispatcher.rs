@@ -102,7 +102,7 @@ impl Logic for EncoderDispatcher {
         self.order.is_end.next = self.state.q.val() == State::End;
         self.order.cause.next = Cause::None;
         if self.refused.q.val() {
-            self.order.cause.next = Cause::BadHeader;
+            self.order.cause.next = Cause::BadSettings;
         }
 
         // The phases.

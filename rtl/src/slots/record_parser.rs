@@ -116,7 +116,7 @@ impl Logic for RecordParser {
                     if !self.up.bytes.val().any() {
                         self.is_absent.next = true;
                     } else if self.is_whole.val() && self.up.data.val() != bit_cast::<64, 48>(self.offset.q.val()) {
-                        self.error.next = Cause::BadHeader;
+                        self.error.next = Cause::BadSettings;
                     } else if self.up.last.val() {
                         self.error.next = Cause::TooFewBytes;
                     }
@@ -134,7 +134,7 @@ impl Logic for RecordParser {
                         || self.plain.val().any() == self.is_table.val()
                         || self.payload.val() > (bit_cast::<32, 21>(self.size.q.val()) << 2) + 256
                     {
-                        self.error.next = Cause::BadHeader;
+                        self.error.next = Cause::BadSettings;
                     } else if self.up.last.val() && self.payload.val().any() {
                         self.error.next = Cause::TooFewBytes;
                     } else {

@@ -55,8 +55,8 @@ impl Family for Huffman {
         Box::new(Guarded::new(model, lanes::DRAIN, move |settings| core.broken_slot_rule(settings)))
     }
 
-    fn clocks(&self, _core: &CoreSpec) -> String {
-        super::manual::section(include_str!("../../../docs/huffman.md"), "Time")
+    fn own_clocks(&self) -> Option<String> {
+        Some(super::manual::section(include_str!("../../../docs/huffman.md"), "Time"))
     }
 
     fn probes(&self, core: &CoreSpec) -> Probes {

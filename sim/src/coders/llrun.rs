@@ -43,8 +43,8 @@ impl Family for Llrun {
         }
     }
 
-    fn clocks(&self, _core: &CoreSpec) -> String {
-        super::manual::section(include_str!("../../../docs/llrun.md"), "Time")
+    fn own_clocks(&self) -> Option<String> {
+        Some(super::manual::section(include_str!("../../../docs/llrun.md"), "Time"))
     }
 
     fn probes(&self, core: &CoreSpec) -> Probes {

@@ -121,10 +121,6 @@ impl Family for Lz78 {
         vec![format!("`cfg_table_size` is from 2 to {}.", 1 << core.code_bits)]
     }
 
-    fn clocks(&self, core: &CoreSpec) -> String {
-        super::manual::string_clocks(core)
-    }
-
     fn scenarios(&self, _usual: Settings) -> Vec<(&'static str, Vec<Settings>)> {
         let of = |sizes: &[u32]| sizes.iter().map(|&size| Dialect::native(size, false, false).into()).collect();
         vec![("512 entries", of(&[512])), ("other sizes", of(&[777, 2046, 4096]))]

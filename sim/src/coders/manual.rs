@@ -1,6 +1,7 @@
 //! Sections of the manual, for the datasheet of an export. So each rule and figure is written once.
 
-use super::{CoreSpec, Engine};
+use super::{Coder, CoreSpec, Engine};
+use clap::ValueEnum;
 use lzwsim_bench::report::flag_name;
 
 const DATASHEET: &str = include_str!("../../../docs/datasheet.md");
@@ -17,25 +18,51 @@ pub(super) fn section(page: &str, heading: &str) -> String {
     })
 }
 
-pub(crate) fn protocol_rules(core: &CoreSpec) -> String {
-    let passes = core.coder.family().encoder_passes(core);
-    section(DATASHEET, "Protocol rules")
-        + if passes == 2 { "\nThis encoder has two passes: send it each packet twice in a row." } else { "" }
+/// Whether a rule, a paragraph or the first cell of a row is about this build. One that names coders or
+/// engines is for those alone, and so is one that names a thing that a build may lack.
+fn applies(text: &str, core: &CoreSpec, is_fixed: bool) -> bool {
+    let (text, has_strings) = (text.to_lowercase(), core.coder.facts().has_strings());
+    let coders = Coder::all().map(|coder| (flag_name(&coder), coder == core.coder));
+    let engines = Engine::value_variants().iter();
+    let engines =
+        engines.map(|engine| (format!("`{}`", flag_name(engine)), has_strings && *engine == core.hardware.engine));
+    let one_of = |names: Vec<(String, bool)>| {
+        names.into_iter().filter(|(name, _)| text.contains(name)).map(|(_, is_ours)| is_ours).max().unwrap_or(true)
+    };
+    let things = [
+        ("output fifo", core.hardware.fifo_depth > 0),
+        ("lzw ratio test", core.hardware.adaptive_clear),
+        ("with lanes", core.slots.is_some()),
+        ("2^w entries", has_strings),
+        ("more than 16 bits", core.code_bits >= 16 || !core.coder.facts().has_dialects),
+        ("illegal settings", !is_fixed),
+        ("two-pass", core.coder.family().encoder_passes(core) == 2),
+    ];
+    one_of(coders.collect())
+        && one_of(engines.collect())
+        && things.iter().all(|(name, is_there)| *is_there || !text.contains(name))
+}
+
+/// A section of the datasheet, less what does not apply. Its rules lose their numbers.
+pub(crate) fn datasheet(heading: &str, core: &CoreSpec, is_fixed: bool) -> String {
+    let paragraph = |text: &str| -> Option<String> {
+        if text.starts_with('|') {
+            let rows = text.lines().filter(|row| applies(row.split('|').nth(1).unwrap_or_default(), core, is_fixed));
+            Some(rows.collect::<Vec<_>>().join("\n"))
+        } else if text.starts_with("1. ") {
+            let rules = text.replace("\n    ", " ").replace("\n   ", " ");
+            let rules = rules.lines().filter(|rule| applies(rule, core, is_fixed));
+            Some(
+                rules.filter_map(|rule| Some(format!("- {}", rule.split_once(". ")?.1))).collect::<Vec<_>>().join("\n"),
+            )
+        } else {
+            applies(text, core, is_fixed)
+                .then(|| text.trim_end().replace("2^W entries", &format!("2^W entries, and W is {}", core.code_bits)))
+        }
+    };
+    section(DATASHEET, heading).split("\n\n").filter_map(paragraph).collect::<Vec<_>>().join("\n\n")
 }
 
 pub(crate) fn lane_clocks() -> String {
     section(include_str!("../../../docs/lanes.md"), "Time")
-}
-
-/// The costs of a coder with a string table. A row whose step names a coder or an engine is for those alone.
-pub(super) fn string_clocks(core: &CoreSpec) -> String {
-    let (coder, engine) = (flag_name(&core.coder).to_uppercase(), format!("`{}`", flag_name(&core.hardware.engine)));
-    let engines = <Engine as clap::ValueEnum>::value_variants().iter().map(|engine| format!("`{}`", flag_name(engine)));
-    let applies = |line: &&str| {
-        let step = line.strip_prefix('|').and_then(|row| row.split('|').next()).unwrap_or_default();
-        (step.contains(&coder) || !step.contains("LZ"))
-            && (step.contains(&engine) || !engines.clone().any(|other| step.contains(&other)))
-    };
-    let lines: Vec<_> = section(DATASHEET, "Clocks").lines().filter(applies).map(str::to_owned).collect();
-    format!("In this build W is {}, and the engine is {engine}.\n\n{}", core.code_bits, lines.join("\n"))
 }

@@ -145,8 +145,10 @@ pub(crate) trait Family {
         vec![]
     }
 
-    /// For the same: the clocks that it may take, in Markdown.
-    fn clocks(&self, core: &CoreSpec) -> String;
+    /// For the same: the clocks that it may take, if the manual's datasheet does not have them.
+    fn own_clocks(&self) -> Option<String> {
+        None
+    }
 
     /// For an export's include file: a name, a title and the settings of each format that this encoder can write.
     fn formats(&self, core: &CoreSpec) -> Vec<(&'static str, String, Settings)> {

@@ -29,7 +29,9 @@ fn symbol(Operator { op, swaps, inverts }: Operator, width: u32) -> &'static str
 pub(super) fn literal(value: u64, width: u32) -> String {
     match width {
         1 => format!("1'b{value}"),
-        _ if value == 255 || (value > 256 && !value.is_multiple_of(10)) => format!("{width}'h{value:x}"),
+        _ if value == 255 || (value > 256 && (!value.is_multiple_of(10) || value.is_multiple_of(256))) => {
+            format!("{width}'h{value:x}")
+        }
         _ => format!("{width}'d{value}"),
     }
 }

@@ -235,10 +235,10 @@ impl<'a> Writer<'a> {
         body.text += &logic.text;
         self.collect_unused(&mut body);
         let Item { file, doc, file_doc, .. } = &self.block;
-        // A file's first paragraph says what the block's own comment does.
-        let file_doc = file_doc.split_once("\n\n").map_or("", |(_, rest)| rest);
+        // A file's comment says what the block's own does, and may go on.
+        let doc = if file_doc.contains("\n\n") { file_doc } else { doc };
         let source = if file.is_empty() { String::new() } else { format!("Source: {file}") };
-        let header = [doc, file_doc, &source].into_iter().map(str::trim_end).filter(|part| !part.is_empty());
+        let header = [doc, &source].into_iter().map(|part| part.trim_end()).filter(|part| !part.is_empty());
         (header.collect::<Vec<_>>().join("\n\n"), format!("(\n{});\n{}\nendmodule\n", ports.text, body.text.trim_end()))
     }
 }

@@ -72,19 +72,20 @@ pub(super) fn body(design: &Design, module: usize, comments: &[String]) -> Resul
     let source = &design.modules[module].statements;
     let comments = if comments.len() == count(source) { comments } else { &[] };
     let mut reader = Reader { design, module, indices: vec![], comments, next: 0, waiting: String::new() };
-    let mut statements = reader.block(source)?;
+    reader.block(source)
+}
 
-    // A default that this build always overrides says nothing.
+/// Drops each assignment that this build always overrides before anything reads it.
+fn drop_dead(block: &mut Vec<Statement>) {
     let mut at = 0;
-    while at < statements.len() {
-        let is_dead = statements[at].target().is_some_and(|target| {
+    while at < block.len() {
+        let is_dead = block[at].target().is_some_and(|target| {
             let touches = |later: &&Statement| later.reads().contains(&target) || later.targets().contains(&target);
-            let next = statements[at + 1..].iter().find(touches);
+            let next = block[at + 1..].iter().find(touches);
             next.is_some_and(|next| next.target() == Some(target) && !next.reads().contains(&target))
         });
-        if is_dead { drop(statements.remove(at)) } else { at += 1 }
+        if is_dead { drop(block.remove(at)) } else { at += 1 }
     }
-    Ok(statements)
 }
 
 /// The statements that the source wrote. An `else if` is part of its `if`.
@@ -131,6 +132,7 @@ impl Reader<'_> {
             self.next += 1;
             block.extend(self.statement(statement)?);
         }
+        drop_dead(&mut block);
         Ok(block)
     }
 

@@ -42,7 +42,7 @@ pub(super) fn formats(core: &CoreSpec) -> Vec<(&'static str, String, Settings)> 
         ),
         (
             "GIF",
-            "GIF with 8 bits a pixel; with M bits, LITERAL_BITS is M and FIRST_WIDTH is M + 1".to_owned(),
+            "GIF with a minimum code size of 8; with one of M, LITERAL_BITS is M and FIRST_WIDTH is M + 1".to_owned(),
             Dialect::gif(8),
         ),
         ("TIFF", "TIFF".to_owned(), Dialect::tiff()),

@@ -115,10 +115,6 @@ impl Family for Lzw {
         dialects::rules(core)
     }
 
-    fn clocks(&self, core: &CoreSpec) -> String {
-        super::manual::string_clocks(core)
-    }
-
     fn formats(&self, core: &CoreSpec) -> Vec<(&'static str, String, Settings)> {
         dialects::formats(core)
     }

@@ -16,8 +16,10 @@ fn ports_and_rams(export: &Export) -> String {
     }
     if !export.rams.is_empty() {
         text += "\n| RAM | Words | Bits in a word |\n|---|---|---|\n";
+        let wrapper = if export.interface.is_wrapped() { "u_core." } else { "" };
         for ram in &export.rams {
-            text += &format!("| `u_{}` | {} | {} |\n", ram.path.replace('.', ".u_"), grouped(ram.words), ram.bits);
+            text +=
+                &format!("| `{wrapper}u_{}` | {} | {} |\n", ram.path.replace('.', ".u_"), grouped(ram.words), ram.bits);
         }
         let bits = grouped(export.rams.iter().map(|ram| ram.words * u64::from(ram.bits)).sum());
         text += &format!(
@@ -56,16 +58,23 @@ fn settings(export: &Export) -> String {
 pub(super) fn write(prefix: &str, origin: &str, cores @ [encoder, decoder]: &[Export; 2]) -> String {
     let errors = ERRORS.iter().enumerate().map(|(value, (_, meaning))| format!("| {value} | {meaning} |\n"));
     let core = &encoder.core;
+    let section = |heading| manual::datasheet(heading, core, encoder.interface.fixed.is_some());
+    let example = if encoder.interface.fixed.is_some() {
+        ""
+    } else {
+        ", and has the value of each `cfg_*` input for each format"
+    };
     let sections = [
         format!(
-            "# {} and {}\n\n{origin}\n\n`tb/` has a test bench for each core, and `{prefix}.vh` names their settings and errors.",
+            "# {} and {}\n\n{origin}\n\n`tb/` has a test bench for each core, and `{prefix}.vh` names their errors{example}. `lzwsim synth`, with the same flags, gives area and clock rate.",
             encoder.module, decoder.module
         ),
         cores.each_ref().map(ports_and_rams).join("\n"),
-        format!("## Protocol rules\n\n{}", manual::protocol_rules(core)),
+        format!("## Protocol rules\n\n{}", section("Protocol rules")),
         format!("| `error` | Meaning |\n|---|---|\n{}", errors.collect::<String>()),
         format!("## Legal settings\n\n{}", settings(decoder)),
-        format!("## Timing\n\n{}", core.coder.family().clocks(core)),
+        format!("## Largest output\n\n{}", section("Largest output")),
+        format!("## Timing\n\n{}", core.coder.family().own_clocks().unwrap_or_else(|| section("Clocks"))),
         core.slots.map_or(String::new(), |_| format!("## Timing of the lanes\n\n{}", manual::lane_clocks())),
     ];
     sections.iter().map(|section| section.trim_end()).collect::<Vec<_>>().join("\n\n").trim_end().to_owned() + "\n"

@@ -9,7 +9,7 @@ pub(super) const ERRORS: [(&str, &str); 4] = [
     ("NONE", "no error"),
     ("UNDEFINED_CODE", "a code that stands for nothing yet"),
     ("TOO_FEW_BYTES", "the stream ended before all the bytes that were promised"),
-    ("BAD_SETTINGS", "illegal settings, or a header that no encoder writes"),
+    ("BAD_SETTINGS", "illegal settings, on the inputs or in a header of the stream"),
 ];
 
 pub(super) fn write(prefix: &str, origin: &str, [encoder, decoder]: &[Export; 2]) -> String {

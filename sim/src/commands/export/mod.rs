@@ -46,6 +46,11 @@ pub(crate) struct Export {
 }
 
 impl Interface {
+    /// Whether the top module is a wrapper around the core.
+    fn is_wrapped(&self) -> bool {
+        self.has_amba_names || self.user_bits > 0
+    }
+
     /// The clock and the reset.
     fn clock_ports(&self) -> [Port; 2] {
         let [clock, reset, level] =
@@ -73,7 +78,7 @@ impl Export {
     /// The module is `prefix_encoder` or `prefix_decoder`.
     pub fn new(core: CoreSpec, prefix: &str, interface: Interface) -> Result<Self> {
         let (circuit, module) = (core.circuit()?, format!("{prefix}_{}", core.name()));
-        let is_wrapped = interface.has_amba_names || interface.user_bits > 0;
+        let is_wrapped = interface.is_wrapped();
         let top = if is_wrapped { format!("{module}_core") } else { module.clone() };
         let ties: Vec<_> = circuit.settings().filter_map(|(_, port)| Some((port, interface.tie(port)?))).collect();
         let verilog =

@@ -1,7 +1,7 @@
 //! One core through Yosys and nextpnr.
 
 use super::CoreFigures;
-use super::part::{Part, cost, resource_name};
+use super::part::{NEXUS_PINS, Part, cost, resource_name};
 use crate::coders::container::Encoding;
 use crate::commands::export::{Export, Port};
 use lzwsim_bench::Result;
@@ -84,6 +84,7 @@ pub(super) fn run(export: &Export, part: &Part, seed: u32, verify: Option<&Encod
     figures.verified_cycles = verify.map(|encoding| super::verify::run(export, encoding, folder)).transpose()?;
 
     let Some((placer, part_flags)) = &part.placer else { return Ok(figures) };
+    put(folder, "pins.pdc", NEXUS_PINS)?;
     let seed = seed.to_string();
     let flags =
         ["--json", "netlist.json", "--report", "report.json", "--freq", "120", "--timing-allow-fail", "--seed", &seed];

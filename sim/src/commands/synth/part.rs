@@ -16,6 +16,16 @@ pub(crate) enum Family {
     Xc7,
 }
 
+/// nextpnr-nexus wants a pin for each port of the wrapper. Any will do.
+pub(super) const NEXUS_PINS: &str = "\
+ldc_set_location -site {L13} [get_ports clk]
+ldc_set_location -site {G14} [get_ports serial_in]
+ldc_set_location -site {E17} [get_ports serial_out]
+ldc_set_port -iobuf {IO_TYPE=LVCMOS33} [get_ports clk]
+ldc_set_port -iobuf {IO_TYPE=LVCMOS33} [get_ports serial_in]
+ldc_set_port -iobuf {IO_TYPE=LVCMOS33} [get_ports serial_out]
+";
+
 pub(crate) struct Part {
     pub(super) family: Family,
     pub(super) name: String,
@@ -39,7 +49,7 @@ impl Part {
                 ("iCE40 HX8K".to_owned(), Some((NEXTPNR_ICE40, flags("--hx8k --package ct256".to_owned()))))
             }
             (Family::Nexus, None | Some("lifcl-40"), None) => {
-                let flags = flags("--device LIFCL-40-9BG400C --router router1".to_owned());
+                let flags = flags("--device LIFCL-40-9BG400C --router router1 --pdc pins.pdc".to_owned());
                 ("Nexus LIFCL-40, speed 9".to_owned(), Some((NEXTPNR_NEXUS, flags)))
             }
             (Family::Xc7, None, None) => ("Xilinx 7-series".to_owned(), None),

@@ -238,7 +238,8 @@ impl Model for Decoder {
 
     fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
         let bit = self.reader.position();
-        self.reading.end(!matches!(self.field, Field::Done(Ok(()))), log);
+        self.reading.end(!matches!(self.field, Field::Done(Ok(()))), &mut log.clock);
+        log.end_packet();
         match &self.field {
             Field::Done(result) => result.clone(),
             Field::Octets | Field::Values | Field::Table => Err(Invalid::HeaderCutShort { bit }),

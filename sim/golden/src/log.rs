@@ -148,13 +148,15 @@ impl Log {
         self.trail.iter_mut().for_each(|trail| trail.written.push((self.clock.now, self.output.len() as u64)));
     }
 
-    /// A lane's trail through the slot that it has ended, and the clock of that end. Its milestones are dropped.
-    pub(crate) fn take_trail(&mut self) -> (Trail, u64) {
-        let end = self.events(Event::Due(Milestone::End)).last().map_or(0, |due| due >> COST_BITS);
+    /// A lane's trail through the slot that it has ended. Its milestones are dropped.
+    pub(crate) fn take_trail(&mut self) -> Trail {
+        // A slot that is only counted ends no packet.
+        let now = std::mem::take(&mut self.clock.now);
+        let end = self.events(Event::Due(Milestone::End)).last().map_or(now, |due| due >> COST_BITS);
         for milestone in [Milestone::LookUp, Milestone::Expansion, Milestone::Delivery, Milestone::End] {
             self.events[Event::Due(milestone).index()].clear();
         }
-        (self.trail.replace(Trail::default()).unwrap_or_default(), end)
+        Trail { end, bytes_out: self.output.len(), ..self.trail.replace(Trail::default()).unwrap_or_default() }
     }
 
     pub(crate) fn count_search(&mut self, reads: usize) {

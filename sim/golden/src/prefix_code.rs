@@ -52,7 +52,7 @@ pub(crate) fn lengths(counts: &[u32], log: &mut Log) -> Vec<u32> {
         let weights: Vec<u32> =
             symbols.iter().map(|&symbol| counts[symbol] >> halvings | u32::from(halvings > 0)).collect();
         symbols.iter().zip(depths(&weights, log)).for_each(|(&symbol, depth)| lengths[symbol] = depth);
-        building.merge(&lengths);
+        building.merge(&lengths, LONGEST);
         if lengths.iter().all(|&length| length <= LONGEST) {
             break;
         }

@@ -153,7 +153,8 @@ impl Model for Decoder {
             (Field::Codes, _) => Ok(()),
             _ => Err(Invalid::HeaderCutShort { bit }),
         };
-        self.reading.end(result.is_err(), log);
+        self.reading.end(result.is_err(), &mut log.clock);
+        log.end_packet();
         result
     }
 }

@@ -43,7 +43,11 @@ pub struct Decoder {
 impl Decoder {
     /// Each lane runs a `model`.
     pub fn new(lanes: usize, log: &mut Log, model: impl Fn(&mut Log) -> Box<dyn Model>) -> Self {
-        Self { lanes: independent(lanes, log, model), schedule: Schedule::new(log), packet: Packet::default() }
+        Self {
+            lanes: independent(lanes, log, model),
+            schedule: Schedule::new(log.frame, log.lanes.len()),
+            packet: Packet::default(),
+        }
     }
 
     /// The lanes that get the present record.
@@ -90,7 +94,8 @@ impl Decoder {
                 self.fail(cause);
             }
         }
-        self.schedule.slot(self.takers(), &mut log.lanes);
+        let trails: Vec<_> = log.lanes[self.takers()].iter_mut().map(Log::take_trail).collect();
+        self.schedule.slot(self.takers(), &trails);
         self.packet.loose_words = 0;
         for lane in self.takers() {
             let bytes = std::mem::take(&mut log.lanes[lane].output);
@@ -160,7 +165,8 @@ impl Model for Decoder {
         } else if self.packet.place == 0 && self.packet.is_table == self.shares_table() {
             self.schedule.skip_empty_beat();
         }
-        std::mem::replace(&mut self.schedule, Schedule::new(log)).end(log);
+        std::mem::replace(&mut self.schedule, Schedule::new(log.frame, log.lanes.len())).end(&mut log.clock);
+        log.end_packet();
         self.packet.failure.take().map_or(Ok(()), Err)
     }
 }

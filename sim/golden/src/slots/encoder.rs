@@ -22,7 +22,7 @@ impl Encoder {
     fn of(lanes: impl Lanes + 'static, log: &Log) -> Self {
         Self {
             lanes: Box::new(lanes),
-            schedule: Schedule::new(log),
+            schedule: Schedule::new(log.frame, log.lanes.len()),
             settings: None,
             is_counting: false,
             lane: 0,
@@ -56,10 +56,11 @@ impl Encoder {
         log.lanes[self.lane].end_word();
         // Only a decoder's lane can fail.
         let _ = self.lanes.finish(self.lane, &mut log.lanes[self.lane]);
+        let trail = log.lanes[self.lane].take_trail();
         if self.is_counting {
-            self.schedule.count(self.lane, &mut log.lanes[self.lane]);
+            self.schedule.count(self.lane, &trail);
         } else {
-            self.schedule.slot(self.lane..self.lane + 1, &mut log.lanes);
+            self.schedule.slot(self.lane..self.lane + 1, &[trail]);
             self.write_record(log);
         }
         self.place += u64::from(std::mem::take(&mut self.filled));
@@ -107,14 +108,15 @@ impl Model for Encoder {
         (self.lane, self.place) = (0, 0);
         self.lanes.end_pass(log);
         if self.is_counting {
-            self.schedule.share_table(log);
+            self.schedule.share_table(std::mem::take(&mut log.clock.now), log.lanes[0].output.len());
             self.write_record(log);
             return Ok(());
         }
         if self.passes() == 2 {
             self.schedule.end_pass();
         }
-        std::mem::replace(&mut self.schedule, Schedule::new(log)).end(log);
+        std::mem::replace(&mut self.schedule, Schedule::new(log.frame, log.lanes.len())).end(&mut log.clock);
+        log.end_packet();
         Ok(())
     }
 }

@@ -3,8 +3,7 @@
 //! Each slot is dealt, coded and collected. What a lane takes for it comes from the lane's own clock;
 //! the schedule adds the waits for the dispatcher, for room in a queue, and for the collector.
 
-use super::Cost;
-use crate::Log;
+use super::{Clock, Cost};
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -46,6 +45,7 @@ impl Frame {
     }
 }
 
+/// The depth of a buffer for so many bytes.
 fn words_for(bytes: usize) -> usize {
     bytes.div_ceil(8).next_power_of_two().max(4)
 }
@@ -57,6 +57,9 @@ pub(crate) struct Trail {
     pub words: Vec<u64>,
     /// (clock, bytes written by then)
     pub written: Vec<(u64, u64)>,
+    /// When its last beat left, and the bytes that it had written in all.
+    pub end: u64,
+    pub bytes_out: usize,
 }
 
 /// When the newest entries of a queue leave it. It holds `depth` of them behind its head.
@@ -110,9 +113,9 @@ impl Lane {
 
     /// How far the lane's own clock is behind the packet's, from each of its clocks on. It begins at
     /// `start`, and stands still while there is no room for a word that it may be writing.
-    fn delays(&self, start: u64, trail: &Trail, words: usize, bytes_per_clock: u64) -> Vec<(u64, u64)> {
+    fn delays(&self, start: u64, trail: &Trail, bytes_per_clock: u64) -> Vec<(u64, u64)> {
         let (mut delays, mut delay) = (vec![(0, start)], start);
-        for word in 0..words {
+        for word in 0..words_in(trail.bytes_out) {
             let room = self.output.room(word).max(self.receipts.room(0));
             if room > delay {
                 let byte = 8 * word as u64;
@@ -138,63 +141,62 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(log: &Log) -> Self {
-        let frame = log.frame;
+    pub fn new(frame: Frame, lanes: usize) -> Self {
         let [input, output, receipts] = [frame.input_words, frame.output_words, RECEIPTS].map(Queue::new);
-        let lanes = vec![Lane { input, output, receipts, free: 0 }; log.lanes.len()];
+        let lanes = vec![Lane { input, output, receipts, free: 0 }; lanes];
         Self { frame, lanes, orders: Queue::new(ORDERS), dispatcher: 1, collector: 0 }
     }
 
-    /// A slot that these lanes have just finished. Their output must still be in their logs.
-    pub fn slot(&mut self, lanes: Range<usize>, logs: &mut [Log]) {
+    /// A slot that these lanes have just finished, with the trail of each.
+    pub fn slot(&mut self, lanes: Range<usize>, trails: &[Trail]) {
         // An encoder's dispatcher waits for room for the order first, and a decoder's reads the offset.
         let from = if self.frame.is_encoder { self.dispatcher.max(self.orders.room(0)) } else { self.dispatcher + 1 };
-        let ends: Vec<u64> = lanes.clone().map(|lane| self.code(lane, from, &mut logs[lane])).collect();
-        for (lane, end) in lanes.zip(ends) {
+        let ends: Vec<u64> = lanes.clone().zip(trails).map(|(lane, trail)| self.code(lane, from, trail)).collect();
+        for ((lane, end), trail) in lanes.zip(ends).zip(trails) {
             if !self.frame.is_encoder {
                 self.dispatcher = self.dispatcher.max(self.orders.room(0)) + 1;
             }
-            self.collect(lane, end, &logs[lane]);
+            self.collect(lane, end, trail.bytes_out);
         }
     }
 
     /// Deals a slot from the clock `from` on, and returns the clock at which its lane ends it.
-    fn code(&mut self, lane: usize, mut from: u64, log: &mut Log) -> u64 {
-        let (lane, (trail, clocks)) = (&mut self.lanes[lane], log.take_trail());
+    fn code(&mut self, lane: usize, mut from: u64, trail: &Trail) -> u64 {
+        let lane = &mut self.lanes[lane];
         let Frame { is_encoder, overlap, .. } = self.frame;
         if !is_encoder {
             // The record's lengths go first.
             from = lane.deal(from, 0);
         }
-        let delays = lane.delays(lane.start(from), &trail, words_out(log), if is_encoder { 4 } else { 1 });
+        let delays = lane.delays(lane.start(from), trail, if is_encoder { 4 } else { 1 });
         let delayed = |clock: u64| clock + delays[delays.partition_point(|&(since, _)| since <= clock) - 1].1;
         let mut taken = 0;
         for (word, &done) in trail.words.iter().enumerate() {
             let decoded = word.checked_sub(2).map_or(0, |earlier| trail.words[earlier]);
             taken = if is_encoder { done } else { (decoded + READ_AHEAD).max(taken + 2) };
-            from = lane.deal(from, delayed(taken.min(clocks)));
+            from = lane.deal(from, delayed(taken.min(trail.end)));
         }
-        let end = clocks + delays[delays.len() - 1].1;
+        let end = trail.end + delays[delays.len() - 1].1;
         (self.dispatcher, lane.free) = (self.dispatcher.max(from), end + 1 - overlap);
         end
     }
 
     /// Collects a slot that was ordered in the dispatcher's last clock, and that its lane ends at `end`.
-    fn collect(&mut self, lane: usize, end: u64, log: &Log) {
+    fn collect(&mut self, lane: usize, end: u64, bytes: usize) {
         let (lane, header) = (&mut self.lanes[lane], if self.frame.is_encoder { 2 } else { 0 });
         let first_word = self.collector.max(end.max(self.dispatcher - 1) + QUEUE_LATENCY) + 1 + header;
-        self.collector = first_word + words_out(log) as u64;
+        self.collector = first_word + words_in(bytes) as u64;
         (first_word..self.collector).for_each(|clock| lane.output.add(clock));
         lane.receipts.add(self.collector - 1);
         self.orders.add(self.collector - 1);
     }
 
     /// A slot of the first pass with a shared table, of which nothing is collected.
-    pub fn count(&mut self, lane: usize, log: &mut Log) {
-        let (lane, (trail, _)) = (&mut self.lanes[lane], log.take_trail());
+    pub fn count(&mut self, lane: usize, trail: &Trail) {
+        let lane = &mut self.lanes[lane];
         let start = lane.start(self.dispatcher);
         self.dispatcher = trail.words.iter().fold(self.dispatcher, |clock, done| lane.deal(clock, start + done - 1));
-        lane.free = start + std::mem::take(&mut log.clock.now);
+        lane.free = start + trail.end;
     }
 
     /// Ends a pass with a shared table, by an empty word to all lanes. Returns when the last has taken it.
@@ -210,12 +212,12 @@ impl Schedule {
         self.lanes.iter_mut().map(take).max().unwrap_or(0)
     }
 
-    /// Ends the first pass. The builder has spent its time on the log's clock, and lane 0 has written the table.
-    pub fn share_table(&mut self, log: &mut Log) {
-        let built = self.end_pass() + 2 + std::mem::take(&mut log.clock.now);
+    /// Ends the first pass. The builder takes `building` clocks, and lane 0 writes a table of `bytes`.
+    pub fn share_table(&mut self, building: u64, bytes: usize) {
+        let built = self.end_pass() + 2 + building;
         self.lanes.iter_mut().for_each(|lane| lane.free = built);
         self.lanes[0].free += 1;
-        self.collect(0, built + 2 + log.lanes[0].clock.output_latency, &log.lanes[0]);
+        self.collect(0, built + self.frame.overlap, bytes);
         // The second pass opens.
         self.dispatcher += 1;
     }
@@ -231,15 +233,14 @@ impl Schedule {
             self.lanes[lanes].iter().map(|lane| lane.input.room(0)).fold(self.dispatcher, u64::max) + clocks;
     }
 
-    /// Notes when the last beat is due.
-    pub fn end(&self, log: &mut Log) {
+    /// Moves the clock on to the last beat.
+    pub fn end(&self, clock: &mut Clock) {
         let ordered = self.dispatcher.max(self.orders.room(0));
-        log.clock.spend(Cost::Bound, self.collector.max(ordered + QUEUE_LATENCY) + FLUSH);
-        log.end_packet();
+        clock.spend(Cost::Bound, self.collector.max(ordered + QUEUE_LATENCY) + FLUSH);
     }
 }
 
 /// Even an empty slot has a word.
-fn words_out(log: &Log) -> usize {
-    log.output.len().div_ceil(8).max(1)
+fn words_in(bytes: usize) -> usize {
+    bytes.div_ceil(8).max(1)
 }

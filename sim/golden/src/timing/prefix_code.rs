@@ -1,8 +1,6 @@
 //! The costs of the Huffman and LLRUN cores. docs/huffman.md and docs/llrun.md have the same tables.
 
 use super::{Clock, Cost, Supply};
-use crate::Log;
-use crate::prefix_code::LONGEST;
 
 /// The clock at which a table that was begun at clock 0 takes its first length.
 pub(crate) const BLANKING: u64 = 26;
@@ -30,10 +28,10 @@ impl Building {
         Self { symbols, distinct, clocks: symbols + 2 + u64::from(passes) * (distinct + 2) }
     }
 
-    /// Merges a tree whose leaves have these depths, and walks down its nodes until one is too deep.
-    pub fn merge(&mut self, depths: &[u32]) {
+    /// Merges a tree whose leaves have these depths, and walks down its nodes until one is `longest` deep.
+    pub fn merge(&mut self, depths: &[u32], longest: u32) {
         let (mut nodes, mut level) = (0, 1);
-        for depth in 1..=LONGEST {
+        for depth in 1..=longest {
             nodes += level;
             level = 2 * level - depths.iter().filter(|&&leaf| leaf == depth).count() as u64;
         }
@@ -73,11 +71,10 @@ impl Reading {
     }
 
     /// Takes a clock to find that there is no more to do, and drains the input, which may end with a null beat.
-    pub fn end(&self, has_failed: bool, log: &mut Log) {
+    pub fn end(&self, has_failed: bool, clock: &mut Clock) {
         if has_failed {
-            log.clock.wait_until(Cost::Wait, self.supply.ready(self.position + 32));
+            clock.wait_until(Cost::Wait, self.supply.ready(self.position + 32));
         }
-        log.clock.wait_until(Cost::End, self.supply.end(self.bytes + 1, log.clock.now + 1, 0));
-        log.end_packet();
+        clock.wait_until(Cost::End, self.supply.end(self.bytes + 1, clock.now + 1, 0));
     }
 }

@@ -16,6 +16,7 @@ need verilator verilator
 need g++ g++
 need make make
 need iverilog iverilog
+need ghdl ghdl
 need yosys yosys
 need nextpnr-ice40 nextpnr-ice40
 python3 -c 'import ensurepip' 2> /dev/null || missing+=(python3-venv)

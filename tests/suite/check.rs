@@ -25,11 +25,14 @@ fn the_built_in_stimulus_passes_and_misses_nothing() {
 #[test]
 fn coverage_tells_what_a_file_reaches_from_what_it_does_not() {
     let coverage = &Folder::with(EXAMPLE).report("check in")["coverage"];
-    // Once without stalls, and once with them.
-    assert_eq!(coverage["transitions"]["lzw encoder, sequencer: Search -> Final"], 2);
-    assert_eq!(coverage["corner_cases"]["lzw decoder: a code of 9 bits"], 2 * EXAMPLE_CODES.len());
+    // Once calm, once rough, and up to twice more before a reset.
+    let is_reached = |kind: &str, point: &str, each_time: u64| {
+        (2 * each_time..=4 * each_time).contains(&count(&coverage[kind], point))
+    };
+    assert!(is_reached("transitions", "lzw encoder, sequencer: Search -> Final", 1));
+    assert!(is_reached("corner_cases", "lzw decoder: a code of 9 bits", EXAMPLE_CODES.len() as u64));
     // 260, 262, 263 and 264.
-    assert_eq!(coverage["corner_cases"]["lzw decoder: a code used as soon as it is defined"], 2 * 4);
+    assert!(is_reached("corner_cases", "lzw decoder: a code used as soon as it is defined", 4));
     for point in ["lzw encoder: a table reset under a stall", "lzw decoder, parser: Decode -> Widen"] {
         assert!(coverage["missed"].as_array().unwrap().contains(&point.into()), "{point}");
     }

@@ -20,7 +20,7 @@ const DECODER: &str = "--table-bits 10 --dut lzw_decoder.v --top lzw_decoder";
 fn our_own_export_passes_at_its_own_speed() {
     let folder = exported();
     for (core, name) in [(ENCODER, "encoder"), (DECODER, "decoder")] {
-        folder.run(&format!("check {core}")).exits(0);
+        folder.run(&format!("check {core} --strict --judge valid")).exits(0);
         let field = format!("{name}_cycles_per_byte");
         let rate = |flags: &str| folder.report(&format!("check in {flags}"))["cases"][0][&field].as_f64().unwrap();
         assert_eq!(rate(&format!("{core} --backend icarus --vcd w.vcd")), rate("--table-bits 10"));
@@ -38,6 +38,7 @@ fn a_late_width_step_fails_at_the_first_wide_code() {
             .run(&format!("check in {ENCODER} --backend {backend}"))
             .exits(1)
             .says("number 257 (from 0) should be 4, in 10 bits")
+            .says("; the core sent ")
             .says("mismatch in cycle");
     }
     assert!(crate::waves::Trace::open(&folder.path("1-in.fault.vcd")).values("model.mismatch").contains(&1));

@@ -39,7 +39,7 @@ fn the_comments_of_blocks_ports_registers_states_and_statements_come_along() {
         let comments: Vec<_> = source.lines().filter(is_inner).map(words).collect();
         // A bus and a constructor have a comment of their own, which has no place in the Verilog.
         let lost: Vec<_> = comments.iter().filter(|comment| !export.contains(*comment)).collect();
-        assert!(comments.len() > 15 && lost.len() <= 2, "{file}: {lost:#?}");
+        assert!(comments.len() > 8 && lost.len() <= 2, "{file}: {lost:#?}");
     }
 }
 

@@ -1,11 +1,10 @@
-//! docs/tutorial.md works as it is written.
+//! The manual's two walks work as they are written.
 
 use crate::support::*;
 
-#[test]
-fn each_command_prints_what_the_page_shows() {
-    let (page, folder) = (std::fs::read_to_string(project_file("docs/tutorial.md")).unwrap(), Folder::new());
-    folder.write("waves/example.txt", std::fs::read(project_file("waves/example.txt")).unwrap());
+/// Runs each `sh` block of a page, and looks in what it prints for each line of the `text` block after it.
+fn walk(page: &str, folder: &Folder) {
+    let page = std::fs::read_to_string(project_file(page)).unwrap();
     let (mut printed, mut lines_found) = (String::new(), 0);
     for (kind, body) in page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
         match kind {
@@ -21,5 +20,18 @@ fn each_command_prints_what_the_page_shows() {
             _ => {}
         }
     }
-    assert!(lines_found >= 10 && folder.path("example.txt.fault.gtkw").exists());
+    assert!(lines_found >= 10);
+}
+
+#[test]
+fn the_tutorial_prints_what_it_shows() {
+    let folder = Folder::new();
+    folder.write("waves/example.txt", std::fs::read(project_file("waves/example.txt")).unwrap());
+    walk("docs/tutorial.md", &folder);
+    assert!(folder.path("example.txt.fault.gtkw").exists());
+}
+
+#[test]
+fn your_own_core_goes_from_red_to_green() {
+    walk("docs/your-core.md", &crate::interfaces::with_examples(""));
 }

@@ -113,7 +113,7 @@ fn windows_triggers_and_filters_choose_what_is_kept() {
         [512, 256]
     );
     assert_eq!(trace("--trace-start sequencer.prefix=300 --trace-cycles 1").values("encoder.sequencer.prefix"), [300]);
-    assert_eq!(trace("--trace-start power-on --trace-cycles 3").values("encoder.search.tree.sweeper.root"), [0, 1, 2]);
+    assert_eq!(trace("--engine hash --trace-start power-on --trace-cycles 3").values("encoder.s_axis_tready"), [0; 3]);
     let names = trace("--trace-cycles 9 --trace-signals packer,s_axis_t*").names();
     assert!(
         names.contains(&"encoder.egress.packer.fill".to_owned()) && names.contains(&"encoder.s_axis_tdata".to_owned())

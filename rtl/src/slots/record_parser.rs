@@ -147,7 +147,7 @@ impl Logic for RecordParser {
             }
         }
 
-        if self.start.val() {
+        if self.start.val() && self.state.q.val() == State::Idle {
             self.state.d.next = State::Offset;
         }
         if self.reset.val() || self.done.val() || self.is_absent.val() || self.error.val() != Cause::None {

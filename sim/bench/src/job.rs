@@ -80,9 +80,6 @@ pub trait Model<Settings> {
     /// Drops the first `count` of those numbers.
     fn use_up(&mut self, kind: StepKind, count: usize);
 
-    /// Drops all steps.
-    fn forget_steps(&mut self);
-
     /// How many searches took each number of table reads.
     fn search_depths(&self) -> Vec<u64> {
         vec![]
@@ -114,16 +111,20 @@ pub struct Packet<Settings> {
     pub data: Data,
     /// If the data fills its last beat, put `tlast` on a further beat with no bytes.
     pub ends_with_null_beat: bool,
+    /// It is a stream that was spoilt on purpose. Someone else's core has only to come to its end.
+    pub is_damaged: bool,
 }
 
 impl<Settings> Packet<Settings> {
     pub fn new(name: impl Into<String>, settings: Settings, data: Data) -> Self {
-        Self { name: name.into(), settings, data, ends_with_null_beat: false }
+        Self { name: name.into(), settings, data, ends_with_null_beat: false, is_damaged: false }
     }
 
     pub(crate) fn without_settings(&self) -> Packet<()> {
-        let Self { name, data, ends_with_null_beat, .. } = self;
-        Packet { name: name.clone(), settings: (), data: data.clone(), ends_with_null_beat: *ends_with_null_beat }
+        Packet {
+            ends_with_null_beat: self.ends_with_null_beat,
+            ..Packet::new(self.name.clone(), (), self.data.clone())
+        }
     }
 }
 
@@ -147,7 +148,7 @@ impl<C: Core> Job<C> {
 
     /// Whether the core is someone else's, which need not behave as ours do.
     pub fn is_foreign(&self) -> bool {
-        self.dut.as_ref().is_some_and(|dut| !dut.is_ours)
+        self.dut.as_ref().is_some_and(|dut| !dut.manners.is_ours)
     }
 
     pub fn circuit(&self) -> Result<Circuit> {

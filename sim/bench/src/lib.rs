@@ -36,6 +36,7 @@ pub mod backend;
 pub mod circuit;
 pub mod error;
 pub mod files;
+pub mod foreign;
 pub mod interrupt;
 mod job;
 pub mod probes;

@@ -19,6 +19,8 @@ const fn tool(names: &'static [&'static str], version_flag: &'static str, instal
 }
 
 pub const VERILATOR: Tool = tool(&["verilator"], "--version", "sudo apt-get install verilator");
+pub const VERILATOR_COVERAGE: Tool = tool(&["verilator_coverage"], "--version", "sudo apt-get install verilator");
+pub const GHDL: Tool = tool(&["ghdl"], "--version", "sudo apt-get install ghdl");
 pub const CXX: Tool = tool(&["g++", "c++"], "--version", "sudo apt-get install g++");
 pub const IVERILOG: Tool = tool(&["iverilog"], "-V", "sudo apt-get install iverilog");
 pub const VVP: Tool = tool(&["vvp"], "-V", "sudo apt-get install iverilog");
@@ -44,6 +46,10 @@ pub fn text_of(output: &Output) -> String {
 }
 
 impl Tool {
+    pub fn name(self) -> &'static str {
+        self.names[0]
+    }
+
     /// Starts it with pipes on all three streams.
     pub fn spawn(self, folder: &Path, arguments: &[&str]) -> Result<Child> {
         for name in self.names {

@@ -150,10 +150,6 @@ impl Model<u8> for Runs {
     fn use_up(&mut self, _kind: StepKind, count: usize) {
         self.steps.drain(..count);
     }
-
-    fn forget_steps(&mut self) {
-        self.steps.clear();
-    }
 }
 
 struct RunLength;

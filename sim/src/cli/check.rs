@@ -5,9 +5,9 @@ use super::console::{self, Console, complete, json, prepare};
 use super::dut_flags::DutFlags;
 use super::format_flags::{FormatFlags, HardwareFlags};
 use crate::coders::CoreSpec;
-use crate::commands::check::{Rate, Suite, Tally, Verdict, junit_xml};
+use crate::commands::check::{Rate, Suite, Tally, Verdict, junit_xml, left_out};
 use crate::commands::report::SCHEMA;
-use lzwsim_bench::backend::BackendKind;
+use lzwsim_bench::backend::{BackendKind, Manners};
 use lzwsim_bench::files::{files_under, refuse_clashes};
 use lzwsim_bench::interrupt;
 use lzwsim_bench::report::grouped;
@@ -15,10 +15,10 @@ use lzwsim_bench::run::{Coverage, Options};
 use lzwsim_bench::{Direction, Error, Result};
 use serde_json::json;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Instant;
 
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("stand-in").args(["dut", "inject"])))]
 pub(super) struct Args {
     /// Files and folders; with none, built-in directed and random stimulus
     inputs: Vec<PathBuf>,
@@ -34,6 +34,12 @@ pub(super) struct Args {
     /// Fail if a state, a transition or a corner case was not reached
     #[arg(long, conflicts_with = "dut")]
     require_coverage: bool,
+    /// With --dut, also try what a correct core need not support: null bytes, resets in mid-packet, damaged streams
+    #[arg(long, requires = "dut")]
+    strict: bool,
+    /// With --dut, write the lines of its source that the check reached, as an lcov file
+    #[arg(long, value_name = "FILE", requires = "dut")]
+    line_coverage: Option<PathBuf>,
     #[command(flatten)]
     format: FormatFlags,
     #[command(flatten)]
@@ -49,8 +55,10 @@ pub(super) struct Args {
 impl Args {
     /// This command line, narrowed to one case's file.
     fn reproduce(&self, file: Option<&PathBuf>) -> String {
-        let flags = std::env::args_os().filter(|argument| !self.inputs.iter().any(|input| input == argument));
-        console::shell_line(flags.chain(file.map(Into::into)))
+        let mut words = std::env::args_os().filter(|argument| !self.inputs.iter().any(|input| input == argument));
+        // The file goes first, where no flag that takes a list can swallow it.
+        let command: Vec<_> = words.by_ref().take(2).collect();
+        console::shell_line(command.into_iter().chain(file.map(Into::into)).chain(words))
     }
 }
 
@@ -62,7 +70,11 @@ fn line(verdict: &Verdict) -> String {
             };
             let rates: String =
                 [("encoder", totals.encoder), ("decoder", totals.decoder)].into_iter().filter_map(rate).collect();
-            format!("PASS  {} ({} runs, {} cycles{rates})", verdict.name, totals.runs, grouped(totals.cycles))
+            let size = totals
+                .size_against_model()
+                .map(|size| format!("; {size:.4} times the model's size"))
+                .unwrap_or_default();
+            format!("PASS  {} ({} runs, {} cycles{rates}{size})", verdict.name, totals.runs, grouped(totals.cycles))
         }
         Err(error) => format!("FAIL  {}\n  {}", verdict.name, error.to_string().replace('\n', "\n  ")),
     }
@@ -74,6 +86,7 @@ fn case_json(verdict: &Verdict) -> serde_json::Value {
         Ok(totals) => json!({ "name": name, "status": 0, "runs": totals.runs, "cycles": totals.cycles,
             "encoder_cycles_per_byte": totals.encoder.cycles_per_byte(),
             "decoder_cycles_per_byte": totals.decoder.cycles_per_byte(),
+            "size_against_model": totals.size_against_model(),
         }),
         Err(Error::Mismatch(mismatch)) => json!({ "name": name, "status": 1, "mismatch": mismatch }),
         Err(error) => json!({ "name": name, "status": error.status(), "error": error.to_string() }),
@@ -96,11 +109,12 @@ fn campaign(suite: &Suite, verdicts: &[Verdict]) -> Result<Tally> {
     tally
 }
 
-pub(super) fn run(args: &Args) -> Result<()> {
+fn suite(args: &Args) -> Result<Suite> {
     if args.faults.is_some() && args.bench.backend != BackendKind::Compiled {
         return Err(Error::usage("--faults needs `--backend compiled`: no other back end lets the core be changed"));
     }
-    let dut = args.dut.build(args.bench.backend)?.map(Arc::new);
+    let manners = Manners { is_strict: args.strict, counts_lines: args.line_coverage.is_some(), ..Manners::default() };
+    let dut = args.dut.build(args.bench.backend, args.bench.fault_dir.as_deref(), manners)?;
     let mut options =
         Options { waves: args.waves.options(), is_varied: args.inputs.is_empty(), ..args.bench.options() };
     if dut.is_some() {
@@ -127,17 +141,24 @@ pub(super) fn run(args: &Args) -> Result<()> {
     {
         suite.hardware.suits(&suite.encoding.settings)?;
     }
+    Ok(suite)
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    let suite = suite(args)?;
     let files = files_under(&args.inputs)?;
-    let outputs = [&args.junit, &args.json, &args.waves.vcd, &args.waves.fst];
-    refuse_clashes(&[&files[..], &args.dut.files()].concat(), outputs.into_iter().chain(&args.waves.views()))?;
+    let outputs = [&args.junit, &args.json, &args.line_coverage, &args.waves.vcd, &args.waves.fst];
+    refuse_clashes(&[&files[..], &args.dut.files()?].concat(), outputs.into_iter().chain(&args.waves.views()))?;
     let cases = suite.cases(files);
     let (junit, json_file) = (prepare(&args.junit)?, prepare(&args.json)?);
-    let console = Console::beside([&args.junit, &args.json]);
+    let lcov = prepare(&args.line_coverage)?;
+    let console = Console::beside([&args.junit, &args.json, &args.line_coverage]);
 
     let progress = console::progress_bar(cases.len() as u64, "{pos} of {len} cases");
     let mut verdicts = suite.run(&cases, |verdict| {
         if let Err(Error::Mismatch(mismatch)) = &mut verdict.result {
-            mismatch.reproduce = Some(args.reproduce(verdict.file.as_ref()));
+            let shrunk = mismatch.shrunk.as_ref().map(|shrunk| PathBuf::from(&shrunk.path));
+            mismatch.reproduce = Some(args.reproduce(shrunk.as_ref().or(verdict.file.as_ref())));
         }
         // A console that cannot be written fails the summary below in the same way.
         if interrupt::check().is_ok() {
@@ -155,11 +176,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         console.say(&coverage_lines(&coverage, args.inputs.is_empty()))?;
     }
     if args.require_coverage && verdicts.iter().all(|verdict| verdict.result.is_ok()) {
-        let verdict = Verdict::on_coverage(&coverage);
-        if verdict.result.is_err() {
-            console.say(&line(&verdict))?;
-        }
-        verdicts.push(verdict);
+        verdicts.push(Verdict::on_coverage(&coverage));
     }
     let (started, has_passed) = (Instant::now(), verdicts.iter().all(|verdict| verdict.result.is_ok()));
     let faults = (has_passed && suite.faults > 0).then(|| campaign(&suite, &verdicts)).transpose()?;
@@ -167,15 +184,26 @@ pub(super) fn run(args: &Args) -> Result<()> {
         console.say(&tally.to_string())?;
         verdicts.push(tally.verdict(started.elapsed()));
     }
+    for verdict in verdicts.iter().skip(cases.len()).filter(|verdict| verdict.result.is_err()) {
+        console.say(&line(verdict))?;
+    }
 
     let failed = verdicts.iter().filter(|verdict| verdict.result.is_err()).count();
     let passed = verdicts.len() - failed;
-    complete(junit, || junit_xml(&verdicts))?;
+    complete(junit, || junit_xml("check", &verdicts))?;
+    complete(lcov, || suite.dut.iter().map(|dut| dut.line_coverage()).collect())?;
+    let left_out = suite.dut.as_deref().map(left_out).unwrap_or_default();
+    if !left_out.is_empty() && passed > 0 {
+        console.say(&format!("left out: {}", left_out.join("; ")))?;
+    }
     let cases: Vec<_> = verdicts.iter().map(case_json).collect();
-    let mut report = json!({ "schema": SCHEMA, "passed": passed, "failed": failed, "cases": cases, "coverage": coverage, "faults": faults });
+    let mut report = json!({ "schema": SCHEMA, "passed": passed, "failed": failed, "cases": cases, "coverage": coverage, "faults": faults, "left_out": left_out });
     report["coverage"]["missed"] = json!(coverage.missed());
     complete(json_file, || json(&report))?;
     console.say(&format!("{passed} passed, {failed} failed"))?;
     // A disagreement outranks a file that cannot be read, and that one that is not valid.
-    verdicts.into_iter().filter_map(|verdict| verdict.result.err()).min_by_key(Error::status).map_or(Ok(()), Err)
+    let status = verdicts.iter().filter_map(|verdict| verdict.result.as_ref().err()).map(Error::status).min();
+    status.map_or(Ok(()), |status| {
+        Err(Error::with_status(status, format!("{failed} of {} cases failed", verdicts.len())))
+    })
 }

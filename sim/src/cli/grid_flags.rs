@@ -131,6 +131,12 @@ impl Choices {
             "stall_out": self.stalls.output,
         });
         let axes: Map<_, _> = axes.as_object().cloned().unwrap_or_default();
-        Setup { axes, encoding: flags.encoding().map_err(|error| error.to_string()), hardware, stalls: self.stalls }
+        Setup {
+            axes,
+            encoding: flags.encoding().map_err(|error| error.to_string()),
+            hardware,
+            stalls: self.stalls,
+            dut: None,
+        }
     }
 }

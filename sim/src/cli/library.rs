@@ -77,7 +77,7 @@ impl Bench {
         let options = &Options { waves: waves.options(), fault_waves, ..bench.options() };
         let (input, output) =
             (Input { name: "the input".to_owned(), data: bytes.to_vec().into() }, &mut Output::scratch()?);
-        let report = Transcoder { hardware: hardware.hardware(), options, output, codes: None }
+        let report = Transcoder { hardware: hardware.hardware(), options, output, codes: None, dut: None }
             .file(direction, &input, &encoding)?;
         Ok(Run {
             output: output.contents()?.to_vec()?,

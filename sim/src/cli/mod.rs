@@ -56,7 +56,8 @@ Examples:
   lzwsim check                                  the built-in stimulus
   lzwsim check corpus/ --junit results.xml
   lzwsim check --engine hash --faults 1000      test the checker itself
-  lzwsim check corpus/ --dut my_encoder.v --top my_encoder --format gif --port rst=!rst_n")]
+  lzwsim check corpus/ --dut my_encoder.v --top my_encoder --format gif --port rst=!rst_n
+  lzwsim check --format tiff --judge valid --strict --dut rtl/files.f --top lzw -G TABLE_BITS=12")]
     Check(check::Args),
     /// Run files against a grid of settings; a comma list in a flag makes an axis
     #[command(after_help = "\
@@ -66,7 +67,7 @@ Examples:
   lzwsim sweep --merge 1.jsonl 2.jsonl 3.jsonl 4.jsonl --csv all.csv
   lzwsim sweep corpus/ --baseline last.jsonl --tolerance 0.5")]
     Sweep(sweep::Args),
-    /// Export the encoder and the decoder as Verilog-2005, with test benches and a FuseSoC core file
+    /// Export the encoder and the decoder as Verilog-2005, with test benches, an include file and a datasheet
     #[command(after_help = "\
 Examples:
   lzwsim verilog -o cores
@@ -76,7 +77,8 @@ Examples:
     #[command(after_help = "\
 Examples:
   lzwsim synth book.txt --json ecp5.json
-  lzwsim synth --family ice40 --table-bits 11 --fixed-dialect")]
+  lzwsim synth --family ice40 --table-bits 11 --fixed-dialect --verify
+  lzwsim synth book.txt --family nexus --engine hash")]
     Synth(synth::Args),
     /// Print a script that completes commands and flags in a shell
     #[command(after_help = "\

@@ -2,9 +2,11 @@
 
 use super::bench_flags::{BenchFlags, WaveFlags};
 use super::console::{self, Console, complete, json, prepare};
+use super::dut_flags::DutFlags;
 use super::format_flags::{FormatFlags, HardwareFlags};
 use crate::commands::report::SCHEMA;
 use crate::commands::transcode::Transcoder;
+use lzwsim_bench::backend::Manners;
 use lzwsim_bench::files::{Input, Output, is_standard_stream, refuse_clashes};
 use lzwsim_bench::run::{Injection, Options};
 use lzwsim_bench::{Direction, Error, Result};
@@ -12,6 +14,7 @@ use lzwsim_bench::{Direction, Error, Result};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("stand-in").args(["dut"]).conflicts_with_all(["inject", "codes", "table"])))]
 pub(super) struct Args {
     /// The file to read; `-` is standard input
     input: PathBuf,
@@ -35,6 +38,8 @@ pub(super) struct Args {
     #[command(flatten)]
     bench: BenchFlags,
     #[command(flatten)]
+    dut: DutFlags,
+    #[command(flatten)]
     waves: WaveFlags,
 }
 
@@ -54,7 +59,8 @@ impl Args {
 }
 
 pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
-    refuse_clashes(std::slice::from_ref(&args.input), args.outputs().into_iter().chain(&args.waves.views()))?;
+    let inputs = [vec![args.input.clone()], args.dut.files()?].concat();
+    refuse_clashes(&inputs, args.outputs().into_iter().chain(&args.waves.views()))?;
     let encoding = args.format.encoding()?;
     if direction == Direction::Encode {
         args.hardware.hardware().suits(&encoding.settings)?;
@@ -74,6 +80,11 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
         options: &options,
         output: &mut output,
         codes: codes.as_mut(),
+        dut: args.dut.build(
+            args.bench.backend,
+            args.bench.fault_dir.as_deref(),
+            Manners { direction: Some(direction), ..Manners::default() },
+        )?,
     };
     let result = Input::open(&args.input).and_then(|input| transcoder.file(direction, &input, &encoding));
     options.progress.iter().for_each(|bar| bar.finish_and_clear());

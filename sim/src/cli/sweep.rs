@@ -2,14 +2,17 @@
 
 use super::bench_flags::megahertz;
 use super::console::{self, Console, complete, json, prepare};
+use super::dut_flags::DutFlags;
 use super::grid_flags::GridFlags;
+use crate::commands::check::{Totals, Verdict, junit_xml};
 use crate::commands::sweep::{self, Row, Shard, parse_rows};
 use crate::commands::synth::Synthesis;
-use lzwsim_bench::backend::BackendKind;
+use lzwsim_bench::backend::{BackendKind, Manners};
 use lzwsim_bench::files::{files_under, is_standard_stream, read_text, refuse_clashes};
 use lzwsim_bench::run::Options;
 use lzwsim_bench::{Error, Result};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 fn percentage(text: &str) -> std::result::Result<f64, String> {
     text.trim_end_matches('%')
@@ -33,6 +36,9 @@ pub(super) struct Args {
     /// Write one self-contained page of charts
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Write each point as a JUnit case, which fails if the point does or is worse than its baseline
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
     /// A --json file of `synth`, for the charts of MB/s against area; give it once for each
     #[arg(long, value_name = "FILE", requires = "html")]
     synth: Vec<PathBuf>,
@@ -40,7 +46,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "K/N", default_value = "1/1")]
     shard: Shard,
     /// Run nothing: the inputs are the --json files of all shards, to be reported as one
-    #[arg(long, conflicts_with_all = ["shard", "GridFlags"])]
+    #[arg(long, conflicts_with_all = ["shard", "GridFlags", "dut"])]
     merge: bool,
     /// Fail if cycles or size got worse than in this --json file of an earlier sweep
     #[arg(long, value_name = "FILE")]
@@ -62,6 +68,8 @@ pub(super) struct Args {
     clock_mhz: f64,
     #[command(flatten)]
     grid: GridFlags,
+    #[command(flatten)]
+    dut: DutFlags,
 }
 
 fn read_rows(path: &Path) -> Result<Vec<Row>> {
@@ -85,15 +93,18 @@ impl Args {
         } else if files.iter().any(|path| is_standard_stream(path) || (path.exists() && !path.is_file())) {
             return Err(Error::usage("a sweep reads each input many times, so it needs files, not pipes"));
         }
+        let dut = self.dut.build(self.backend, None, Manners::default())?;
+        let setups = dut.iter().fold(self.grid.setups(), sweep::with_dut);
         let options = Options {
-            backend: self.backend,
+            // With someone else's core, that back end is for it alone.
+            backend: if dut.is_some() { BackendKind::Compiled } else { self.backend },
             check: !self.no_check,
             seed: self.seed,
             clock_mhz: self.clock_mhz,
             ..Options::default()
         };
         let progress = console::progress_bar(0, "{pos} of {len} points");
-        let rows = sweep::run(files, &self.grid.setups(), self.shard, &options, &progress);
+        let rows = sweep::run(files, &setups, self.shard, &options, &progress);
         progress.finish_and_clear();
         rows
     }
@@ -115,12 +126,29 @@ fn summary(rows: &[Row]) -> String {
     format!("           cycles a byte\n ratio   encoder   decoder\n{}", rows.iter().map(line).collect::<String>())
 }
 
+/// `worse` has the lines of the points that are worse than their baseline.
+fn verdicts(rows: &[Row], worse: &[(usize, String)]) -> Vec<Verdict> {
+    let axes = Row::varying(rows.iter());
+    let verdict = |(index, row): (usize, &Row)| {
+        let lines: Vec<&str> = worse.iter().filter(|(at, _)| *at == index).map(|(_, line)| line.as_str()).collect();
+        let result = match &row.error {
+            Some(error) => Err(Error::with_status(row.status, error.clone())),
+            None if !lines.is_empty() => Err(Error::Failed(lines.join("\n"))),
+            None => Ok(Totals::default()),
+        };
+        let time = Duration::try_from_secs_f64(row.json["sim_seconds"].as_f64().unwrap_or(0.0)).unwrap_or_default();
+        Verdict { name: format!("{} ({})", row.input, row.label(&axes)), file: None, time, result }
+    };
+    rows.iter().enumerate().map(verdict).collect()
+}
+
 pub(super) fn run(args: &Args) -> Result<()> {
-    let (files, outputs) = (files_under(&args.inputs)?, [&args.json, &args.csv, &args.html]);
-    refuse_clashes(&[&files[..], args.baseline.as_slice(), &args.synth].concat(), outputs)?;
+    let (files, outputs) = (files_under(&args.inputs)?, [&args.json, &args.csv, &args.html, &args.junit]);
+    refuse_clashes(&[&files[..], args.baseline.as_slice(), &args.synth, &args.dut.files()?].concat(), outputs)?;
     let baseline = args.baseline.as_deref().map(read_rows).transpose()?;
     let syntheses = args.synth.iter().map(|path| read_synthesis(path)).collect::<Result<Vec<_>>>()?;
     let (json_file, csv_file, html_file) = (prepare(&args.json)?, prepare(&args.csv)?, prepare(&args.html)?);
+    let junit = prepare(&args.junit)?;
 
     let rows = args.rows(&files)?;
     complete(json_file, || rows.iter().map(|row| json(&row.json)).collect())?;
@@ -129,23 +157,18 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let console = Console::beside(outputs);
     console.say(&summary(&rows))?;
 
+    let mut worse = vec![];
     if let Some(baseline) = baseline {
-        let (compared, worse) = sweep::regressions(&rows, &baseline, args.tolerance)?;
+        let compared;
+        (compared, worse) = sweep::regressions(&rows, &baseline, args.tolerance)?;
         console.say(&format!("{compared} of {} points are in the baseline", rows.len()))?;
-        if !worse.is_empty() {
-            return Err(Error::Failed(format!(
-                "worse than the baseline by more than {}%:\n  {}",
-                args.tolerance,
-                worse.join("\n  ")
-            )));
-        }
+    }
+    complete(junit, || junit_xml("sweep", &verdicts(&rows, &worse)))?;
+    if !worse.is_empty() {
+        let lines: String = worse.iter().map(|(_, line)| format!("\n  {line}")).collect();
+        return Err(Error::Failed(format!("worse than the baseline by more than {}%:{lines}", args.tolerance)));
     }
     let failures = rows.iter().map(|row| row.status).filter(|&status| status != 0);
     let message = format!("{} of {} points failed", failures.clone().count(), rows.len());
-    match failures.min() {
-        None => Ok(()),
-        Some(1) => Err(Error::Failed(message)),
-        Some(3) => Err(Error::Invalid(message)),
-        Some(_) => Err(Error::Usage(message)),
-    }
+    failures.min().map_or(Ok(()), |status| Err(Error::with_status(status, message)))
 }

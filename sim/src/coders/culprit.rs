@@ -4,9 +4,27 @@ use super::{CoreSpec, Packet};
 use lzwsim_bench::{Direction, Result};
 use lzwsim_golden::{Log, Place};
 
+fn bits_at(bytes: &[u8], start: u64, width: u32, msb_first: bool) -> Option<u32> {
+    (0..width).try_fold(0, |code, index| {
+        let (byte, place) = (bytes.get((start + u64::from(index)) as usize / 8)?, (start + u64::from(index)) % 8);
+        Some(if msb_first {
+            code << 1 | u32::from(byte >> (7 - place) & 1)
+        } else {
+            code | u32::from(byte >> place & 1) << index
+        })
+    })
+}
+
 /// Runs the model again over `packet`, up to byte `offset` of its output, where the core's byte
 /// differs in the bits of `difference`.
-pub(super) fn wrong_code(core: &CoreSpec, packet: &Packet, offset: u64, difference: u8) -> Result<Option<String>> {
+/// `written` is all that the core has written, if that is known.
+pub(super) fn wrong_code(
+    core: &CoreSpec,
+    packet: &Packet,
+    offset: u64,
+    difference: u8,
+    written: &[u8],
+) -> Result<Option<String>> {
     let first_bit =
         if packet.settings.dialect.msb_first { difference.leading_zeros() } else { difference.trailing_zeros() };
     let wrong_bit = 8 * offset + u64::from(first_bit % 8);
@@ -40,7 +58,12 @@ pub(super) fn wrong_code(core: &CoreSpec, packet: &Packet, offset: u64, differen
     }
     Ok(culprit.map(|Place { code, width, output_bit }| match core.direction {
         Direction::Encode => {
-            format!("number {} (from 0) should be {code}, in {width} bits from bit {output_bit}", count - 1)
+            let sent = bits_at(written, output_bit, width, packet.settings.dialect.msb_first);
+            let sent = sent
+                .filter(|_| core.coder.facts().has_dialects)
+                .map(|sent| format!("; the core sent {sent}"))
+                .unwrap_or_default();
+            format!("number {} (from 0) should be {code}, in {width} bits from bit {output_bit}{sent}", count - 1)
         }
         Direction::Decode => {
             format!("number {} (from 0) is {code}, whose string starts at output byte {}", count - 1, output_bit / 8)

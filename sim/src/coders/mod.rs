@@ -12,6 +12,7 @@ mod lzw;
 pub(crate) mod manual;
 pub(crate) mod payloads;
 mod prefix_code;
+mod referee;
 mod settings;
 mod shell;
 mod spec;
@@ -20,6 +21,7 @@ mod table;
 mod timing;
 
 pub(crate) use engines::Engine;
+pub(crate) use referee::run;
 pub(crate) use settings::{as_ports, can_be_told, port_value};
 pub(crate) use spec::{CoreSpec, Hardware};
 

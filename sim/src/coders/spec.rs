@@ -146,7 +146,7 @@ impl lzwsim_bench::Core for CoreSpec {
 
     /// The input was read a moment ago; if it cannot be now, the report does without this line.
     fn culprit(&self, packet: &Packet, offset: u64, difference: u8) -> Option<String> {
-        culprit::wrong_code(self, packet, offset, difference).ok()?
+        culprit::wrong_code(self, packet, offset, difference, &[]).ok()?
     }
 }
 
@@ -201,10 +201,6 @@ impl lzwsim_bench::Model<Settings> for Golden {
             Some(lane) => self.log.lanes[lane].use_up(kind.number, count),
             None => self.log.use_up(kind.number, count),
         }
-    }
-
-    fn forget_steps(&mut self) {
-        self.log.forget_events();
     }
 
     fn search_depths(&self) -> Vec<u64> {

@@ -16,7 +16,7 @@ pub(crate) struct Report {
     pub input: String,
     pub direction: Direction,
     pub coder: Coder,
-    /// Null for a coder with no string table.
+    /// Null for a coder with no string table, and for someone else's core.
     pub engine: Option<Engine>,
     pub format: Format,
     pub table_size: u32,
@@ -55,7 +55,7 @@ impl Report {
             input: input.to_owned(),
             direction: core.direction,
             coder: core.coder,
-            engine: facts.has_strings().then_some(core.hardware.engine),
+            engine: (facts.has_strings() && job.dut.is_none()).then_some(core.hardware.engine),
             format,
             table_size,
             lanes: core.slots.map_or(1, |slots| slots.lanes),
@@ -63,7 +63,10 @@ impl Report {
             tables: (slots.filter(|_| facts.can_share_table))
                 .map(|slots| if slots.share_table { Tables::Shared } else { Tables::PerSlot }),
             figures,
-            description: describe(core, table_size),
+            description: match &job.dut {
+                Some(dut) => format!("{} {} `{}`", flag_name(&core.coder), core.name(), dut.name()),
+                None => describe(core, table_size),
+            },
         }
     }
 }

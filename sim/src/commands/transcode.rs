@@ -3,11 +3,13 @@
 use crate::coders::container::{Container, Encoding, Format};
 use crate::coders::{CoreSpec, Hardware, Job, Packet};
 use crate::commands::report::Report;
+use lzwsim_bench::backend::Dut;
 use lzwsim_bench::files::{Input, Output};
 use lzwsim_bench::report::Figures;
-use lzwsim_bench::run::{self, Options, Outcome, Outputs};
+use lzwsim_bench::run::{Options, Outcome, Outputs};
 use lzwsim_bench::{Core, Direction, Error, Result};
 use lzwsim_golden::Invalid;
+use std::sync::Arc;
 
 /// One run's hardware, bench and destinations.
 pub(crate) struct Transcoder<'a> {
@@ -15,6 +17,8 @@ pub(crate) struct Transcoder<'a> {
     pub options: &'a Options,
     pub output: &'a mut Output,
     pub codes: Option<&'a mut Output>,
+    /// Someone else's core, which stands in for ours in its own direction.
+    pub dut: Option<Arc<Dut>>,
 }
 
 impl Transcoder<'_> {
@@ -28,7 +32,7 @@ impl Transcoder<'_> {
             progress
                 .set_length(job.packets.iter().map(|packet| packet.data.len()).sum::<u64>() * job.core.passes() as u64);
         }
-        run::run(job, self.options, Outputs { bytes: Some(self.output), codes: self.codes.as_deref_mut() })
+        crate::coders::run(job, self.options, Outputs { bytes: Some(self.output), codes: self.codes.as_deref_mut() })
     }
 
     /// A file to decode is known by its content; `encoding` is then only for a bare stream.
@@ -51,6 +55,7 @@ impl Transcoder<'_> {
             self.hardware,
             vec![Packet::new(&input.name, encoding.settings, input.data.clone())],
         );
+        job.dut = self.dut.clone().filter(|dut| dut.direction == Direction::Encode);
         // Slots of one byte take the most. Only a broken core, unchecked, could write more.
         job.max_output = 32 * input.data.len() + (1 << 16);
         encoding.validate(input)?;
@@ -66,6 +71,7 @@ impl Transcoder<'_> {
 
     pub fn decode(mut self, input: &Input, container: &Container) -> Result<Report> {
         let mut job = container.coder.job(Direction::Decode, self.hardware, container.packets.clone());
+        job.dut = self.dut.clone().filter(|dut| dut.direction == Direction::Decode);
         job.max_output = container.output_bound(input, self.options.max_output)?;
         let outcome = self.decode_job(&job, input, container)?;
         let sizes = [input.data.len(), outcome.packets.iter().map(|packet| packet.bytes_out).sum()];
@@ -75,6 +81,13 @@ impl Transcoder<'_> {
 
     /// Runs a job made of a container's streams, and refuses the file if any is bad.
     pub fn decode_job(&mut self, job: &Job, input: &Input, container: &Container) -> Result<Outcome> {
+        if job.is_foreign() {
+            // Cores differ on bad streams, so ours first makes sure that there is none, and that the output is bounded.
+            let (options, output) =
+                (&Options { max_output: self.options.max_output, ..Options::default() }, &mut Output::scratch()?);
+            let mut ours = Transcoder { hardware: self.hardware, options, output, codes: None, dut: None };
+            ours.decode_job(&Job { dut: None, ..job.clone() }, input, container)?;
+        }
         let outcome = self.run(job)?;
         if outcome.overflowed {
             return Err(container.too_long(input, job.max_output));

@@ -10,7 +10,7 @@ mod external;
 mod rust_hdl;
 mod stepped;
 
-pub use external::{Dut, PortMap};
+pub use external::{Bound, Dut, Launch, Manners, PortMap, Project, Simulator};
 
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-#[derive(Debug, Clone, serde::Serialize)]
+#[derive(Debug, Clone, Default, serde::Serialize)]
 pub struct Mismatch {
     /// Counted from the first beat accepted; `None` before that.
     pub cycle: Option<u64>,
@@ -27,6 +27,23 @@ pub struct Mismatch {
     #[serde(skip)]
     pub waves: Option<Result<PathBuf, String>>,
     pub reproduce: Option<String>,
+    /// Whether the core's stream is valid, for an encoder that differs from the model.
+    pub note: Option<String>,
+    pub shrunk: Option<Shrunk>,
+    /// The number of the packet in its job.
+    #[serde(skip)]
+    pub packet: usize,
+    /// What someone else's core has printed in the run.
+    #[serde(skip)]
+    pub printed: String,
+}
+
+/// A file with a shorter input that fails too.
+#[derive(Debug, Clone, serde::Serialize)]
+pub struct Shrunk {
+    pub path: String,
+    pub bytes: usize,
+    pub from_bytes: usize,
 }
 
 impl fmt::Display for Mismatch {
@@ -48,8 +65,15 @@ impl fmt::Display for Mismatch {
             ("expected", (self.expected != self.actual).then(|| number(self.expected))),
             ("actual", (self.expected != self.actual).then(|| number(self.actual))),
             ("code", self.code.clone()),
+            ("note", self.note.clone()),
             ("injected", self.injected.clone()),
             ("waves", waves),
+            (
+                "shrunk",
+                self.shrunk.as_ref().map(|Shrunk { path, bytes, from_bytes }| {
+                    format!("{path}: {bytes} bytes that fail too, from {from_bytes}")
+                }),
+            ),
             ("reproduce", self.reproduce.clone()),
         ];
         lines.into_iter().try_for_each(|(label, text)| text.map_or(Ok(()), |text| write!(f, "\n  {label:<10} {text}")))

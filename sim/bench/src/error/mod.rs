@@ -2,7 +2,7 @@
 
 mod mismatch;
 
-pub use mismatch::Mismatch;
+pub use mismatch::{Mismatch, Shrunk};
 
 use std::path::Path;
 
@@ -34,6 +34,15 @@ impl Error {
             Self::Mismatch(_) | Self::Failed(_) => 1,
             Self::Usage(_) | Self::Io { .. } | Self::Interrupted => 2,
             Self::Invalid(_) => 3,
+        }
+    }
+
+    /// For the summary of failures that have each been told already.
+    pub fn with_status(status: u8, message: String) -> Self {
+        match status {
+            1 => Self::Failed(message),
+            3 => Self::Invalid(message),
+            _ => Self::Usage(message),
         }
     }
 

@@ -11,6 +11,11 @@ use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Figures {
+    /// The top module, if the core is someone else's, and for an encoder the size of the model's payload.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dut: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model_bytes: Option<u64>,
     pub backend: BackendKind,
     pub checked: bool,
     pub stall_in: f64,
@@ -75,7 +80,13 @@ impl Figures {
         let per_byte = |count: u64| (plain > 0).then(|| count as f64 / plain as f64);
         Self {
             lane_busy: outcome.lane_busy_cycles.iter().map(|&busy| busy as f64 / outcome.cycles as f64).collect(),
-            backend: options.backend,
+            dut: job.dut.as_ref().map(|dut| dut.name().to_owned()),
+            model_bytes: outcome.model_bytes,
+            backend: match &job.dut {
+                Some(dut) if dut.is_under_icarus() => BackendKind::Icarus,
+                Some(_) => BackendKind::Verilator,
+                None => options.backend,
+            },
             checked: options.check,
             stall_in: options.stalls.input,
             stall_out: options.stalls.output,

@@ -37,6 +37,7 @@ impl fmt::Display for Figures {
 
         let (ref input, plain, compressed) = self.file;
         let verdict = match (self.checked, &self.injected) {
+            (true, None) if self.dut.is_some() => "PASS: its stream is right, and it keeps the protocol".to_owned(),
             (true, None) => "PASS: the RTL agrees with the golden model in every cycle".to_owned(),
             (true, Some(flip)) => format!("PASS: flipping {flip} changed nothing that is checked"),
             (false, _) => "not checked".to_owned(),
@@ -51,6 +52,12 @@ impl fmt::Display for Figures {
             "size",
             format!("{bytes_in} -> {bytes_out} bytes{whole_ratio} (payload alone: {payload} bits{payload_ratio})"),
         )?;
+        if let Some(bytes) = self.model_bytes {
+            line(
+                "model",
+                format!("{} bytes of payload; this core wrote {}", grouped(bytes), grouped(self.payload_bits / 8)),
+            )?;
+        }
         let rate = self
             .cycles_per_byte
             .map(|rate| format!(", {rate:.3} a byte: {:.1} MB/s at {} MHz", self.mb_per_second, self.clock_mhz));
@@ -72,15 +79,10 @@ impl fmt::Display for Figures {
             "latency",
             format!("{first} cycles to the first beat out, {last} after the last beat in, {power_on} at power-on"),
         )?;
-        line(
-            "table RAM",
-            format!(
-                "{} reads, {} writes, {} resets",
-                grouped(self.ram_reads),
-                grouped(self.ram_writes),
-                grouped(self.table_resets)
-            ),
-        )?;
+        if self.dut.is_none() {
+            let [reads, writes, resets] = [self.ram_reads, self.ram_writes, self.table_resets].map(grouped);
+            line("table RAM", format!("{reads} reads, {writes} writes, {resets} resets"))?;
+        }
         if let Some(histogram) = &self.search_depth_histogram {
             line("depth", depths(histogram))?;
         }

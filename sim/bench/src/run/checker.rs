@@ -25,8 +25,6 @@ pub(super) struct Checker<'a> {
     pub oracle: Oracle<'a>,
     channels: Vec<Channel>,
     beat_bytes: usize,
-    /// Someone else's core may cut its output into beats as it likes, and may write before it reads.
-    is_foreign: bool,
     /// Bytes of the present packet that have been matched.
     bytes_out: u64,
     /// The beat that the sink did not take in the last cycle.
@@ -40,12 +38,11 @@ pub(super) struct Checker<'a> {
 const DIFFERS: &str = "the core and the model differ";
 
 impl<'a> Checker<'a> {
-    pub fn new(oracle: Oracle<'a>, channels: Vec<Channel>, circuit: &Circuit, is_foreign: bool) -> Self {
+    pub fn new(oracle: Oracle<'a>, channels: Vec<Channel>, circuit: &Circuit) -> Self {
         Self {
             oracle,
             channels,
             beat_bytes: circuit.output_bytes(),
-            is_foreign,
             bytes_out: 0,
             stalled: None,
             packets_closed: 0,
@@ -55,7 +52,7 @@ impl<'a> Checker<'a> {
 
     /// The first difference of a batch. Within one cycle, the first channel listed wins.
     pub fn check(&mut self, records: &Records) -> Result<Option<Difference>> {
-        self.oracle.accepted = if self.is_foreign { self.oracle.end_of(records.before.packet) } else { records.after };
+        self.oracle.accepted = records.after;
         if records.tracing {
             self.expectations.iter_mut().for_each(Vec::clear);
         }
@@ -84,7 +81,6 @@ impl<'a> Checker<'a> {
         let mut rows = records.output;
         // A decoder gives a byte in nearly every cycle. Those that are plainly right take a short cut.
         if self.beat_bytes == 1
-            && !self.is_foreign
             && column.is_none()
             && self.stalled.is_none()
             && records.before.packets_begun() > self.packets_closed
@@ -94,23 +90,16 @@ impl<'a> Checker<'a> {
             rows = &rows[same..];
         }
         for row in rows {
-            let (stamp, (mut beat, is_taken)) = (Stamp(row[0]), Beat::of(row));
-            if self.is_foreign {
-                beat.data &= beat.kept_bits();
-            }
+            let (stamp, (beat, is_taken)) = (Stamp(row[0]), Beat::of(row));
             let begun = records.before.packets_begun().max(records.before.packet + usize::from(stamp.beats() > 0));
             let (expected, why) = match self.stalled {
                 Some(_) if stamp.cycle() != next.cycle() => return Ok(withdrawn(next)),
                 Some(held) => (held, "a beat changed during a stall"),
-                None if begun <= self.packets_closed && !self.is_foreign => {
+                None if begun <= self.packets_closed => {
                     let why = if begun == 0 { "the output is not quiet after reset" } else { "a beat follows tlast" };
                     return Ok(difference(stamp, "m_axis_tvalid", 0, 1, why));
                 }
-                None => match if self.is_foreign {
-                    self.oracle.beat_like(beat)?
-                } else {
-                    self.oracle.beat(self.beat_bytes)?
-                } {
+                None => match self.oracle.beat(self.beat_bytes)? {
                     Some(expected) => (expected, DIFFERS),
                     None => {
                         return Ok(difference(stamp, "m_axis_tvalid", 0, 1, "the input so far makes no further beat"));

@@ -22,7 +22,7 @@ pub(super) struct Judge<'a> {
 impl<'a> Judge<'a> {
     pub fn new(work: &Work<'a>, inputs: Inputs<'a>, circuit: &Circuit, probes: &Probes) -> Self {
         Self {
-            checker: Checker::new(Oracle::new(work, inputs), probes.channels.clone(), circuit, work.is_foreign),
+            checker: Checker::new(Oracle::new(work, inputs), probes.channels.clone(), circuit),
             pacer: probes.timing.clone().map(Pacer::new),
         }
     }

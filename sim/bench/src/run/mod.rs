@@ -7,15 +7,15 @@ mod difference;
 mod driver;
 mod inject;
 mod judge;
-mod null_bytes;
+pub(crate) mod null_bytes;
 mod oracle;
 mod outcome;
 mod pacer;
-mod reset;
+pub(crate) mod reset;
 mod runner;
 mod sink;
 mod source;
-mod stalls;
+pub(crate) mod stalls;
 mod waivers;
 mod wiring;
 mod work;
@@ -30,14 +30,11 @@ use crate::circuit::Circuit;
 use crate::error::{Error, Result};
 use crate::files::Output;
 use crate::job::{Core, Job};
-use crate::waves::{CYCLES_AFTER_FAULT, Trigger, WaveOptions};
+use crate::waves::WaveOptions;
 use indicatif::ProgressBar;
 use runner::Runner;
 use std::path::PathBuf;
 use work::Work;
-
-/// The cycles that the waves of a mismatch show before it.
-const CYCLES_BEFORE_FAULT: u64 = 200;
 
 /// How to run a core.
 #[derive(Debug, Clone)]
@@ -118,13 +115,7 @@ fn run_work(circuit: &Circuit, work: &Work, options: &Options, outputs: Outputs)
     // A run is deterministic, so it is simply repeated with a window of waves around the fault.
     // That costs the runs that pass nothing.
     if let (Err(Error::Mismatch(mismatch)), Some(path)) = (&mut result, &options.fault_waves) {
-        let start = match mismatch.cycle {
-            Some(cycle) => Trigger::Cycle(cycle.saturating_sub(CYCLES_BEFORE_FAULT)),
-            None => Trigger::PowerOn,
-        };
-        let cycles = Some(mismatch.cycle.map_or(mismatch.tick, |_| CYCLES_BEFORE_FAULT) + CYCLES_AFTER_FAULT);
-        let waves = Some(WaveOptions { vcd: Some(path.clone()), start, cycles, ..WaveOptions::default() });
-        let replay = Options { waves, ..quiet };
+        let replay = Options { waves: Some(WaveOptions::around(mismatch, path)), ..quiet };
         // If the folder cannot be made, the attempt to write there says so.
         path.parent().map(std::fs::create_dir_all);
         let tick = mismatch.tick;

@@ -6,7 +6,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 /// The chances of a null byte in a spell. Dense spells let the core run into its other limits.
 const CHANCES: [f64; 6] = [0.0, 0.0, 0.0, 0.03, 0.3, 0.8];
 
-pub(super) struct Thinner {
+pub(crate) struct Thinner {
     random: Xoshiro256PlusPlus,
     beat_bytes: usize,
 }
@@ -17,7 +17,7 @@ impl Thinner {
     }
 
     /// Appends whole beats that hold `bytes`, and the `tkeep` of each. A null byte's data is random.
-    pub fn spread(&mut self, mut bytes: &[u8], ends_packet: bool, beats: &mut Vec<u8>, keeps: &mut Vec<u8>) {
+    pub fn spread(&mut self, mut bytes: &[u8], ends_packet: bool, beats: &mut Vec<u8>, keeps: &mut Vec<u64>) {
         let (mut chance, mut spell) = (0.0, 0);
         let mut null_beats = if ends_packet { self.random.random_range(0..8_u32).saturating_sub(5) } else { 0 };
         null_beats += u32::from(bytes.is_empty());
@@ -31,7 +31,7 @@ impl Thinner {
             for lane in 0..self.beat_bytes {
                 let is_kept = chance == 0.0 || !self.random.random_bool(chance);
                 let byte = if is_kept { bytes.split_off_first().copied() } else { None };
-                keep |= u8::from(byte.is_some()) << lane;
+                keep |= u64::from(byte.is_some()) << lane;
                 beats.push(byte.unwrap_or_else(|| self.random.random()));
             }
             keeps.push(keep);

@@ -116,37 +116,6 @@ impl<'a> Oracle<'a> {
         Ok(Some(Beat { data, keep: (1 << len) - 1, last: end.is_some().into(), error: end.unwrap_or(0) }))
     }
 
-    /// The position just after a packet, or after the last one.
-    pub fn end_of(&self, packet: usize) -> Position {
-        Position::start_of(self.inputs.len().min(packet + 1))
-    }
-
-    /// What `actual` should be, from a core that is free to choose which bytes of a beat it keeps,
-    /// and whether `tlast` comes with the last byte or on a beat of its own.
-    pub fn beat_like(&mut self, actual: Beat) -> Result<Option<Beat>> {
-        while self.ends.is_empty() && self.output.len() - self.matched <= 8 && self.advance()? {
-            self.model.forget_steps();
-        }
-        let end = self.ends.front().copied();
-        let left = &self.output[self.matched..end.map_or(self.output.len(), |(end, _)| end)];
-        if left.is_empty() && end.is_none() {
-            return Ok(None);
-        }
-        let mut expected = Beat::default();
-        for (lane, &byte) in (0..8).filter(|lane| actual.keep >> lane & 1 == 1).zip(left) {
-            expected.data |= u64::from(byte) << (8 * lane);
-            expected.keep |= 1 << lane;
-            self.matched += 1;
-        }
-        if let Some((end, error)) = end
-            && (end, actual.last) == (self.matched, 1)
-        {
-            self.ends.pop_front();
-            (expected.last, expected.error) = (1, error);
-        }
-        Ok(Some(expected))
-    }
-
     pub fn forget_matched_output(&mut self) {
         let matched = std::mem::take(&mut self.matched);
         self.output.drain(..matched);

@@ -30,11 +30,11 @@ pub struct Timeline {
 impl Timeline {
     const MOST: usize = 128;
 
-    pub(super) fn is_due(&self, cycles: u64) -> bool {
+    pub(crate) fn is_due(&self, cycles: u64) -> bool {
         self.moments.last().is_none_or(|last| cycles >= last.cycles + self.gap.max(1024))
     }
 
-    pub(super) fn push(&mut self, moment: Progress) {
+    pub(crate) fn push(&mut self, moment: Progress) {
         self.moments.push(moment);
         if self.moments.len() > Self::MOST {
             self.moments = self.moments.iter().copied().step_by(2).collect();
@@ -74,6 +74,9 @@ pub struct Outcome {
     pub coverage: super::Coverage,
     /// The flip that was made and went unnoticed.
     pub injected: Option<String>,
+    /// For someone else's core: what it printed, and for an encoder the bytes that the model would have written.
+    pub printed: String,
+    pub model_bytes: Option<u64>,
     /// Things to tell the user that are no errors.
     pub notes: Vec<String>,
 }

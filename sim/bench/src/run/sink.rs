@@ -30,11 +30,6 @@ impl Beat {
         [self.data, self.keep, self.last, self.error]
     }
 
-    /// The bits of `data` that are in kept bytes.
-    pub fn kept_bits(self) -> u64 {
-        (0..8).filter(|lane| self.keep >> lane & 1 == 1).map(|lane| 0xff << (8 * lane)).sum()
-    }
-
     pub fn bytes(self) -> impl Iterator<Item = u8> {
         (0..8).filter(move |lane| self.keep >> lane & 1 == 1).map(move |lane| (self.data >> (8 * lane)) as u8)
     }

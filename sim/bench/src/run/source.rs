@@ -16,10 +16,6 @@ pub(super) struct Inputs<'a> {
 }
 
 impl<'a> Inputs<'a> {
-    pub fn len(self) -> usize {
-        self.packets.len() * self.passes
-    }
-
     /// The number in its job of the packet that goes in as `index`.
     pub fn number(self, index: usize) -> usize {
         self.first + index / self.passes
@@ -101,7 +97,9 @@ impl<'a> Source<'a> {
         self.cut += piece.len();
         let is_all = self.cut == packet.data.len();
         if let Some(thinner) = &mut self.thinner {
-            thinner.spread(&piece.to_vec()?, is_all, &mut self.beats, &mut self.keeps);
+            let mut keeps = vec![];
+            thinner.spread(&piece.to_vec()?, is_all, &mut self.beats, &mut keeps);
+            self.keeps.extend(keeps.into_iter().map(|keep| keep as u8));
             self.last_keep = self.keeps.last().filter(|_| is_all).map(|&keep| keep.into());
             return Ok(());
         }

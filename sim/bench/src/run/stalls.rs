@@ -23,13 +23,13 @@ impl Stalls {
     }
 
     /// A length that a run of stalls passes about once in 10^27 tries.
-    pub(super) fn longest_run(self) -> u64 {
+    pub(crate) fn longest_run(self) -> u64 {
         let extreme = if self.varies { EXTREMES[0][1] } else { 0.0 };
         if self.any() { (64.0 / (1.0 - self.input.max(self.output).max(extreme))) as u64 } else { 0 }
     }
 }
 
-pub(super) struct StallPattern {
+pub(crate) struct StallPattern {
     stalls: Stalls,
     random: Xoshiro256PlusPlus,
     /// From the present cycle on.

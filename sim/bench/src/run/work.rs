@@ -15,7 +15,6 @@ pub(super) struct Work<'a> {
     pub title: String,
     pub passes: usize,
     pub dut: Option<&'a Dut>,
-    pub is_foreign: bool,
     pub packets: Vec<Packet<()>>,
     pub survives_errors: bool,
     pub max_output: u64,
@@ -30,7 +29,6 @@ impl<'a> Work<'a> {
             title: format!("{} {}", job.core.coder_name(), direction.core_name()),
             passes: job.core.passes(),
             dut: job.dut.as_deref(),
-            is_foreign: job.is_foreign(),
             packets: job.packets.iter().map(Packet::without_settings).collect(),
             survives_errors: job.survives_errors,
             max_output: job.max_output,
@@ -64,10 +62,14 @@ impl<C: Core> Coder for Job<C> {
 
     fn probes(&self) -> Probes {
         match &self.dut {
-            Some(dut) => {
-                let timing = self.core.probes().timing.filter(|_| dut.is_ours);
-                let timing = timing.map(|timing| Timing { paces: vec![], ..timing });
-                Probes { timing, progress_bound: dut.progress_bound, ..Probes::default() }
+            // Only its ports can be seen.
+            Some(_) => {
+                let Probes { timing, progress_bound, .. } = self.core.probes();
+                Probes {
+                    timing: timing.map(|timing| Timing { paces: vec![], ..timing }),
+                    progress_bound,
+                    ..Probes::default()
+                }
             }
             None => self.core.probes(),
         }
@@ -122,10 +124,6 @@ impl<Settings> Model<usize> for Numbered<'_, Settings> {
 
     fn use_up(&mut self, kind: StepKind, count: usize) {
         self.model.use_up(kind, count);
-    }
-
-    fn forget_steps(&mut self) {
-        self.model.forget_steps();
     }
 
     fn search_depths(&self) -> Vec<u64> {

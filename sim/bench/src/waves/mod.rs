@@ -9,10 +9,11 @@ mod view;
 
 pub use tracer::{Span, Tracer};
 
-use crate::error::Result;
-use std::path::PathBuf;
+use crate::error::{Mismatch, Result};
+use std::path::{Path, PathBuf};
 
-/// The cycles that waves show after a mismatch.
+/// The cycles that waves show before a mismatch, and after it.
+pub const CYCLES_BEFORE_FAULT: u64 = 200;
 pub const CYCLES_AFTER_FAULT: u64 = 16;
 
 /// A value of the model for the waves. Columns are the fields of all channels, then the output ports.
@@ -68,6 +69,16 @@ pub struct WaveOptions {
 impl Default for WaveOptions {
     fn default() -> Self {
         Self { vcd: None, fst: None, start: Trigger::Cycle(0), cycles: None, signals: vec![], size_limit: u64::MAX }
+    }
+}
+
+impl WaveOptions {
+    /// A window on a mismatch, written as VCD.
+    pub fn around(mismatch: &Mismatch, path: &Path) -> Self {
+        let start =
+            mismatch.cycle.map_or(Trigger::PowerOn, |cycle| Trigger::Cycle(cycle.saturating_sub(CYCLES_BEFORE_FAULT)));
+        let cycles = Some(mismatch.cycle.map_or(mismatch.tick, |_| CYCLES_BEFORE_FAULT) + CYCLES_AFTER_FAULT);
+        Self { vcd: Some(path.to_owned()), start, cycles, ..Self::default() }
     }
 }
 

@@ -30,15 +30,16 @@ pub(super) struct View {
 
 impl View {
     pub fn new(top: &str, circuit: &Circuit, probes: &Probes) -> Self {
-        let radix = |bytes| if bytes == 1 { "'c" } else { "'h" };
-        let data_in = format!("s_axis_tdata{}", radix(circuit.input_bytes()));
-        let data_out = format!("m_axis_tdata{}", radix(circuit.output_bytes()));
+        // Only plain bytes are characters.
+        let radix = |bytes, plain_in: &str| if bytes == 1 && top == plain_in { "'c" } else { "'h" };
+        let data_in = format!("s_axis_tdata{}", radix(circuit.input_bytes(), "encoder"));
+        let data_out = format!("m_axis_tdata{}", radix(circuit.output_bytes(), "decoder"));
         let expected = format!("model.{data_out}");
         let output =
-            ["m_axis_tvalid", "m_axis_tready", &data_out, &expected, "m_axis_tkeep'h", "m_axis_tlast", "error"];
+            ["m_axis_tvalid", "m_axis_tready", &data_out, &expected, "m_axis_tkeep'h", "m_axis_tlast", "done", "error"];
         let groups = [
             ViewGroup::new("Bench", "", &["clock", "bench.cycle", "model.mismatch"]),
-            ViewGroup::new("Input", "", &["s_axis_tvalid", "s_axis_tready", &data_in, "s_axis_tlast"]),
+            ViewGroup::new("Input", "", &["start", "s_axis_tvalid", "s_axis_tready", &data_in, "s_axis_tlast"]),
         ];
         let groups = [&groups[..], &probes.view, &[ViewGroup::new("Output", "", &output)]].concat();
         Self { top: top.to_owned(), groups }

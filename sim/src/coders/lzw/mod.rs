@@ -8,7 +8,7 @@ use super::{CoreSpec, Engine, Facts, Family, Hardware, Limit, lanes, shell, stri
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
 use lzwsim_bench::{Direction, Stored};
 use lzwsim_formats::native::{FIXED_WIDTH, FREEZE, Form};
-use lzwsim_golden::lzw::Dialect;
+use lzwsim_golden::lzw::{ClearRule, Dialect};
 use lzwsim_golden::{Drain, Event, Guarded, Log, Model, Restart, Settings, lzw, slots};
 use lzwsim_rtl::{Build, Core};
 
@@ -41,6 +41,10 @@ const ALIASES: &[(&str, &str)] = &[
     ("sequencer.out_last", "sequencer.outgoing.out_last"),
     ("sequencer.has_room", "sequencer.outgoing.has_room"),
     ("sequencer.pads", "sequencer.emitter.pads"),
+    ("tree.sweeper.next_code", "tree.port_next_code"),
+    ("tree.sweeper.address", "tree.port_next_code"),
+    ("tree.sweeper.clearing", "tree.port_clearing"),
+    ("tree.sweeper.sweeping", "tree.sweeper.stale"),
     ("parser.code", "parser.fetcher.code"),
     ("parser.holding", "parser.fetcher.holding"),
     ("parser.fetches", "parser.fetcher.fetches"),
@@ -245,6 +249,12 @@ fn edges(dialect: &Dialect, random: &mut Random) -> Payloads {
         let codes = entries.saturating_sub(dialect.first_free() as usize);
         payloads.extend((codes.saturating_sub(3)..codes + 4).map(|len| (format!("{len} codes"), no_repeats(len))));
     }
+    if table_size <= 1 << 14 {
+        // Each turn is of odd length, so that the strings begin on either byte of each pair.
+        let bytes = no_repeats(table_size.saturating_sub(dialect.first_free() as usize) + 8);
+        let again = bytes[bytes.len().saturating_sub(15)..].repeat(4);
+        payloads.push(("the last entries, used again".to_owned(), [bytes, again].concat()));
+    }
     if table_size == 512 {
         // The nth code stands for n bytes, up to the longest string that the table can hold.
         payloads.push(("the longest string".to_owned(), vec![0xff; 260 * 261 / 2]));
@@ -256,6 +266,10 @@ fn edges(dialect: &Dialect, random: &mut Random) -> Payloads {
             "a falling ratio".to_owned(),
             [vec![0; 25_000], noise(1500), vec![1; 9000], noise(30_000)].concat(),
         ));
+        if table_size == 512 || dialect.clear_rule == ClearRule::Libtiff {
+            // The counters of the ratio monitor reach their middle bits, and the ratio its high ones.
+            payloads.push(("a long run, then noise".to_owned(), [vec![0; 270_000], noise(11_000)].concat()));
+        }
         payloads.extend((9999..10_003).map(|len| (format!("{len} random bytes"), noise(len))));
     }
     payloads

@@ -35,6 +35,9 @@ pub(super) fn check(runner: &mut Runner, path: &Path) -> Result<()> {
             vec![as_chosen(input)?]
         }
     };
+    if let Some(dut) = runner.foreign() {
+        return super::foreign::check(runner, &dut, plain);
+    }
     let [encoder, decoder] = [Direction::Encode, Direction::Decode].map(|way| runner.core(way, &plain));
     let encoded = with_data(&plain, runner.transform(encoder, plain.clone())?);
     require_decoded(&plain, runner.transform(decoder, encoded)?)

@@ -3,11 +3,14 @@
 mod campaign;
 mod exhaustive;
 mod files;
+mod foreign;
 mod junit;
 mod runner;
+mod shrink;
 mod stimulus;
 mod tally;
 
+pub(crate) use foreign::left_out;
 pub(crate) use junit::junit_xml;
 pub(crate) use stimulus::testbench_packets;
 pub(crate) use tally::Tally;
@@ -75,6 +78,9 @@ pub(crate) struct Totals {
     pub encoder: Rate,
     pub decoder: Rate,
     pub coverage: Coverage,
+    /// For someone else's core: what it printed, and the bytes that it and the model wrote as encoders.
+    pub printed: String,
+    pub sizes: [u64; 2],
     /// Kept only for a fault campaign.
     jobs: Vec<Job>,
 }
@@ -84,6 +90,13 @@ pub(crate) struct Totals {
 pub(crate) struct Rate {
     cycles: u64,
     bytes: u64,
+}
+
+impl Totals {
+    /// The size of what someone else's encoder wrote, over the model's.
+    pub fn size_against_model(&self) -> Option<f64> {
+        (self.sizes[1] > 0).then(|| self.sizes[0] as f64 / self.sizes[1] as f64)
+    }
 }
 
 impl Rate {

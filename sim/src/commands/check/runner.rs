@@ -6,9 +6,11 @@ use crate::coders::container::Container;
 use crate::coders::{CoreSpec, Hardware, Job, Packet};
 use crate::commands::transcode::Transcoder;
 use lzwsim_bench::Core;
+use lzwsim_bench::backend::Dut;
 use lzwsim_bench::files::{Data, Input, Output};
-use lzwsim_bench::run::{self, Options, Outcome, Outputs, Stalls};
+use lzwsim_bench::run::{Options, Outcome, Outputs, Stalls};
 use lzwsim_bench::{Direction, Error, Result};
+use std::sync::Arc;
 
 /// The stalls of the rough pass, unless the user chose some.
 const DEFAULT_STALLS: Stalls = Stalls { input: 0.3, output: 0.3, varies: true };
@@ -22,10 +24,11 @@ pub(super) struct Runner<'a> {
 }
 
 /// The options of the rough pass.
-/// Someone else's core need not take null bytes, and may count on the initial contents of its memories.
+/// Someone else's core gets null bytes and resets only if it asks for them.
 pub(super) fn stalled(options: &Options, job: &Job) -> Options {
+    let is_strict = job.dut.as_ref().is_none_or(|dut| dut.manners.is_ours || dut.manners.is_strict);
     let stalls = if options.stalls.any() { options.stalls } else { DEFAULT_STALLS };
-    Options { stalls, resets: !job.is_foreign(), null_bytes: !job.is_foreign(), ..options.clone() }
+    Options { stalls, resets: is_strict, null_bytes: is_strict, ..options.clone() }
 }
 
 /// The options without an injection that is meant for the other core.
@@ -62,6 +65,11 @@ pub(super) fn require_decoded(plain: &[Packet], decoded: impl IntoIterator<Item 
 }
 
 impl Runner<'_> {
+    /// Someone else's core, if that is what is being checked.
+    pub fn foreign(&self) -> Option<Arc<Dut>> {
+        self.suite.dut.clone().filter(|dut| !dut.manners.is_ours)
+    }
+
     /// The smallest core that takes all these packets.
     pub fn core(&self, direction: Direction, packets: &[Packet]) -> CoreSpec {
         CoreSpec::fitting(self.coder, direction, packets.iter().map(|packet| &packet.settings), self.hardware)
@@ -82,10 +90,10 @@ impl Runner<'_> {
         let output = &mut Output::scratch()?;
         let outcome = match file {
             Some((input, container)) => {
-                Transcoder { hardware: job.core.hardware, options: &options, output, codes: None }
+                Transcoder { hardware: job.core.hardware, options: &options, output, codes: None, dut: None }
                     .decode_job(job, input, container)?
             }
-            None => run::run(job, &options, Outputs { bytes: Some(output), codes: None })?,
+            None => crate::coders::run(job, &options, Outputs { bytes: Some(output), codes: None })?,
         };
         let bytes = output.contents()?;
 
@@ -96,18 +104,25 @@ impl Runner<'_> {
         };
         if is_subject && !is_rough {
             (rate.cycles, rate.bytes) = (rate.cycles + outcome.cycles, rate.bytes + plain_bytes);
+            if let Some(model_bytes) = outcome.model_bytes {
+                self.totals.sizes = [self.totals.sizes[0] + bytes.len(), self.totals.sizes[1] + model_bytes];
+            }
         }
         if is_subject {
             self.totals.subject_cycles += outcome.cycles;
+            self.totals.printed += &outcome.printed;
             self.totals.coverage.add(&outcome.coverage);
         }
         Ok((bytes, outcome))
     }
 
-    /// What a core makes of each packet. Both passes must agree.
+    /// What a core makes of each packet. With one of ours, both passes must agree.
     fn twice(&mut self, job: Job, file: Option<(&Input, &Container)>) -> Result<Vec<Data>> {
         let (calm, outcome) = self.pass(&job, false, file)?;
-        require_same(&job.packets[0].name, "stalls change the output", &calm, &self.pass(&job, true, file)?.0)?;
+        let (rough, _) = self.pass(&job, true, file)?;
+        if !job.is_foreign() {
+            require_same(&job.packets[0].name, "stalls change the output", &calm, &rough)?;
+        }
         if self.suite.faults > 0 {
             self.totals.jobs.push(job);
         }

@@ -53,7 +53,7 @@ fn limit_of(coder: Coder, settings: &Settings) -> Limit {
 }
 
 /// The first bytes of a stream with one bit changed, and perhaps a limit that it may not reach.
-fn damaged(coder: Coder, packet: &Packet, plain_len: u64, random: &mut Random) -> Result<Packet> {
+pub(super) fn damaged(coder: Coder, packet: &Packet, plain_len: u64, random: &mut Random) -> Result<Packet> {
     let len = if random.random() { random.random_range(0..60) } else { random.random_range(0..600) };
     let mut bytes = packet.data.slice(0, len).to_vec()?;
     if !bytes.is_empty() && random.random_ratio(2, 3) {
@@ -68,7 +68,7 @@ fn damaged(coder: Coder, packet: &Packet, plain_len: u64, random: &mut Random) -
         Limit::ChecksHeader => packet.settings.limited_to(plain_len as u32),
         _ => packet.settings,
     };
-    Ok(Packet::new(format!("{}, damaged", packet.name), settings, bytes.into()))
+    Ok(Packet { is_damaged: true, ..Packet::new(format!("{}, damaged", packet.name), settings, bytes.into()) })
 }
 
 impl Scenario {
@@ -110,37 +110,31 @@ impl Scenario {
 
     pub(super) fn check(&self, runner: &mut Runner) -> Result<()> {
         let mut random = Random::seed_from_u64(runner.options.seed);
-        // Someone else's core gets only what any core must handle.
-        let dut = runner.suite.dut.clone().filter(|dut| !dut.is_ours);
-        let takes_empty = dut.as_ref().is_none_or(|dut| dut.takes_empty_packets());
         let mut plain = vec![];
         for settings in &self.settings {
             // Tiny slots are mostly headers and tables.
             let most = settings.slots.map_or(usize::MAX, |slots| 40 * slots.size as usize);
-            for (name, mut bytes) in payloads(runner.coder, settings, runner.hardware.engine, &mut random)
-                .into_iter()
-                .filter(|(_, bytes)| takes_empty || !bytes.is_empty())
-            {
+            for (name, mut bytes) in payloads(runner.coder, settings, runner.hardware.engine, &mut random) {
                 bytes.truncate(most);
                 let packet = Packet::new(format!("{}, {name}", self.name), *settings, bytes.into());
-                plain.push(Packet { ends_with_null_beat: random.random_ratio(1, 4) && dut.is_none(), ..packet });
+                plain.push(Packet { ends_with_null_beat: random.random_ratio(1, 4), ..packet });
             }
         }
-        if !runner.suite.is_encoding_chosen {
+        if let Some(dut) = runner.foreign() {
+            plain.shuffle(&mut random);
+            return super::foreign::check(runner, &dut, plain);
+        } else if !runner.suite.is_encoding_chosen {
             runner.hardware.lanes = runner.hardware.lanes.max(2);
         }
         let [encoder, decoder] = [Direction::Encode, Direction::Decode].map(|way| runner.core(way, &plain));
         let is_fixed = |dut: &Arc<Dut>| !dut.has_port("cfg_table_size") && !dut.has_port("cfg_slot_size");
-        if dut.is_none() && !runner.suite.dut.as_ref().is_some_and(is_fixed) {
+        if !runner.suite.dut.as_ref().is_some_and(is_fixed) {
             plain.extend(self.with_odd_settings(&encoder, &mut random));
         }
         // Neighbours then differ in their settings.
         plain.shuffle(&mut random);
 
         let mut encoded = with_data(&plain, runner.transform(encoder, plain.clone())?);
-        if dut.is_some() {
-            return require_decoded(&plain, runner.transform(decoder, encoded)?);
-        }
         // Nothing comes of a refused packet. The decoder gets its bytes instead, and must refuse them too.
         for (packet, original) in
             encoded.iter_mut().zip(&mut plain).filter(|(packet, _)| encoder.refuses(&packet.settings))

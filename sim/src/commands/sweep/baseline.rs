@@ -4,11 +4,11 @@ use super::Row;
 use lzwsim_bench::{Error, Result};
 
 /// The number of points that both sweeps have, and a line for each figure among them that rose by
-/// more than `tolerance` percent.
-pub(crate) fn regressions(rows: &[Row], baseline: &[Row], tolerance: f64) -> Result<(usize, Vec<String>)> {
+/// more than `tolerance` percent, with the number of its row.
+pub(crate) fn regressions(rows: &[Row], baseline: &[Row], tolerance: f64) -> Result<(usize, Vec<(usize, String)>)> {
     let axes = Row::varying(rows.iter());
     let (mut compared, mut lines) = (0, vec![]);
-    for row in rows.iter().filter(|row| row.status == 0) {
+    for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.status == 0) {
         let Some(old) = baseline.iter().find(|old| old.status == 0 && old.is_comparable(row)) else {
             continue;
         };
@@ -23,10 +23,9 @@ pub(crate) fn regressions(rows: &[Row], baseline: &[Row], tolerance: f64) -> Res
         for ((name, now), (_, then)) in figures(row).into_iter().zip(figures(old)) {
             let rise = 100.0 * (now as f64 - then as f64) / then as f64;
             if rise > tolerance {
-                lines.push(format!(
-                    "{} ({}): {name} rose from {then} to {now}, by {rise:.2}%",
-                    row.input,
-                    row.label(&axes)
+                lines.push((
+                    index,
+                    format!("{} ({}): {name} rose from {then} to {now}, by {rise:.2}%", row.input, row.label(&axes)),
                 ));
             }
         }

@@ -23,7 +23,9 @@ const FIGURES: [&str; 13] = [
 ];
 
 pub(crate) fn csv(rows: &[Row]) -> Result<String> {
-    let columns: Vec<&str> = ["input"].into_iter().chain(AXES).chain(FIGURES).collect();
+    // A column that is newer than the figures stands after them.
+    let (axes, last_axis) = AXES.split_at(AXES.len() - 1);
+    let columns: Vec<&str> = ["input"].iter().chain(axes).chain(&FIGURES).chain(last_axis).copied().collect();
     let mut writer = csv::Writer::from_writer(vec![]);
     writer.write_record(columns.iter().map(|column| column.replace('/', "_"))).during("write CSV")?;
     for row in rows {

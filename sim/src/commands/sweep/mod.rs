@@ -15,15 +15,16 @@ use crate::coders::container::{Container, Encoding};
 use crate::commands::report::SCHEMA;
 use crate::commands::transcode::Transcoder;
 use indicatif::ProgressBar;
+use lzwsim_bench::backend::Dut;
 use lzwsim_bench::error::During;
 use lzwsim_bench::files::{Input, Output};
 use lzwsim_bench::run::{Options, Stalls};
-use lzwsim_bench::{Error, Result};
+use lzwsim_bench::{Direction, Error, Result};
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// One choice on every axis.
 #[derive(Debug, Clone)]
@@ -34,6 +35,29 @@ pub(crate) struct Setup {
     pub encoding: std::result::Result<Encoding, String>,
     pub hardware: Hardware,
     pub stalls: Stalls,
+    /// Someone else's core, in place of our encoder or our decoder.
+    pub dut: Option<Arc<Dut>>,
+}
+
+/// The setups, and after them one with someone else's core for each that differs in more than our hardware.
+pub(crate) fn with_dut(mut setups: Vec<Setup>, dut: &Arc<Dut>) -> Vec<Setup> {
+    for mut setup in setups.clone() {
+        setup.axes.insert("dut".to_owned(), dut.name().into());
+        // Beside a decoder, our encoder still runs, so it keeps the first of its engines.
+        let ours = ["engine", "fifo_depth"];
+        let is_same = |other: &Setup| {
+            setup.axes.iter().all(|(axis, value)| ours.contains(&&**axis) || other.axes.get(axis) == Some(value))
+        };
+        if !setups.iter().any(is_same) {
+            setup.axes.extend(
+                ours.map(|axis| (axis.to_owned(), Value::Null))
+                    .into_iter()
+                    .filter(|_| dut.direction == Direction::Encode),
+            );
+            setups.push(Setup { dut: Some(dut.clone()), ..setup });
+        }
+    }
+    setups
 }
 
 /// Every `count`th point of the grid, from the `index`th (from 1) on.
@@ -71,9 +95,10 @@ fn measure(path: &Path, setup: &Setup, options: &Options) -> Result<Value> {
     let encoding = setup.encoding.as_ref().map_err(Error::usage)?;
     let (input, hardware) = (Input::open(path)?, setup.hardware);
     let (options, output) = (&Options { stalls: setup.stalls, ..options.clone() }, &mut Output::scratch()?);
-    let encoded = Transcoder { hardware, options, output, codes: None }.encode(&input, encoding)?;
+    let encoded =
+        Transcoder { hardware, options, output, codes: None, dut: setup.dut.clone() }.encode(&input, encoding)?;
     let (packed, output) = (Input { name: input.name.clone(), data: output.contents()? }, &mut Output::scratch()?);
-    let decoded = Transcoder { hardware, options, output, codes: None }
+    let decoded = Transcoder { hardware, options, output, codes: None, dut: setup.dut.clone() }
         .decode(&packed, &Container::written_as(&packed, encoding)?)?;
     if let Some(offset) = input.data.first_difference(&output.contents()?)? {
         return Err(Error::Failed(format!(

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use std::collections::BTreeMap;
 
 /// The fields that tell one point from another, besides `input`. A file that lacks one has it null.
-pub(super) const AXES: [&str; 14] = [
+pub(super) const AXES: [&str; 15] = [
     "coder",
     "engine",
     "format",
@@ -22,6 +22,7 @@ pub(super) const AXES: [&str; 14] = [
     "fifo_depth",
     "stall_in",
     "stall_out",
+    "dut",
 ];
 
 /// What one core did at one point.
@@ -88,7 +89,9 @@ impl Row {
     pub fn varying<'a>(rows: impl Iterator<Item = &'a Self> + Clone) -> Vec<&'static str> {
         let varies = |axis: &&str| {
             let mut values = rows.clone().map(|row| &row.json[axis]).filter(|value| !value.is_null());
-            values.next().is_some_and(|first| values.any(|other| other != first))
+            // Beside someone else's core, each design needs a name.
+            let names = ["dut", "engine"].contains(axis) && rows.clone().any(|row| !row.json["dut"].is_null());
+            names || values.next().is_some_and(|first| values.any(|other| other != first))
         };
         Some(AXES.into_iter().filter(varies).collect::<Vec<_>>())
             .filter(|axes| !axes.is_empty())

@@ -56,10 +56,10 @@ pub(crate) struct Synthesis {
 fn measure(input: &Input, encoder: &Export, encoding: &Encoding) -> Result<[Option<f64>; 2]> {
     let (options, hardware) = (&Options::default(), encoder.core.hardware);
     let output = &mut Output::scratch()?;
-    let encoded = Transcoder { hardware, options, output, codes: None }.encode(input, encoding)?;
+    let encoded = Transcoder { hardware, options, output, codes: None, dut: None }.encode(input, encoding)?;
     let packed = Input { name: input.name.clone(), data: output.contents()? };
     let output = &mut Output::scratch()?;
-    let decoded = Transcoder { hardware, options, output, codes: None }
+    let decoded = Transcoder { hardware, options, output, codes: None, dut: None }
         .decode(&packed, &Container::written_as(&packed, encoding)?)?;
     Ok([encoded.figures.cycles_per_byte, decoded.figures.cycles_per_byte])
 }

@@ -3,7 +3,7 @@
 use crate::coders::container::Encoding;
 use crate::commands::check::Suite;
 use crate::commands::export::Export;
-use lzwsim_bench::backend::{BackendKind, Dut, PortMap};
+use lzwsim_bench::backend::{BackendKind, Dut, Manners, PortMap, Project};
 use lzwsim_bench::error::During;
 use lzwsim_bench::run::Options;
 use lzwsim_bench::tools::{YOSYS, put};
@@ -24,8 +24,13 @@ pub(super) fn run(export: &Export, encoding: &Encoding, folder: &Path) -> Result
     let mut ports = PortMap::default();
     ports.extend(if export.interface.user_bits > 0 { "s_axis_tuser=0" } else { "" })?;
     let (direction, progress_bound) = (Some(export.core.direction), export.core.probes().progress_bound);
-    let mut dut = Dut::new(BackendKind::Verilator, &files, module, &ports, direction, progress_bound)?;
-    dut.is_ours = true;
+    let project = Project { top: module.clone(), files: files.into(), ..Project::default() };
+    let dut = Dut::new(
+        BackendKind::Verilator,
+        &project,
+        &ports,
+        Manners { direction, progress_bound, is_ours: true, ..Manners::default() },
+    )?;
     let suite = Suite {
         encoding: *encoding,
         is_encoding_chosen: true,

@@ -1,12 +1,10 @@
-//! Icarus Verilog, driven through a pipe: one line in and one line out for each cycle. It is the
-//! only back end with four states, so it is the one that finds a missing reset.
+//! Icarus Verilog, driven through a pipe, a line for each cycle. It is the only back end with four states.
 
-use super::binding::Binding;
+use super::binding::{Binding, Bound};
+use super::simulator::{Engine, Frames, Launch};
 use super::{Port, Sources};
-use crate::backend::stepped::{OUTPUTS, Pins, Sampled, Stepper};
 use crate::error::{During, Error, Result};
 use crate::tools::{IVERILOG, VVP, put};
-use lzwsim_kernel::SignalId;
 use std::io::{BufRead, BufReader, Write};
 use std::process::Child;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
@@ -18,7 +16,12 @@ const MARK: &str = "@lzwsim";
 const PATIENCE: Duration = Duration::from_secs(120);
 
 pub(super) fn ports(sources: &Sources) -> Result<Vec<Port>> {
-    IVERILOG.run(sources.path(), &sources.with(&["-g2012", "-s", &sources.top, "-o", "ports.vvp"]))?;
+    let top = &sources.top;
+    let parameters: Vec<String> =
+        sources.parameters.iter().map(|(name, value)| format!("-P{top}.{name}={value}")).collect();
+    let flags =
+        ["-g2012", "-Y.sv", "-s", top, "-o", "ports.vvp"].into_iter().chain(parameters.iter().map(String::as_str));
+    sources.run(IVERILOG, &sources.with(&flags.collect::<Vec<_>>()))?;
     let path = sources.path().join("ports.vvp");
     let text = String::from_utf8_lossy(&std::fs::read(&path).on("read", &path)?).into_owned();
     // Such as `.port_info 0 /INPUT 1 "clk";`, after the line that opens the scope.
@@ -37,41 +40,54 @@ pub(super) fn ports(sources: &Sources) -> Result<Vec<Port>> {
 }
 
 pub(super) fn build(sources: &Sources, binding: &Binding) -> Result<()> {
-    let settings = binding.settings.iter().enumerate().map(|(index, (_, bound))| (bound, format!("settings[{index}]")));
-    let streams =
-        binding.inputs.iter().enumerate().filter_map(|(index, bound)| Some((bound.as_ref()?, format!("in{index}"))));
-    let ties = binding.ties.iter().map(|(bound, value)| (bound, format!("64'd{value}")));
-    let inputs = streams.chain(settings).chain(ties).chain([(&binding.clock, "clock".to_owned())]);
-    let inputs =
-        inputs.map(|(bound, value)| (bound, format!(" = {}{value}", if bound.is_inverted { "!" } else { "" })));
-    let (mut wires, mut connections) = (String::new(), vec![]);
-    for (bound, driver) in inputs.chain(binding.outputs.iter().flatten().map(|bound| (bound, String::new()))) {
-        wires += &format!("    wire [{}:0] port_{}{driver};\n", bound.width - 1, bound.name);
-        connections.push(format!(".{0}(port_{0})", bound.name));
-    }
+    let wire = |port: &Bound| {
+        let driver = match port.is_input {
+            true if port.role == "clk" => format!(" = {}clock", if port.is_inverted { "!" } else { "" }),
+            true => format!(" = inputs[{} +: {}]", 8 * port.offset, port.width),
+            false => String::new(),
+        };
+        format!("    wire [{}:0] port_{}{driver};\n", port.width - 1, port.name)
+    };
+    let list = |items: &mut dyn Iterator<Item = String>| items.collect::<Vec<_>>().join(", ");
+    let parameters = list(&mut sources.parameters.iter().map(|(name, value)| format!(".{name}({value})")));
+    let outputs = binding.0.iter().filter(|port| !port.is_input).rev();
     let harness = include_str!("harness.v.in")
         .replace("@MARK@", MARK)
-        .replace("@SETTINGS@", &binding.settings.len().to_string())
-        .replace("@WIRES@", &wires)
+        .replace("@INPUT_BITS@", &(8 * binding.frame_bytes(true)).to_string())
+        .replace("@WIRES@", &binding.0.iter().map(wire).collect::<String>())
         .replace("@TOP@", &sources.top)
-        .replace("@CONNECTIONS@", &connections.join(", "))
-        .replace("@OUTPUTS@", &binding.output_values(|name| format!("port_{name}")).join(", "));
+        .replace("@PARAMETERS@", &if parameters.is_empty() { parameters } else { format!("#({parameters}) ") })
+        .replace("@CONNECTIONS@", &list(&mut binding.0.iter().map(|port| format!(".{0}(port_{0})", port.name))))
+        .replace(
+            "@OUTPUTS@",
+            &list(
+                &mut outputs
+                    .map(|port| format!("{{{}{{1'b0}}}}, port_{}", 8 * port.bytes() as u32 - port.width, port.name)),
+            ),
+        );
     put(sources.path(), "harness.v", &harness)?;
-    IVERILOG
-        .run(sources.path(), &sources.with(&["-g2012", "-s", "lzwsim_harness", "-o", "harness.vvp", "harness.v"]))
+    sources
+        .run(IVERILOG, &sources.with(&["-g2012", "-Y.sv", "-s", "lzwsim_harness", "-o", "harness.vvp", "harness.v"]))
         .map(drop)
 }
 
 pub(super) struct Icarus {
     process: Child,
     lines: Receiver<String>,
-    settings: Vec<SignalId>,
-    request: String,
+    /// It must be let finish, so that its dump is whole.
+    is_dumping: bool,
 }
 
 impl Icarus {
-    pub fn start(sources: &Sources, settings: Vec<SignalId>) -> Result<Self> {
-        let mut process = VVP.spawn(sources.path(), &["-n", "harness.vvp"])?;
+    pub fn start(sources: &Sources, launch: &Launch) -> Result<Self> {
+        let mut arguments = vec!["-n".to_owned(), sources.path().join("harness.vvp").display().to_string()];
+        arguments.extend(
+            launch
+                .dump
+                .iter()
+                .flat_map(|(path, steps)| [format!("+dump={}", path.display()), format!("+from={}", steps.start)]),
+        );
+        let mut process = VVP.spawn(&sources.data_folder, &arguments.iter().map(String::as_str).collect::<Vec<_>>())?;
         let (sender, lines) = channel();
         if let (Some(output), Some(mut errors)) = (process.stdout.take(), process.stderr.take()) {
             let mut lines = BufReader::new(output).split(b'\n').map_while(std::result::Result::ok);
@@ -80,64 +96,59 @@ impl Icarus {
             });
             std::thread::spawn(move || std::io::copy(&mut errors, &mut std::io::sink()));
         }
-        Ok(Self { process, lines, settings, request: String::new() })
+        Ok(Self { process, lines, is_dumping: launch.dump.is_some() })
     }
 
-    fn answer(&mut self) -> Result<String> {
-        let mut last_words = String::new();
+    /// What follows the next mark, or `None` if the simulation has ended.
+    fn answer(&mut self, printed: &mut String) -> Result<Option<String>> {
         loop {
             match self.lines.recv_timeout(PATIENCE) {
                 Ok(line) => match line.split_once(MARK) {
-                    Some((_, values)) => return Ok(values.to_owned()),
-                    None => last_words = format!("{}\n{line}", last_words.lines().last().unwrap_or_default()),
+                    Some((before, answer)) => {
+                        *printed += before;
+                        return Ok(Some(answer.trim().to_owned()));
+                    }
+                    None => *printed += &format!("{line}\n"),
                 },
                 Err(RecvTimeoutError::Timeout) => {
                     return Err(Error::Failed("the Verilog does not settle under Icarus".to_owned()));
                 }
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(Error::Failed(format!("the Verilog ended the simulation\n{last_words}")));
-                }
+                Err(RecvTimeoutError::Disconnected) => return Ok(None),
             }
         }
     }
 }
 
-/// A binary number: its value with `x` and `z` as 0, and which bits those were.
-fn four_state(digits: &str) -> (u64, u64) {
-    digits.bytes().fold((0, 0), |(value, unknown), digit| {
-        (value << 1 | u64::from(digit == b'1'), unknown << 1 | u64::from(digit > b'1'))
-    })
-}
-
-impl Stepper for Icarus {
-    fn configure(&mut self, port: SignalId, value: u64) {
-        if let Some(index) = self.settings.iter().position(|&setting| setting == port) {
-            self.request += &format!("{:x} {value:x} 0 0 0 0 0\n", index + 1);
-        }
-    }
-
-    fn step(&mut self, pins: &Pins, _values: &mut [u64]) -> Result<Sampled> {
-        let words = pins.words().map(|word| format!("{word:x}"));
-        let request = format!("{}0 {}\n", std::mem::take(&mut self.request), words.join(" "));
+impl Engine for Icarus {
+    fn step(&mut self, Frames { inputs, outputs, unknown }: &mut Frames, printed: &mut String) -> Result<bool> {
+        let digits = inputs
+            .iter()
+            .rev()
+            .flat_map(|byte| [byte >> 4, byte & 15])
+            .map(|digit| b"0123456789abcdef"[usize::from(digit)]);
         if let Some(input) = &mut self.process.stdin {
             // If the simulation has ended, its answer says so better than this error would.
-            let _ = input.write_all(request.as_bytes());
+            let _ = input.write_all(&digits.chain([b'\n']).collect::<Vec<u8>>());
         }
-        let answer = self.answer()?;
-        let fields: [(u64, u64); 6] = (answer.split_whitespace().map(four_state).collect::<Vec<_>>().try_into())
-            .map_err(|_| Error::usage(format!("cannot read this line from Icarus: {answer}")))?;
-        let [_, (keep, _), _, (valid, _), ..] = fields;
-        let kept_bits = (0..8).fold(0, |bits, lane| bits | ((keep >> lane & 1) * (0xff << (8 * lane))));
-        // Handshakes always count; the rest only in a valid beat, and data only where it is kept.
-        let counts = [valid * kept_bits, valid * u64::MAX, valid, 1, 1, valid * u64::MAX];
-        let unknown = (0..6).rev().find(|&port| fields[port].1 & counts[port] != 0).map(|port| OUTPUTS[port]);
-        Ok(Sampled { outputs: fields.map(|(value, _)| value), unknown })
+        let Some(bits) = self.answer(printed)? else { return Ok(true) };
+        for ((byte, unknown), digits) in outputs.iter_mut().zip(unknown).zip(bits.as_bytes().rchunks(8)) {
+            *byte = digits.iter().fold(0, |bits, &digit| bits << 1 | u8::from(digit == b'1'));
+            *unknown = digits.iter().fold(0, |bits, &digit| bits << 1 | u8::from(digit > b'1'));
+        }
+        let has_ended = self.answer(printed)?.is_none();
+        // Icarus goes on after `$error` and a failed assertion. It prints both as two such lines.
+        let mut pairs = printed.lines().zip(printed.lines().skip(1));
+        Ok(has_ended
+            || pairs.any(|(first, second)| first.starts_with("ERROR: ") && second.trim_start().starts_with("Time: ")))
     }
 }
 
 impl Drop for Icarus {
     fn drop(&mut self) {
+        drop(self.process.stdin.take());
+        while self.is_dumping && self.lines.recv_timeout(Duration::from_secs(10)).is_ok() {}
         // Either call fails only if the process has gone already.
-        let _ = self.process.kill().and_then(|()| self.process.wait());
+        let _ = self.process.kill();
+        let _ = self.process.wait();
     }
 }

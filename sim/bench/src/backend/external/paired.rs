@@ -3,7 +3,7 @@
 //! The Verilog simulator shows only ports. The kernel supplies the inner signals for the checker,
 //! the counters and the waves, and the ports of the two are compared in every cycle.
 
-use super::External;
+use super::{External, PortMap, Purpose, Sources};
 use crate::backend::compiled::Compiled;
 use crate::backend::{
     Backend, BackendKind, Batch, Counters, Location, OUTPUT_TAP, Plan, PortFault, Ran, Stamp, Tap, When,
@@ -32,7 +32,7 @@ impl Paired {
             .print(&circuit.design)?
             .modules
             .concat();
-        let external = External::of_text(kind, "exported", &text)?;
+        let external = External::build(kind, Sources::of_text("exported", &text)?, &PortMap::default(), Purpose::Ours)?;
         // Unchecked, a wrong `s_axis_tready` still shows, in the cycles of the output.
         let ready = plan.is_checked.then(|| Tap { when: When::Set(circuit.ports.s_ready), fields: vec![] });
         let taps = [plan.taps[OUTPUT_TAP].clone()].into_iter().chain(ready.clone()).collect();

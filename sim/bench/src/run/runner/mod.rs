@@ -108,7 +108,8 @@ impl<'a, 'o> Runner<'a, 'o> {
         let (mut uncounted, mut was_in_mid_packet) = (self.driver.backend.counters(), false);
         let (started, aside) = (Instant::now(), self.driver.backend.time_aside());
         let mut first = 0;
-        for reset in if options.resets { reset::plan(work, options.seed) } else { vec![] } {
+        let lens = work.packets.iter().filter(|_| options.resets).map(|packet| packet.data.len() * work.passes as u64);
+        for reset in reset::plan(&lens.collect::<Vec<_>>(), options.seed) {
             was_in_mid_packet |= self.run_into(first, reset)?;
             if self.accounts.is_cut_short() {
                 break;
@@ -280,8 +281,7 @@ impl<'a, 'o> Runner<'a, 'o> {
             why,
             code: wrong_byte.and_then(|(offset, bits)| work.coder.culprit(index, offset, bits)),
             injected: outcome.injected.clone(),
-            waves: None,
-            reproduce: None,
+            ..Mismatch::default()
         }))
     }
 }

@@ -1,0 +1,87 @@
+//! Runs a core that someone else wrote. Its timing and its beats are its own: it is held to the
+//! AXI4-Stream rules in each cycle, and a [`Referee`] judges each packet of its output.
+//!
+//! A *symbol* is a byte, or on a bus of codes a code.
+
+mod inner_waves;
+mod recorder;
+mod session;
+mod sink;
+mod source;
+
+use crate::backend::{Dut, Launch};
+use crate::error::{Error, Mismatch, Result};
+use crate::files::Output;
+use crate::run::{Options, Outcome};
+use crate::tools::work_folder;
+use crate::waves::{CYCLES_AFTER_FAULT, CYCLES_BEFORE_FAULT, WaveOptions};
+use session::Session;
+use std::path::Path;
+
+/// What a core is sent for one packet, and what the model makes of it.
+pub struct Exercise {
+    pub name: String,
+    pub input: Vec<u32>,
+    /// Empty if the core may write something else.
+    pub expected: Vec<u32>,
+    /// More symbols than any right output has.
+    pub too_many: usize,
+}
+
+/// What is wrong with a packet's output.
+#[derive(Default)]
+pub struct Objection {
+    /// The number of the first wrong symbol; their count, if it is the end that is wrong.
+    pub at: usize,
+    pub signal: &'static str,
+    pub why: String,
+    pub expected: u64,
+    pub actual: u64,
+    pub code: Option<String>,
+    pub note: Option<String>,
+}
+
+/// How a packet's output has ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    /// With the value of `error`, if the core has that port.
+    Closed(Option<u64>),
+    /// It has not: the run has stopped.
+    Open,
+}
+
+/// Knows the packets of a job, and what may come of them.
+pub trait Referee {
+    /// The length of each packet.
+    fn lens(&self) -> Vec<u64>;
+    /// How many times in a row the core takes each.
+    fn passes(&self) -> usize;
+    fn exercise(&self, packet: usize) -> Result<Exercise>;
+    fn setting(&self, packet: usize, port: &str) -> Option<u64>;
+    /// The output as bytes, or what is wrong with it.
+    fn judge(&self, packet: usize, output: &[u32], ending: Ending) -> Result<std::result::Result<Vec<u8>, Objection>>;
+    /// How many symbols of a stream a core can write before it has any input.
+    fn opening_symbols(&self) -> usize;
+}
+
+pub fn run(dut: &Dut, referee: &dyn Referee, options: &Options, output: Option<&mut Output>) -> Result<Outcome> {
+    let mut result = Session::new(dut, referee, options, &Launch { seed: options.seed, dump: None })?.run(output);
+    if let (Err(Error::Mismatch(mismatch)), Some(path)) = (&mut result, &options.fault_waves) {
+        // If the folder cannot be made, the attempt to write there says so.
+        path.parent().map(std::fs::create_dir_all);
+        mismatch.waves =
+            Some(draw(dut, referee, options, mismatch, path).map(|()| path.clone()).map_err(|error| error.to_string()));
+    }
+    result
+}
+
+/// Repeats a run up to its mismatch, with the bench's waves and the simulator's own, and joins the two.
+fn draw(dut: &Dut, referee: &dyn Referee, options: &Options, mismatch: &Mismatch, path: &Path) -> Result<()> {
+    let (folder, tick) = (work_folder()?, mismatch.tick);
+    let steps = tick - mismatch.cycle.map_or(tick, |cycle| cycle.min(CYCLES_BEFORE_FAULT))..tick + CYCLES_AFTER_FAULT;
+    let dump = folder.path().join("inner.vcd");
+    let replay = Options { waves: Some(WaveOptions::around(mismatch, path)), progress: None, ..options.clone() };
+    let launch = Launch { seed: options.seed, dump: Some((dump.clone(), steps.clone())) };
+    Session::new(dut, referee, &replay, &launch)?.replay(tick, steps.end)?;
+    inner_waves::add(path, &dump, dut, steps.start)
+}

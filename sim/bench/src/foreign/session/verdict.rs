@@ -1,0 +1,105 @@
+//! Turns what went wrong in a session into the report of a mismatch.
+
+use super::Session;
+use crate::error::{Error, Mismatch, Result};
+use crate::foreign::sink::Violation;
+use crate::foreign::{Ending, Objection};
+
+impl Session<'_> {
+    /// No run hangs or writes for ever, and nothing follows the last packet.
+    pub(super) fn check_bounds(&self, ending: Option<Ending>) -> std::result::Result<(), Violation> {
+        let bound = self.dut.manners.progress_bound.saturating_add(self.options.stalls.longest_run());
+        let (written, surplus) = (self.sink.symbols.len(), |why: &str| Err(("m_axis_tvalid", [0, 1], why.to_owned())));
+        match self.open.front() {
+            None if ending.is_some() || written > self.referee.opening_symbols() => {
+                surplus("a beat follows the end of the last stream")
+            }
+            Some(exercise) if written >= exercise.too_many => surplus("the core does not stop writing"),
+            _ if self.outcome.packets.len() == self.lens.len() => Ok(()),
+            _ if self.tick > self.last_in.max(self.last_out.unwrap_or(0)).saturating_add(bound) => {
+                let signal = if self.source.has_beats() && !self.sink.waits_for_valid {
+                    "s_axis_tready"
+                } else {
+                    "m_axis_tvalid"
+                };
+                let hint = match (self.sink.waits_for_valid, self.outcome.packets.len()) {
+                    (true, _) => "; the sink is waiting for tvalid before it raises tready, as AXI4-Stream allows",
+                    (false, 1..) if !self.is_one_at_a_time => {
+                        "; if it needs a reset after a stream, give --reset-each-stream"
+                    }
+                    _ => "",
+                };
+                Err((
+                    signal,
+                    [1, 0],
+                    format!("the core hangs: no beat has moved on either side for {bound} cycles{hint}"),
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn mismatch(&self, tick: u64, stage: &str, signal: &str, [expected, actual]: [u64; 2], why: String) -> Mismatch {
+        let packet = self.outcome.packets.len().min(self.lens.len() - 1);
+        Mismatch {
+            cycle: self.origin.and_then(|origin| tick.checked_sub(origin)),
+            tick,
+            core: self.dut.direction.core_name(),
+            stream: self
+                .open
+                .front()
+                .map_or("the quiet after the last packet".to_owned(), |exercise| exercise.name.clone()),
+            input_offset: self.offset_at(tick, packet),
+            stage: stage.to_owned(),
+            signal: signal.to_owned(),
+            expected,
+            actual,
+            why,
+            packet,
+            printed: self.dut.in_users_words(&self.simulator.printed),
+            ..Mismatch::default()
+        }
+    }
+
+    /// The symbols of the packet that had gone in when the beat that was offered at a tick left.
+    fn offset_at(&self, tick: u64, packet: usize) -> u64 {
+        let known = self.offsets.iter().find(|(at, _)| *at >= tick);
+        known.filter(|_| tick < self.tick).map_or(self.oldest_offset(packet), |(_, offset)| *offset)
+    }
+
+    pub(super) fn objection(&self, Objection { at, signal, why, expected, actual, code, note }: Objection) -> Error {
+        let tick = self.sink.ticks.get(at).copied().unwrap_or(self.tick);
+        Error::Mismatch(Box::new(Mismatch {
+            code,
+            note,
+            ..self.mismatch(tick, "output", signal, [expected, actual], why)
+        }))
+    }
+
+    /// A wrong symbol that came before it is the earlier mismatch.
+    pub(super) fn violation(&self, (signal, values, why): Violation) -> Result<Error> {
+        if !self.open.is_empty()
+            && let Err(objection) = self.referee.judge(self.outcome.packets.len(), &self.sink.symbols, Ending::Open)?
+        {
+            return Ok(self.objection(objection));
+        }
+        let stage = if why.starts_with("the core hangs") { "progress" } else { "ports" };
+        Ok(Error::Mismatch(Box::new(self.mismatch(self.tick, stage, signal, values, why))))
+    }
+
+    /// The core has failed an assertion of its own, or ended the simulation.
+    pub(super) fn stopped(&self) -> Error {
+        let printed =
+            if self.simulator.last_printed.is_empty() { &self.simulator.printed } else { &self.simulator.last_printed };
+        let lines: Vec<&str> = printed.lines().map(str::trim).collect();
+        let text = self.dut.in_users_words(&lines[lines.len().saturating_sub(6)..].join("\n    "));
+        let why = format!("the core stopped the run with a failed assertion, $error, $fatal or $finish\n    {text}");
+        Error::Mismatch(Box::new(self.mismatch(
+            self.tick,
+            "assertion",
+            self.dut.name(),
+            [0, 0],
+            why.trim_end().to_owned(),
+        )))
+    }
+}

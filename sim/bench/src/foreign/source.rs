@@ -1,0 +1,102 @@
+//! Offers one packet to someone else's core, on a bus of any width.
+
+use crate::backend::{Bound, Dut, Simulator};
+use crate::run::null_bytes::Thinner;
+use rand::{Rng, RngCore, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+pub(super) struct Source<'a> {
+    data: Option<&'a Bound>,
+    /// `tkeep`, `tlast` and `tvalid`.
+    strobes: [Option<&'a Bound>; 3],
+    has_codes: bool,
+    /// The bytes that a beat takes in `beats`.
+    stride: usize,
+    thinner: Option<Thinner>,
+    junk: Xoshiro256PlusPlus,
+    beats: Vec<u8>,
+    keeps: Vec<u64>,
+    next: usize,
+    /// A beat is on offer.
+    pub is_valid: bool,
+    /// Symbols of the packet that the core has taken.
+    pub offset: u64,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(dut: &'a Dut, seed: u64, wants_null_bytes: bool) -> Self {
+        let (data, has_codes) = (dut.port("s_axis_tdata"), dut.has_codes_on("s_axis"));
+        let stride = if has_codes { 4 } else { data.map_or(1, |data| data.width as usize / 8) };
+        let takes_null_bytes = wants_null_bytes && dut.has_port("s_axis_tkeep") && !has_codes;
+        Self {
+            data,
+            strobes: ["s_axis_tkeep", "s_axis_tlast", "s_axis_tvalid"].map(|role| dut.port(role)),
+            has_codes,
+            stride,
+            thinner: takes_null_bytes.then(|| Thinner::new(seed, stride)),
+            junk: Xoshiro256PlusPlus::seed_from_u64(seed),
+            beats: vec![],
+            keeps: vec![],
+            next: 0,
+            is_valid: false,
+            offset: 0,
+        }
+    }
+
+    /// Drops what is left of the packet.
+    pub fn clear(&mut self) {
+        (self.beats, self.keeps, self.next, self.is_valid) = (vec![], vec![], 0, false);
+    }
+
+    pub fn load(&mut self, symbols: &[u32]) {
+        self.clear();
+        self.offset = 0;
+        let bytes: Vec<u8> = symbols.iter().map(|&symbol| symbol as u8).collect();
+        if let Some(thinner) = &mut self.thinner {
+            return thinner.spread(&bytes, true, &mut self.beats, &mut self.keeps);
+        } else if self.has_codes {
+            (self.beats, self.keeps) =
+                (symbols.iter().flat_map(|code| code.to_le_bytes()).collect(), vec![u64::MAX; symbols.len()]);
+        } else {
+            self.keeps = bytes.chunks(self.stride).map(|beat| u64::MAX >> (64 - beat.len())).collect();
+            self.beats = bytes;
+        }
+        self.keeps.resize(self.keeps.len().max(1), 0);
+        self.beats.resize(self.keeps.len() * self.stride, 0);
+    }
+
+    pub fn has_beats(&self) -> bool {
+        self.next < self.keeps.len()
+    }
+
+    /// Offers the next beat, if it may or already has. Otherwise the bus has junk.
+    pub fn drive(&mut self, simulator: &mut Simulator, may_offer: bool) {
+        self.is_valid = self.has_beats() && (self.is_valid || may_offer);
+        let mut junk = [0; 64];
+        let (beat, keep, last) = if self.is_valid {
+            (
+                &self.beats[self.next * self.stride..][..self.stride],
+                self.keeps[self.next],
+                self.next + 1 == self.keeps.len(),
+            )
+        } else {
+            self.junk.fill_bytes(&mut junk[..self.stride]);
+            (&junk[..self.stride], self.junk.random(), self.junk.random())
+        };
+        match (self.data, beat.first_chunk().filter(|_| self.has_codes)) {
+            (Some(data), Some(&code)) => simulator.set(data, u32::from_le_bytes(code).into()),
+            (Some(data), None) => simulator.set_bytes(data, beat),
+            (None, _) => {}
+        }
+        for (port, value) in self.strobes.into_iter().zip([keep, last.into(), self.is_valid.into()]) {
+            port.inspect(|port| simulator.set(port, value));
+        }
+    }
+
+    /// The core has taken the beat on offer. Returns the symbols in it.
+    pub fn accept(&mut self) -> u64 {
+        let symbols = u64::from(self.keeps[self.next].count_ones()).min(if self.has_codes { 1 } else { u64::MAX });
+        (self.next, self.is_valid, self.offset) = (self.next + 1, false, self.offset + symbols);
+        symbols
+    }
+}

@@ -15,7 +15,7 @@ fn each_coder_and_engine_detects_its_share_of_faults_and_none_is_silent() {
             // The floor is 95%, less two standard deviations of a sample of this size.
             let [changes, detected] = ["total", "detected"].map(|name| count(&tally["logic"], name) as f64);
             assert!(detected >= 0.95 * changes - 2.0 * (0.95 * 0.05 * changes).sqrt(), "{cores}: {tally}");
-            assert_eq!(count(tally, "slower"), 0, "{cores}: {tally}");
+            assert_eq!(count(&tally["logic"], "slower"), 0, "{cores}: {tally}");
         }
     }
 }

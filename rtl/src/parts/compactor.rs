@@ -50,9 +50,9 @@ impl<const D: usize, const K: usize> Logic for Compactor<D, K> {
         dff_setup!(self, clock, held, filled, flushing);
 
         self.held_bits.next = 0.into();
-        for i in 0..K {
-            if self.filled.q.val().get_bit(i) {
-                self.held_bits.next = self.held_bits.val() | (bits::<D>(0xff) << (8 * i).to_bits::<6>());
+        for i in 1..K {
+            if self.filled.q.val().get_bit(i - 1) {
+                self.held_bits.next = !(!bits::<D>(0) << (8 * i).to_bits::<6>());
             }
         }
 

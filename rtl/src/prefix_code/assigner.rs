@@ -83,6 +83,8 @@ pub struct CodeAssigner {
     /// The place of the offered code among all codes, while it is offered.
     pub rank: Signal<Out, Bits<8>>,
     last_symbol: Parameter<Bits<8>>,
+    /// The bits that a counter can have, with this alphabet.
+    counter_bits: Parameter<Bits<9>>,
     /// The code length of each symbol.
     lengths: Ram<Bits<5>, 8>,
     level_table: LevelTable,
@@ -96,7 +98,13 @@ pub struct CodeAssigner {
 
 impl CodeAssigner {
     pub fn new(symbols: usize) -> Self {
-        Self { last_symbol: Parameter::of(symbols - 1), lengths: Ram::new(clog2(symbols)), ..Self::default() }
+        Self {
+            counter_bits: Parameter::of(super::counter_bits(symbols)),
+            last_symbol: Parameter::of(symbols - 1),
+            lengths: Ram::new(clog2(symbols)),
+            level_table: LevelTable::new(symbols),
+            ..Self::default()
+        }
     }
 }
 
@@ -154,7 +162,7 @@ impl Logic for CodeAssigner {
                 }
             }
             State::Count => {
-                self.symbol.d.next = self.symbol.q.val() + 1;
+                self.symbol.d.next = (self.symbol.q.val() + 1) & self.counter_bits.val().get_bits::<8>(0);
                 self.state.d.next = State::Take;
                 if self.assigned.last.val() {
                     self.symbol.d.next = 0.into();
@@ -185,7 +193,7 @@ impl Logic for CodeAssigner {
             }
             State::Offer => {
                 if self.assigned.ready.val() {
-                    self.symbol.d.next = self.symbol.q.val() + 1;
+                    self.symbol.d.next = (self.symbol.q.val() + 1) & self.counter_bits.val().get_bits::<8>(0);
                     self.state.d.next = State::ReadLength;
                     if self.assigned.last.val() {
                         self.state.d.next = State::Idle;

@@ -3,7 +3,7 @@
 //! Codes are handled as fractions of 2^24, so that the first code of a level is simply the sum of
 //! all shorter ones, and a table is a whole prefix code exactly if the sum of all is 1.
 
-use crate::parts::Ram;
+use crate::parts::{Parameter, Ram};
 use rust_hdl::prelude::*;
 
 /// Keeps a word for each code length. Each step reads a word in one cycle and changes it in a later one.
@@ -38,6 +38,10 @@ pub struct LevelTable {
     pub code: Signal<Out, Bits<24>>,
     /// The place of `code` among all codes, in the same cycle.
     pub rank: Signal<Out, Bits<8>>,
+    /// The bits that a count or a rank can have, with this alphabet.
+    rank_bits: Parameter<Bits<9>>,
+    /// The same for a code or a bound of a valid table.
+    code_bits: Parameter<Bits<25>>,
     /// For each length: a count; once summed, the next rank with the next code above it.
     levels: Ram<Bits<33>, 5>,
     /// The code space that the summed levels take, out of 2^24.
@@ -46,6 +50,19 @@ pub struct LevelTable {
     ranks: DFF<Bits<9>>,
     spare_bits: Signal<Local, Bits<5>>,
     grown_sum: Signal<Local, Bits<32>>,
+    word: Signal<Local, Bits<33>>,
+}
+
+impl LevelTable {
+    /// No code of so many symbols is longer than `symbols` - 1 bits.
+    pub fn new(symbols: usize) -> Self {
+        let (rank_bits, spare_bits) = (super::counter_bits(symbols), 25 - symbols.min(25));
+        Self {
+            rank_bits: Parameter::of(rank_bits),
+            code_bits: Parameter::of((1 << 25) - (1 << spare_bits)),
+            ..Self::default()
+        }
+    }
 }
 
 impl Logic for LevelTable {
@@ -60,7 +77,7 @@ impl Logic for LevelTable {
         self.spare_bits.next = bits::<5>(24) - self.level.val();
         self.grown_sum.next = self.sum.q.val()
             + (bit_cast::<32, 9>(self.levels.read_data.val().get_bits::<9>(0)) << self.spare_bits.val());
-        self.bound.next = self.grown_sum.val().get_bits::<25>(0);
+        self.bound.next = self.grown_sum.val().get_bits::<25>(0) & self.code_bits.val();
         self.base.next =
             self.ranks.q.val().get_bits::<8>(0) - (self.sum.q.val() >> self.spare_bits.val()).get_bits::<8>(0);
         self.code.next = self.levels.read_data.val().get_bits::<24>(9) >> self.spare_bits.val();
@@ -73,24 +90,26 @@ impl Logic for LevelTable {
             self.clears.val() || self.counts.val() || self.sums.val() || self.advances.val();
         self.levels.write_address.next = self.level.val();
         if self.clears.val() {
-            self.levels.write_data.next = 0.into();
+            self.word.next = 0.into();
         } else if self.counts.val() {
-            self.levels.write_data.next = self.levels.read_data.val() + 1;
+            self.word.next = self.levels.read_data.val() + 1;
         } else if self.sums.val() {
-            self.levels.write_data.next =
-                (bit_cast::<33, 32>(self.sum.q.val()) << 9) | bit_cast::<33, 9>(self.ranks.q.val());
+            self.word.next = (bit_cast::<33, 32>(self.sum.q.val()) << 9) | bit_cast::<33, 9>(self.ranks.q.val());
         } else {
-            self.levels.write_data.next =
-                self.levels.read_data.val() + ((bits::<33>(512) << self.spare_bits.val()) | 1);
+            self.word.next = self.levels.read_data.val() + ((bits::<33>(512) << self.spare_bits.val()) | 1);
         }
+        self.levels.write_data.next = self.word.val()
+            & ((bit_cast::<33, 25>(self.code_bits.val()) << 9) | bit_cast::<33, 9>(self.rank_bits.val()));
 
         // The running sums.
         if self.restart.val() {
             self.sum.d.next = 0.into();
             self.ranks.d.next = 0.into();
         } else if self.sums.val() {
-            self.sum.d.next = self.grown_sum.val();
-            self.ranks.d.next = self.ranks.q.val() + self.levels.read_data.val().get_bits::<9>(0);
+            // Each code takes half the space at most.
+            self.sum.d.next = self.grown_sum.val() & ((bit_cast::<32, 9>(self.rank_bits.val()) << 23) | 0x7f_ffff);
+            self.ranks.d.next =
+                (self.ranks.q.val() + self.levels.read_data.val().get_bits::<9>(0)) & self.rank_bits.val();
         }
     }
 }

@@ -3,7 +3,7 @@
 //! The leaves are sorted, and merged nodes come out in rising order by themselves, so the two
 //! lightest are always at the heads of the two queues. Nodes are numbered from 0 as they are made.
 
-use crate::parts::Ram;
+use crate::parts::{Parameter, Ram};
 use rust_hdl::prelude::*;
 
 #[derive(Copy, Clone, PartialEq, Debug, LogicState)]
@@ -39,6 +39,10 @@ pub struct Merger {
     pub parent: Signal<Out, Bits<8>>,
     /// This cycle has the last link, so `parent` is the root.
     pub done: Signal<Out, Bit>,
+    /// The alphabet is large enough for a code to be too long, so that counts may have to be halved.
+    may_halve: Parameter<Bit>,
+    /// The bits that a counter can have, with this alphabet.
+    counter_bits: Parameter<Bits<9>>,
     /// The weight of each node: the second queue.
     weights: Ram<Bits<32>, 8>,
     /// The step of a pick.
@@ -60,7 +64,12 @@ pub struct Merger {
 
 impl Merger {
     pub fn new(symbols: usize) -> Self {
-        Self { weights: Ram::new(clog2(symbols)), ..Self::default() }
+        Self {
+            counter_bits: Parameter::of(super::counter_bits(symbols)),
+            may_halve: Parameter::new(symbols > 25),
+            weights: Ram::new(clog2(symbols)),
+            ..Self::default()
+        }
     }
 }
 
@@ -74,9 +83,9 @@ impl Logic for Merger {
         self.weights.read_address.next = self.nodes_taken.q.val();
 
         // The lighter of the two heads. A leaf wins a tie.
-        self.leaf_weight.next = self.leaf.val().get_bits::<32>(8) >> self.halvings.val();
-        if self.halvings.val().any() {
-            self.leaf_weight.next = self.leaf_weight.val() | 1;
+        self.leaf_weight.next = self.leaf.val().get_bits::<32>(8);
+        if self.may_halve.val() && self.halvings.val().any() {
+            self.leaf_weight.next = (self.leaf_weight.val() >> self.halvings.val()) | 1;
         }
         self.picks_leaf.next = self.leaves_taken.q.val() != self.leaves.val()
             && (self.nodes_taken.q.val() == self.node.q.val()
@@ -112,14 +121,14 @@ impl Logic for Merger {
             State::ReadHeads => self.state.d.next = State::Pick,
             State::Pick => {
                 if self.picks_leaf.val() {
-                    self.leaves_taken.d.next = self.leaves_taken.q.val() + 1;
+                    self.leaves_taken.d.next = (self.leaves_taken.q.val() + 1) & self.counter_bits.val();
                 } else {
-                    self.nodes_taken.d.next = self.nodes_taken.q.val() + 1;
+                    self.nodes_taken.d.next = (self.nodes_taken.q.val() + 1) & self.counter_bits.val().get_bits::<8>(0);
                 }
                 self.first_weight.d.next = self.weight.val();
                 self.is_second.d.next = !self.is_second.q.val();
                 if self.is_second.q.val() {
-                    self.node.d.next = self.node.q.val() + 1;
+                    self.node.d.next = (self.node.q.val() + 1) & self.counter_bits.val().get_bits::<8>(0);
                 }
                 self.state.d.next = State::ReadHeads;
                 if self.done.val() {

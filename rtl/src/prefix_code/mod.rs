@@ -54,3 +54,8 @@ pub enum PrefixActivity {
     /// Opening or closing a packet.
     Framing,
 }
+
+/// The bits that a number up to `symbols` can have. A counter that is masked with them is only as wide as it need be.
+fn counter_bits(symbols: usize) -> usize {
+    (symbols + 1).next_power_of_two() - 1
+}

@@ -4,7 +4,7 @@
 //! with a 0 fill a half from the bottom and those with a 1 from the top, so no pass has to count
 //! them first. There are as many passes as the largest count has bits.
 
-use crate::parts::Ram;
+use crate::parts::{Parameter, Ram};
 use rust_hdl::prelude::*;
 
 /// Collects items, each a count and a symbol, and sorts them by rising count.
@@ -27,6 +27,8 @@ pub struct Sorter {
     pub rank: Signal<In, Bits<9>>,
     /// That item, a cycle after `rank`.
     pub item: Signal<Out, Bits<40>>,
+    /// The bits that a counter can have, with this alphabet.
+    counter_bits: Parameter<Bits<9>>,
     /// The two halves, at even and odd addresses.
     items: Ram<Bits<40>, 9>,
     /// The number of items.
@@ -52,7 +54,11 @@ pub struct Sorter {
 
 impl Sorter {
     pub fn new(symbols: usize) -> Self {
-        Self { items: Ram::new(clog2(symbols) + 1), ..Self::default() }
+        Self {
+            counter_bits: Parameter::of(super::counter_bits(symbols)),
+            items: Ram::new(clog2(symbols) + 1),
+            ..Self::default()
+        }
     }
 }
 
@@ -81,13 +87,13 @@ impl Logic for Sorter {
         self.items.write_address.next = self.total.q.val() << 1;
         self.items.write_data.next = self.new_item.val();
         if self.adds.val() {
-            self.total.d.next = self.total.q.val() + 1;
+            self.total.d.next = (self.total.q.val() + 1) & self.counter_bits.val();
             self.at_bottom.d.next = self.total.q.val() + 1;
             self.bits_left.d.next = self.bits_left.q.val() | self.new_item.val().get_bits::<32>(8);
         } else if self.sort.val() && !self.is_sorted.val() {
             self.moving.d.next = self.taken.q.val() != self.total.q.val();
             if self.taken.q.val() != self.total.q.val() {
-                self.taken.d.next = self.taken.q.val() + 1;
+                self.taken.d.next = (self.taken.q.val() + 1) & self.counter_bits.val();
             }
             self.items.write_data.next = self.item.val();
             if !self.moving.q.val() {
@@ -102,10 +108,10 @@ impl Logic for Sorter {
                 }
             } else if (self.item.val().get_bits::<32>(8) >> self.digit.q.val()).get_bit(0) {
                 self.items.write_address.next = (!self.ones.q.val() << 1) | bit_cast::<9, 1>(!self.half.q.val());
-                self.ones.d.next = self.ones.q.val() + 1;
+                self.ones.d.next = (self.ones.q.val() + 1) & self.counter_bits.val();
             } else {
                 self.items.write_address.next = (self.zeros.q.val() << 1) | bit_cast::<9, 1>(!self.half.q.val());
-                self.zeros.d.next = self.zeros.q.val() + 1;
+                self.zeros.d.next = (self.zeros.q.val() + 1) & self.counter_bits.val();
             }
         }
 

@@ -82,6 +82,8 @@ impl Family for Huffman {
     fn payloads(&self, _settings: &Settings, _engine: Engine, random: &mut Random) -> Payloads {
         let mut payloads: Payloads =
             [7, 24, 25].map(|depth| (format!("a tree {depth} deep"), with_counts(deepest(depth), random))).into();
+        // A bit for each byte, so that the output ends at each place in its last beat.
+        payloads.extend((2..34).map(|len| (format!("{len} bits"), (0..len).map(|at| u8::from(at == 0)).collect())));
         payloads.push(("equal counts".to_owned(), (0..=255).collect()));
         payloads.extend((2..12).map(|len| (format!("{len} bytes"), noise(len, 256, random))));
         for (symbols, bits) in [(256, 4), (255, 7), (129, 5), (60, 9), (17, 11)] {

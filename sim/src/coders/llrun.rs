@@ -76,6 +76,7 @@ impl Family for Llrun {
         // The sorter makes a pass for each bit of the largest count.
         payloads
             .extend((2..13).map(|bit| (format!("a count of 2^{bit}"), [vec![0x80; 1 << bit], vec![0x7f]].concat())));
+        payloads.push(("large counts in every class".to_owned(), [0xff, 0x00, 0x01].repeat(1 << 14)));
         // A few octets, some much rarer than others, give the classes codes of every shape.
         for _ in 0..40 {
             let octets = [(); 5].map(|()| random.random::<u8>() & random.random::<u8>() & random.random::<u8>());

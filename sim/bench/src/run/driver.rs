@@ -26,6 +26,8 @@ pub(super) struct Driver<'a> {
     pub origin: Option<u64>,
     /// The tick in which the core last took a beat.
     pub last_accept: u64,
+    /// The source offers nothing for now.
+    pub holds_back: bool,
 }
 
 impl<'a> Driver<'a> {
@@ -42,6 +44,7 @@ impl<'a> Driver<'a> {
             tick: 0,
             origin: None,
             last_accept: 0,
+            holds_back: false,
         }
     }
 
@@ -71,7 +74,7 @@ impl<'a> Driver<'a> {
 
     /// Clocks up to `cycles` cycles. The caller adds them to `tick` once it has read their records.
     pub fn clock(&mut self, cycles: u64, tracing: bool, reset: bool) -> Result<Ran> {
-        let input = self.source.offer(cycles)?;
+        let input = if self.holds_back { Batch { cycles, ..Batch::default() } } else { self.source.offer(cycles)? };
         // Stalls begin after cycle 0, so that the power-on time does not depend on them.
         let stalls = if self.origin.is_some() { self.stalls.next_batch() } else { &[0] };
         let ran = self.backend.run(&Batch { reset, tracing, stalls, ..input })?;

@@ -71,7 +71,7 @@ impl Statement {
 pub(super) fn body(design: &Design, module: usize, comments: &[String]) -> Result<Vec<Statement>, Error> {
     let source = &design.modules[module].statements;
     let comments = if comments.len() == count(source) { comments } else { &[] };
-    let mut reader = Reader { design, module, indices: vec![], comments, next: 0, waiting: String::new() };
+    let mut reader = Reader { design, module, indices: vec![], comments, next: 0, furthest: 0, waiting: String::new() };
     reader.block(source)
 }
 
@@ -113,6 +113,8 @@ struct Reader<'a> {
     comments: &'a [String],
     /// The number of the source's next statement.
     next: usize,
+    /// How far it has ever been. A loop goes back for each turn, but has its comments only once.
+    furthest: usize,
     /// A comment that has found no statement yet.
     waiting: String,
 }
@@ -125,7 +127,8 @@ impl Reader<'_> {
     fn block(&mut self, source: &[Source]) -> Result<Vec<Statement>, Error> {
         let mut block = vec![];
         for statement in source {
-            let is_first_turn = self.indices.iter().all(|(_, index)| *index == 0);
+            let is_first_turn = self.next == self.furthest;
+            self.furthest = self.furthest.max(self.next + 1);
             if let Some(comment) = self.comments.get(self.next).filter(|comment| is_first_turn && !comment.is_empty()) {
                 self.waiting = comment.clone();
             }
@@ -179,6 +182,7 @@ impl Reader<'_> {
                     self.indices.pop();
                 }
                 self.next = first + count(&repeat.block);
+                self.furthest = self.furthest.max(self.next);
                 self.waiting.clear();
                 turns
             }

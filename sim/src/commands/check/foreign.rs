@@ -58,7 +58,7 @@ pub(super) fn check(runner: &mut Runner, dut: &Dut, plain: Vec<Packet>) -> Resul
         let packet = Packet::new("", suite.encoding.settings, bytes.to_vec().into());
         matches!(send(&mut runner, dut, &[packet]), Err((Error::Mismatch(_), _)))
     };
-    let whole = culprit.data.to_vec()?;
+    let whole = plain[culprit].data.to_vec()?;
     if let Some((path, shorter)) = runner
         .options
         .fault_waves
@@ -73,15 +73,19 @@ pub(super) fn check(runner: &mut Runner, dut: &Dut, plain: Vec<Packet>) -> Resul
     Err(Error::Mismatch(mismatch))
 }
 
-/// With an error comes the plain packet that was running, if one was.
-fn send(runner: &mut Runner, dut: &Dut, plain: &[Packet]) -> std::result::Result<(), (Error, Option<Packet>)> {
+/// With an error comes the number of the plain packet that was running, if one was.
+fn send(runner: &mut Runner, dut: &Dut, plain: &[Packet]) -> std::result::Result<(), (Error, Option<usize>)> {
     let granule = if dut.direction == Direction::Encode { dut.granule("s_axis") as u64 } else { 1 };
     let whole_beats = |packet: &Packet| Packet {
         data: packet.data.slice(0, packet.data.len() / granule * granule),
         ..packet.clone()
     };
-    let plain: Vec<Packet> =
-        plain.iter().map(whole_beats).filter(|packet| dut.takes_empty_packets() || !packet.data.is_empty()).collect();
+    let (numbers, plain): (Vec<usize>, Vec<Packet>) = plain
+        .iter()
+        .map(whole_beats)
+        .enumerate()
+        .filter(|(_, packet)| dut.takes_empty_packets() || !packet.data.is_empty())
+        .unzip();
     let jobs = match dut.direction {
         _ if plain.is_empty() => vec![],
         Direction::Encode => vec![plain.iter().cloned().enumerate().collect()],
@@ -91,11 +95,8 @@ fn send(runner: &mut Runner, dut: &Dut, plain: &[Packet]) -> std::result::Result
         let (sources, packets): (Vec<usize>, Vec<Packet>) = job.into_iter().unzip();
         let (core, rate) = (runner.core(dut.direction, &packets), runner.totals.decoder);
         runner.transform(core, packets).map_err(|error| {
-            let culprit = if let Error::Mismatch(mismatch) = &error {
-                Some(plain[sources[mismatch.packet]].clone())
-            } else {
-                None
-            };
+            let culprit =
+                if let Error::Mismatch(mismatch) = &error { Some(numbers[sources[mismatch.packet]]) } else { None };
             (error, culprit)
         })?;
         // Only the usual streams count towards its cycles a byte.

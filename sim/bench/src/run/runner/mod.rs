@@ -184,6 +184,10 @@ impl<'a, 'o> Runner<'a, 'o> {
         }
         // The cycle of the first beat after a reset is where time is counted from.
         let most = if before.packets_begun() == 0 { 1 } else { most };
+        // A two-pass encoder takes a packet before the last has left, and so gets ahead of its bound.
+        // A calm run does not let it, so that a single lost clock shows.
+        let is_ahead = self.driver.source.number(before) > self.accounts.outcome.packets.len();
+        self.driver.holds_back = is_ahead && self.work.passes > 1 && !self.options.stalls.any();
         let (resets, until_flip) = match &self.flip {
             Some(flip) => flip.make(&mut self.driver, &mut self.accounts.outcome)?,
             None => (false, u64::MAX),

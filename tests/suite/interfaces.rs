@@ -82,6 +82,39 @@ fn a_code_bus_decoder_with_start_and_done_passes_and_its_faults_fail() {
 }
 
 #[test]
+fn junk_on_an_idle_bus_and_state_that_is_left_over_both_fail() {
+    let folder = with_examples(text(300, 1));
+    let sound = folder.read("gif_decoder.v");
+    // It now ends at any tlast, and not only at that of a beat.
+    folder.edit(
+        "gif_decoder.v",
+        "        if (rst) state",
+        "if (state == TAKE && s_axis_tlast && !s_axis_tvalid) state <= DONE; if (rst) state",
+    );
+    folder.run(&format!("check in {DECODER}")).exits(1).says("the output ends after");
+    // It now stays in its last state until a reset.
+    folder.write("gif_decoder.v", sound);
+    folder.edit("gif_decoder.v", "default: state <= IDLE;", "");
+    folder.run(&format!("check {DECODER} --dut-timeout 500")).exits(1).says("hangs").says("give --reset-each-stream");
+    folder.run(&format!("check {DECODER} --reset-each-stream")).exits(0);
+}
+
+#[test]
+fn an_assertion_at_power_on_counts_unless_only_random_registers_fail_it() {
+    let folder = with_examples(text(300, 1));
+    folder.edit(
+        "gif_decoder.v",
+        "endmodule",
+        "reg [31:0] zero; always @(posedge clk) begin zero <= 0; assert (zero == 0); end endmodule",
+    );
+    folder.run(&format!("check in {DECODER}")).exits(0);
+    folder.edit("gif_decoder.v", "endmodule", "initial $fatal(1, \"a bad parameter\"); endmodule");
+    for backend in ["verilator", "icarus"] {
+        folder.run(&format!("check in {DECODER} --backend {backend}")).exits(1).says("a bad parameter");
+    }
+}
+
+#[test]
 fn the_waves_of_a_mismatch_hold_the_inner_signals_in_their_cycles() {
     let folder = with_examples(text(300, 1));
     folder.edit("gif_decoder.v", "stack[depth];", "stack[depth] ^ {7'd0, free == 300};");
@@ -116,7 +149,7 @@ fn a_sweep_tracks_a_core_beside_ours() {
 /// Our encoder behind ports as HLS tools name them, with its bytes in the top lanes of 512 bits.
 const WIDE: &str = r#"`include "lanes.svh"
 module wide import shape::*; #(parameter int LOW = 0) (input ap_clk, ap_rst_n,
-    input [7:0] in_r_TDATA, input in_r_TVALID, in_r_TLAST, output in_r_TREADY,
+    input [7:0] in_r_TDATA, input in_r_TVALID, in_r_TLAST, in_r_TSTRB, in_r_TUSER, output in_r_TREADY,
     output [511:0] out_r_TDATA, output [63:0] out_r_TKEEP, output out_r_TVALID, out_r_TLAST, input out_r_TREADY);
     reg [7:0] palette [0:255];
     initial $readmemh("palette.hex", palette);
@@ -128,7 +161,7 @@ module wide import shape::*; #(parameter int LOW = 0) (input ap_clk, ap_rst_n,
     always @(posedge ap_clk) if (ap_rst_n && out_r_TVALID) assert (!out_r_TLAST) else $error("I was worried");
 `endif
     lzw_encoder core (.clk(ap_clk), .rst(!ap_rst_n), .error(),
-        .s_axis_tdata(palette[in_r_TDATA]), .s_axis_tkeep(1'b1), .s_axis_tlast(in_r_TLAST), .s_axis_tvalid(in_r_TVALID), .s_axis_tready(in_r_TREADY),
+        .s_axis_tdata(palette[in_r_TDATA]), .s_axis_tkeep(in_r_TSTRB && !in_r_TUSER), .s_axis_tlast(in_r_TLAST), .s_axis_tvalid(in_r_TVALID), .s_axis_tready(in_r_TREADY),
         .m_axis_tdata(data), .m_axis_tkeep(keep), .m_axis_tlast(out_r_TLAST), .m_axis_tvalid(out_r_TVALID), .m_axis_tready(out_r_TREADY));
 endmodule
 "#;

@@ -1,7 +1,7 @@
 //! Judges the output of someone else's core: against the model's very bytes, or by the format's rules.
 
 use super::{Job, Packet, culprit, port_value};
-use lzwsim_bench::backend::Dut;
+use lzwsim_bench::backend::{Bound, Dut};
 use lzwsim_bench::foreign::{self, Ending, Exercise, Objection};
 use lzwsim_bench::run::{Options, Outcome, Outputs};
 use lzwsim_bench::{Core, Direction, Error, Result};
@@ -19,6 +19,16 @@ pub(crate) fn run(job: &Job, options: &Options, outputs: Outputs) -> Result<Outc
         && (!job.core.coder.facts().has_dialects || job.core.slots.is_some())
     {
         return Err(Error::usage("a bus of codes, and `--judge valid`, are for LZW without slots"));
+    }
+    let code_bus = ["s_axis_tdata", "m_axis_tdata"]
+        .into_iter()
+        .find(|role| dut.has_codes_on(role))
+        .and_then(|role| dut.port(role));
+    let entries = job.packets.iter().map(|packet| packet.settings.dialect.table_size).max().unwrap_or(0);
+    if let Some(Bound { name, width, .. }) = code_bus.filter(|bus| u64::from(entries) > 1 << bus.width) {
+        return Err(Error::usage(format!(
+            "{name} has {width} bits, too few for the codes of {entries} entries; give --table-bits"
+        )));
     }
     let referee = Referee { job, dut, is_checking: options.check, model_bytes: Cell::new(0) };
     let outcome = foreign::run(dut, &referee, options, outputs.bytes)?;

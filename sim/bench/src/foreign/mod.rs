@@ -3,6 +3,8 @@
 //!
 //! A *symbol* is a byte, or on a bus of codes a code.
 
+mod accounts;
+mod feeder;
 mod inner_waves;
 mod recorder;
 mod session;
@@ -65,7 +67,7 @@ pub trait Referee {
 }
 
 pub fn run(dut: &Dut, referee: &dyn Referee, options: &Options, output: Option<&mut Output>) -> Result<Outcome> {
-    let mut result = Session::new(dut, referee, options, &Launch { seed: options.seed, dump: None })?.run(output);
+    let mut result = Session::new(dut, referee, options, &Launch { seed: Some(options.seed), dump: None })?.run(output);
     if let (Err(Error::Mismatch(mismatch)), Some(path)) = (&mut result, &options.fault_waves) {
         // If the folder cannot be made, the attempt to write there says so.
         path.parent().map(std::fs::create_dir_all);
@@ -81,7 +83,7 @@ fn draw(dut: &Dut, referee: &dyn Referee, options: &Options, mismatch: &Mismatch
     let steps = tick - mismatch.cycle.map_or(tick, |cycle| cycle.min(CYCLES_BEFORE_FAULT))..tick + CYCLES_AFTER_FAULT;
     let dump = folder.path().join("inner.vcd");
     let replay = Options { waves: Some(WaveOptions::around(mismatch, path)), progress: None, ..options.clone() };
-    let launch = Launch { seed: options.seed, dump: Some((dump.clone(), steps.clone())) };
+    let launch = Launch { seed: Some(options.seed), dump: Some((dump.clone(), steps.clone())) };
     Session::new(dut, referee, &replay, &launch)?.replay(tick, steps.end)?;
     inner_waves::add(path, &dump, dut, steps.start)
 }

@@ -7,8 +7,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 pub(super) struct Source<'a> {
     data: Option<&'a Bound>,
-    /// `tkeep`, `tlast` and `tvalid`.
-    strobes: [Option<&'a Bound>; 3],
+    /// `tkeep`, `tstrb`, `tlast` and `tvalid`.
+    strobes: [Option<&'a Bound>; 4],
     has_codes: bool,
     /// The bytes that a beat takes in `beats`.
     stride: usize,
@@ -30,7 +30,7 @@ impl<'a> Source<'a> {
         let takes_null_bytes = wants_null_bytes && dut.has_port("s_axis_tkeep") && !has_codes;
         Self {
             data,
-            strobes: ["s_axis_tkeep", "s_axis_tlast", "s_axis_tvalid"].map(|role| dut.port(role)),
+            strobes: ["s_axis_tkeep", "s_axis_tstrb", "s_axis_tlast", "s_axis_tvalid"].map(|role| dut.port(role)),
             has_codes,
             stride,
             thinner: takes_null_bytes.then(|| Thinner::new(seed, stride)),
@@ -88,7 +88,7 @@ impl<'a> Source<'a> {
             (Some(data), None) => simulator.set_bytes(data, beat),
             (None, _) => {}
         }
-        for (port, value) in self.strobes.into_iter().zip([keep, last.into(), self.is_valid.into()]) {
+        for (port, value) in self.strobes.into_iter().zip([keep, keep, last.into(), self.is_valid.into()]) {
             port.inspect(|port| simulator.set(port, value));
         }
     }

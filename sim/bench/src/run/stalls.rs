@@ -82,6 +82,15 @@ impl StallPattern {
         &self.ahead
     }
 
+    /// The stall byte of each cycle in turn. With no stalls there are none.
+    pub fn one_by_one(mut self) -> impl Iterator<Item = u8> {
+        let batch = move || {
+            self.next_batch();
+            Some(std::mem::take(&mut self.ahead)).filter(|batch| !batch.is_empty())
+        };
+        std::iter::from_fn(batch).flatten()
+    }
+
     pub fn advance(&mut self, cycles: u64) {
         self.ahead.drain(..self.ahead.len().min(cycles as usize));
     }

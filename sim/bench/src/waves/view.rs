@@ -30,8 +30,9 @@ pub(super) struct View {
 
 impl View {
     pub fn new(top: &str, circuit: &Circuit, probes: &Probes) -> Self {
-        // Only plain bytes are characters.
-        let radix = |bytes, plain_in: &str| if bytes == 1 && top == plain_in { "'c" } else { "'h" };
+        // Only plain bytes are characters. Those of someone else's core are as likely to be pixels.
+        let is_ours = !probes.view.is_empty();
+        let radix = |bytes, plain_in: &str| if bytes == 1 && top == plain_in && is_ours { "'c" } else { "'h" };
         let data_in = format!("s_axis_tdata{}", radix(circuit.input_bytes(), "encoder"));
         let data_out = format!("m_axis_tdata{}", radix(circuit.output_bytes(), "decoder"));
         let expected = format!("model.{data_out}");

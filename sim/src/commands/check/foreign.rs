@@ -59,16 +59,20 @@ pub(super) fn check(runner: &mut Runner, dut: &Dut, plain: Vec<Packet>) -> Resul
         matches!(send(&mut runner, dut, &[packet]), Err((Error::Mismatch(_), _)))
     };
     let whole = plain[culprit].data.to_vec()?;
-    if let Some((path, shorter)) = runner
-        .options
-        .fault_waves
-        .as_ref()
-        .and_then(|waves| Some((waves.with_extension("input"), shrink(&whole, &suite.encoding.settings, fails)?)))
-    {
-        lzwsim_bench::interrupt::check()?;
-        write_whole(&path, &shorter)?;
-        mismatch.shrunk =
-            Some(Shrunk { path: path.display().to_string(), bytes: shorter.len(), from_bytes: whole.len() });
+    let shorter = shrink(&whole, &suite.encoding.settings, fails);
+    lzwsim_bench::interrupt::check()?;
+    match (shorter, &runner.options.fault_waves) {
+        (Some(shorter), Some(waves)) => {
+            let path = waves.with_extension("input");
+            write_whole(&path, &shorter)?;
+            mismatch.shrunk =
+                Some(Shrunk { path: path.display().to_string(), bytes: shorter.len(), from_bytes: whole.len() });
+        }
+        (None, _) if mismatch.packet > 0 => {
+            let hint = "this input passes alone; if the core needs a reset after a stream, give --reset-each-stream";
+            mismatch.note = Some(mismatch.note.map_or(hint.to_owned(), |note| format!("{note}. But {hint}")));
+        }
+        _ => {}
     }
     Err(Error::Mismatch(mismatch))
 }

@@ -21,14 +21,12 @@ pub(super) fn run(export: &Export, encoding: &Encoding, folder: &Path) -> Result
     YOSYS.run(folder, &["-q", "-p", &script])?;
     put(folder, "defines.v", "`define NO_ICE40_DEFAULT_ASSIGNMENTS\n`timescale 1ps / 1ps\n")?;
     let files = ["defines.v", "cells.v", "netlist.v"].map(|name| folder.join(name));
-    let mut ports = PortMap::default();
-    ports.extend(if export.interface.user_bits > 0 { "s_axis_tuser=0" } else { "" })?;
     let (direction, progress_bound) = (Some(export.core.direction), export.core.probes().progress_bound);
     let project = Project { top: module.clone(), files: files.into(), ..Project::default() };
     let dut = Dut::new(
         BackendKind::Verilator,
         &project,
-        &ports,
+        &PortMap::default(),
         Manners { direction, progress_bound, is_ours: true, ..Manners::default() },
     )?;
     let suite = Suite {

@@ -25,13 +25,14 @@ const fn role(name: &'static str, is_input: bool, is_needed: bool, hints: &'stat
 const DATA: &[&str] = &["data", "code", "byte", "din", "dout"];
 const RESETS: &[&str] =
     &["reset", "areset", "ap_rst", "!aresetn", "!resetn", "!rst_n", "!reset_n", "!rstn", "!ap_rst_n"];
-const ROLES: [Role; 15] = [
+const ROLES: [Role; 16] = [
     Role { usual: &["clock", "aclk", "ap_clk"], ..role("clk", true, true, &["clk", "clock", "ck"]) },
     Role { usual: RESETS, ..role("rst", true, true, &["rst", "reset"]) },
     role("s_axis_tvalid", true, true, &["valid", "vld"]),
     role("s_axis_tready", false, true, &["ready", "rdy"]),
     role("s_axis_tlast", true, true, &["last", "eop", "eof"]),
     role("s_axis_tkeep", true, false, &["keep"]),
+    role("s_axis_tstrb", true, false, &[]),
     role("s_axis_tdata", true, true, DATA),
     role("m_axis_tvalid", false, true, &["valid", "vld"]),
     role("m_axis_tready", true, false, &["ready", "rdy"]),
@@ -42,6 +43,9 @@ const ROLES: [Role; 15] = [
     Role { usual: &["ap_start"], ..role("start", true, false, &["start", "go"]) },
     Role { usual: &["ap_done"], ..role("done", false, false, &["done", "finish"]) },
 ];
+
+/// Inputs that AXI4-Stream or an HLS tool adds, by how their names end, with the values that make them do nothing.
+const USUAL_TIES: [(&str, u64); 4] = [("_tuser", 0), ("_tid", 0), ("_tdest", 0), ("ap_continue", 1)];
 
 /// A port, and its place among the bytes that go to a simulator or come from it in each cycle.
 #[derive(Debug, Clone)]
@@ -87,9 +91,13 @@ impl Binding {
                 binding.bind(role.name, port, is_inverted, None);
             }
         }
-        for port in ports.iter().filter(|port| port.is_input && port.name.to_lowercase().starts_with("cfg_")) {
-            if !binding.has(port) {
-                binding.bind(&port.name.to_lowercase(), port, false, None);
+        for port in ports.iter().filter(|port| port.is_input) {
+            let name = port.name.to_lowercase();
+            match USUAL_TIES.iter().find(|(ending, _)| name.ends_with(ending)) {
+                _ if binding.has(port) => {}
+                _ if name.starts_with("cfg_") => binding.bind(&name, port, false, None),
+                Some(&(_, value)) => binding.bind("", port, false, Some(value)),
+                None => {}
             }
         }
         binding.find_missing(ports, map, &mut problems);
@@ -220,7 +228,7 @@ impl Binding {
 
     /// Why a port's width does not suit its role, if it does not.
     fn misfit(&self, Bound { role, name, width, is_inverted, tie, .. }: &Bound) -> Option<String> {
-        let data = self.get(&role.replace("tkeep", "tdata")).map_or(0, |data| data.width);
+        let data = self.get(&role.replace("tkeep", "tdata").replace("tstrb", "tdata")).map_or(0, |data| data.width);
         let (fits, rule) = match role.rsplit('_').next().unwrap_or_default() {
             _ if tie.is_some() => return None,
             _ if *is_inverted => (*width == 1, "one, to be inverted".to_owned()),
@@ -229,7 +237,7 @@ impl Binding {
                 *width <= WIDEST_CODE || (width.is_multiple_of(8) && *width <= WIDEST_BUS),
                 format!("whole bytes, up to {WIDEST_BUS} bits, or a code of up to {WIDEST_CODE}"),
             ),
-            "tkeep" => (
+            "tkeep" | "tstrb" => (
                 data == 0 || *width == data.div_ceil(8),
                 format!("one for each byte of the data: {}", data.div_ceil(8)),
             ),

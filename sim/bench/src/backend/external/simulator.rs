@@ -11,8 +11,8 @@ const MOST_PRINTED: usize = 1 << 16;
 /// What a run wants besides the ports.
 #[derive(Debug, Clone, Default)]
 pub struct Launch {
-    /// Seeds the values that registers and memories start at, where the source gives none.
-    pub seed: u64,
+    /// Seeds the values that registers and memories start at, where the source gives none. `None` is zeros.
+    pub seed: Option<u64>,
     /// Where to write the module's inner signals as VCD, and in which steps.
     pub dump: Option<(PathBuf, Range<u64>)>,
 }

@@ -10,42 +10,30 @@ impl Session<'_> {
     pub(super) fn check_bounds(&self, ending: Option<Ending>) -> std::result::Result<(), Violation> {
         let bound = self.dut.manners.progress_bound.saturating_add(self.options.stalls.longest_run());
         let (written, surplus) = (self.sink.symbols.len(), |why: &str| Err(("m_axis_tvalid", [0, 1], why.to_owned())));
-        match self.open.front() {
+        match self.feeder.open.front() {
             None if ending.is_some() || written > self.referee.opening_symbols() => {
                 surplus("a beat follows the end of the last stream")
             }
             Some(exercise) if written >= exercise.too_many => surplus("the core does not stop writing"),
-            _ if self.outcome.packets.len() == self.lens.len() => Ok(()),
-            _ if self.tick > self.last_in.max(self.last_out.unwrap_or(0)).saturating_add(bound) => {
-                let signal = if self.source.has_beats() && !self.sink.waits_for_valid {
-                    "s_axis_tready"
-                } else {
-                    "m_axis_tvalid"
-                };
-                let hint = match (self.sink.waits_for_valid, self.outcome.packets.len()) {
-                    (true, _) => "; the sink is waiting for tvalid before it raises tready, as AXI4-Stream allows",
-                    (false, 1..) if !self.is_one_at_a_time => {
-                        "; if it needs a reset after a stream, give --reset-each-stream"
-                    }
-                    _ => "",
-                };
-                Err((
-                    signal,
-                    [1, 0],
-                    format!("the core hangs: no beat has moved on either side for {bound} cycles{hint}"),
-                ))
+            _ if self.has_packets() && self.tick - self.accounts.last_move().max(self.reset.end) > bound => {
+                let waits = self.sink.waits_for_valid;
+                let signal = if self.feeder.source.has_beats() && !waits { "s_axis_tready" } else { "m_axis_tvalid" };
+                let hint = "; the sink is waiting for tvalid before it raises tready, as AXI4-Stream allows";
+                let why = format!("the core hangs: no beat has moved on either side for {bound} cycles");
+                Err((signal, [1, 0], why + if waits { hint } else { "" }))
             }
             _ => Ok(()),
         }
     }
 
     fn mismatch(&self, tick: u64, stage: &str, signal: &str, [expected, actual]: [u64; 2], why: String) -> Mismatch {
-        let packet = self.outcome.packets.len().min(self.lens.len() - 1);
+        let packet = self.accounts.closed().min(self.feeder.lens.len() - 1);
         Mismatch {
-            cycle: self.origin.and_then(|origin| tick.checked_sub(origin)),
+            cycle: self.accounts.origin.and_then(|origin| tick.checked_sub(origin)),
             tick,
             core: self.dut.direction.core_name(),
             stream: self
+                .feeder
                 .open
                 .front()
                 .map_or("the quiet after the last packet".to_owned(), |exercise| exercise.name.clone()),
@@ -64,7 +52,7 @@ impl Session<'_> {
     /// The symbols of the packet that had gone in when the beat that was offered at a tick left.
     fn offset_at(&self, tick: u64, packet: usize) -> u64 {
         let known = self.offsets.iter().find(|(at, _)| *at >= tick);
-        known.filter(|_| tick < self.tick).map_or(self.oldest_offset(packet), |(_, offset)| *offset)
+        known.filter(|_| tick < self.tick).map_or(self.feeder.offset(packet), |(_, offset)| *offset)
     }
 
     pub(super) fn objection(&self, Objection { at, signal, why, expected, actual, code, note }: Objection) -> Error {
@@ -78,8 +66,8 @@ impl Session<'_> {
 
     /// A wrong symbol that came before it is the earlier mismatch.
     pub(super) fn violation(&self, (signal, values, why): Violation) -> Result<Error> {
-        if !self.open.is_empty()
-            && let Err(objection) = self.referee.judge(self.outcome.packets.len(), &self.sink.symbols, Ending::Open)?
+        if !self.feeder.open.is_empty()
+            && let Err(objection) = self.referee.judge(self.accounts.closed(), &self.sink.symbols, Ending::Open)?
         {
             return Ok(self.objection(objection));
         }

@@ -30,9 +30,11 @@ pub(super) enum Purpose {
 pub(super) fn translate(sources: &Sources, purpose: Purpose) -> Result<Vec<Port>> {
     let more = match purpose {
         Purpose::Ours => "--x-assign fast --x-initial fast",
-        Purpose::Foreign { counts_lines: false } => "--x-assign unique --x-initial unique --assert --trace",
+        Purpose::Foreign { counts_lines: false } => {
+            "--x-assign unique --x-initial unique --assert --trace --no-trace-params"
+        }
         Purpose::Foreign { counts_lines: true } => {
-            "--x-assign unique --x-initial unique --assert --trace --coverage-line"
+            "--x-assign unique --x-initial unique --assert --trace --no-trace-params --coverage-line"
         }
     };
     let parameters: Vec<String> = sources.parameters.iter().map(|(name, value)| format!("-G{name}={value}")).collect();

@@ -43,6 +43,7 @@ impl Library {
         let counts = sources.path().join(format!("{}.counts", self.runs.fetch_add(1, Ordering::Relaxed)));
         let (dump, steps) = launch.dump.clone().unwrap_or_default();
         let [folder, counts, dump] = [&sources.data_folder, &counts, &dump].map(|path| text(path));
+        let seed = launch.seed.map_or(0, |seed| 1 + seed % (i32::MAX as u64 - 1));
         // SAFETY: harness.cpp.in defines these four functions with these signatures, and copies the strings.
         // The pointers stay valid, because the model keeps the library loaded.
         unsafe {
@@ -51,7 +52,7 @@ impl Library {
                 step: *self.library.get(b"harness_step").map_err(load_error)?,
                 printed: *self.library.get(b"harness_printed").map_err(load_error)?,
                 destroy: *self.library.get(b"harness_destroy").map_err(load_error)?,
-                harness: create(launch.seed, folder.as_ptr(), counts.as_ptr(), dump.as_ptr(), steps.start, steps.end),
+                harness: create(seed, folder.as_ptr(), counts.as_ptr(), dump.as_ptr(), steps.start, steps.end),
                 frame_bytes: [true, false].map(|is_input| binding.frame_bytes(is_input)),
                 _library: self.library.clone(),
             })

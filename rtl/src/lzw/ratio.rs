@@ -60,22 +60,24 @@ pub struct Ratio {
     /// The count of bytes at which the next test is due.
     checkpoint: DFF<Bits<40>>,
     /// The ratio of the last test, with 8 bits of fraction; 0 after a clear.
-    best: DFF<Bits<40>>,
+    best: DFF<Bits<32>>,
     /// How far a test has come.
     state: DFF<State>,
     /// The dividend leaves at the top as the quotient enters at the bottom.
     quotient: DFF<Bits<40>>,
     /// Of the division so far.
-    remainder: DFF<Bits<40>>,
-    /// The size of the output.
-    divisor: DFF<Bits<40>>,
+    remainder: DFF<Bits<32>>,
+    /// The size of the output: whole while the input is short, and after that in units of 256.
+    divisor: DFF<Bits<32>>,
     /// Bits of the quotient that are left after this one.
     steps: DFF<Bits<6>>,
     is_libtiff: Signal<Local, Bit>,
     is_watching: Signal<Local, Bit>,
+    /// The finished quotient. No code stands for more than 2^20 bytes, so it fits.
+    ratio: Signal<Local, Bits<32>>,
     size_out: Signal<Local, Bits<40>>,
-    trial: Signal<Local, Bits<41>>,
-    difference: Signal<Local, Bits<41>>,
+    trial: Signal<Local, Bits<33>>,
+    difference: Signal<Local, Bits<33>>,
 }
 
 impl Logic for Ratio {
@@ -87,17 +89,18 @@ impl Logic for Ratio {
         self.is_watching.next = self.is_libtiff.val() || self.port.rule.val() == ClearRule::Compress;
         self.port.is_due.next = self.is_watching.val() && self.bytes_in.q.val() >= self.checkpoint.q.val();
         self.port.judged.next = self.state.q.val() == State::Judging;
-        self.port.is_worse.next = self.quotient.q.val() < self.best.q.val()
-            || (self.is_libtiff.val() && self.quotient.q.val() == self.best.q.val());
+        self.ratio.next = self.quotient.q.val().get_bits::<32>(0);
+        self.port.is_worse.next =
+            self.ratio.val() < self.best.q.val() || (self.is_libtiff.val() && self.ratio.val() == self.best.q.val());
 
         // libtiff counts its output in bits, and `compress` in bytes.
         self.size_out.next = self.bits_out.q.val();
         if !self.is_libtiff.val() {
             self.size_out.next = self.bits_out.q.val() >> 3;
         }
-        self.trial.next =
-            (bit_cast::<41, 40>(self.remainder.q.val()) << 1) | bit_cast::<41, 40>(self.quotient.q.val() >> 39);
-        self.difference.next = self.trial.val() - bit_cast::<41, 40>(self.divisor.q.val());
+        self.trial.next = (bit_cast::<33, 32>(self.remainder.q.val()) << 1)
+            | bit_cast::<33, 1>(self.quotient.q.val().get_bits::<1>(39));
+        self.difference.next = self.trial.val() - bit_cast::<33, 32>(self.divisor.q.val());
 
         if self.is_watching.val() {
             if self.port.takes_byte.val() {
@@ -123,19 +126,19 @@ impl Logic for Ratio {
                         // Both programs scale the other way once 256 * in would overflow 31 bits.
                         if (self.bytes_in.q.val() >> 23).any() {
                             self.quotient.d.next = self.bytes_in.q.val();
-                            self.divisor.d.next = self.size_out.val() >> 8;
+                            self.divisor.d.next = self.size_out.val().get_bits::<32>(8);
                         } else {
                             self.quotient.d.next = self.bytes_in.q.val() << 8;
-                            self.divisor.d.next = self.size_out.val();
+                            self.divisor.d.next = self.size_out.val().get_bits::<32>(0);
                         }
                     }
                 }
                 State::Dividing => {
-                    if self.difference.val().get_bit(40) {
-                        self.remainder.d.next = self.trial.val().get_bits::<40>(0);
+                    if self.difference.val().get_bit(32) {
+                        self.remainder.d.next = self.trial.val().get_bits::<32>(0);
                         self.quotient.d.next = self.quotient.q.val() << 1;
                     } else {
-                        self.remainder.d.next = self.difference.val().get_bits::<40>(0);
+                        self.remainder.d.next = self.difference.val().get_bits::<32>(0);
                         self.quotient.d.next = (self.quotient.q.val() << 1) | 1;
                     }
                     self.steps.d.next = self.steps.q.val() - 1;
@@ -144,7 +147,7 @@ impl Logic for Ratio {
                     }
                 }
                 State::Judging => {
-                    self.best.d.next = self.quotient.q.val();
+                    self.best.d.next = self.ratio.val();
                     self.state.d.next = State::Idle;
                 }
             }

@@ -99,7 +99,7 @@ impl<const D: usize, const K: usize> Logic for Compactor<D, K> {
                 self.filled.d.next = 0.into();
             }
             if self.wraps.val() {
-                self.held.d.next = self.steered.val();
+                self.held.d.next = self.steered.val() & (!bits::<D>(0) >> 8);
             } else {
                 self.held.d.next = self.down.tdata.val();
             }

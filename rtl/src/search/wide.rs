@@ -63,7 +63,8 @@ impl<const W: usize, const N: usize> Logic for Wide<W, N> {
                 && self.ways[i].read_data.val().get_bits::<8>(0) == self.port.symbol.val()
             {
                 self.is_match.next = true;
-                self.port.code.next = self.ways[i].read_data.val().get_bits::<W>(8);
+                // At most one slot matches, so none needs priority.
+                self.port.code.next = self.port.code.val() | self.ways[i].read_data.val().get_bits::<W>(8);
             }
             if self.digits.q.val().get_bits::<2>(0) == i.to_bits::<2>() {
                 self.onward.next = self.ways[i].read_data.val().get_bits::<W>(8);

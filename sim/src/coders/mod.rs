@@ -174,6 +174,11 @@ pub(crate) trait Family {
         vec![]
     }
 
+    /// An input for the encoder alone that is long enough for its counters' high bits to matter.
+    fn long_input(&self, _random: &mut Random) -> Option<Packet> {
+        None
+    }
+
     /// Streams that neither the encoder nor random damage is likely to make. Most are bad.
     fn bad_streams(&self, _settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
         vec![]

@@ -7,6 +7,8 @@ const CHECK_GAP: u64 = 10_000;
 /// The hardware's counters are this wide. Past 128 GiB of output they wrap, and clears then fall
 /// elsewhere than in those programs; the stream is still valid.
 const COUNTER: u64 = (1 << 40) - 1;
+/// A ratio has more bits than these only after such a wrap.
+const RATIO: u64 = u32::MAX as u64;
 
 pub(super) struct Ratio {
     is_libtiff: bool,
@@ -34,9 +36,9 @@ impl Ratio {
         let ratio = if input > 0x7f_ffff { input.checked_div(output / 256) } else { (256 * input).checked_div(output) };
         let ratio = ratio.unwrap_or(COUNTER);
         self.checkpoint = (input + CHECK_GAP) & COUNTER;
-        let best = std::mem::replace(&mut self.best, ratio);
+        let best = std::mem::replace(&mut self.best, ratio & RATIO);
         log.note(Event::Judge, [self.bits_out & COUNTER, ratio, best, self.checkpoint]);
-        ratio < best || (self.is_libtiff && ratio == best)
+        self.best < best || (self.is_libtiff && self.best == best)
     }
 
     /// Call it just before CLEAR is written.

@@ -4,7 +4,7 @@ mod dialects;
 
 use super::payloads::{Payloads, Random, no_repeats, noise};
 use super::table::TableRow;
-use super::{CoreSpec, Engine, Facts, Family, Hardware, Limit, lanes, shell, strings, timing};
+use super::{CoreSpec, Engine, Facts, Family, Hardware, Limit, Packet, lanes, shell, strings, timing};
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
 use lzwsim_bench::{Direction, Stored};
 use lzwsim_formats::native::{FIXED_WIDTH, FREEZE, Form};
@@ -158,6 +158,12 @@ impl Family for Lzw {
         [1, 2].map(|bits| (bits, dialects::tiny(bits).map(Settings::from).into())).into()
     }
 
+    /// The ratio is scaled in another way from 2^23 bytes on. It rises up to there, and then falls.
+    fn long_input(&self, random: &mut Random) -> Option<Packet> {
+        let pieces = [noise(450_000, 256, random), vec![0; 1 << 23], noise(25_000, 256, random)];
+        Some(Packet::new("built-in: a long input", Dialect::compress(9, true).into(), pieces.concat().into()))
+    }
+
     fn bad_streams(&self, settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
         let in_groups =
             [("cut short in the padding after CLEAR", vec![b'a', 0, 2]), ("code 256 before any literal", vec![0, 1])];
@@ -266,8 +272,8 @@ fn edges(dialect: &Dialect, random: &mut Random) -> Payloads {
             "a falling ratio".to_owned(),
             [vec![0; 25_000], noise(1500), vec![1; 9000], noise(30_000)].concat(),
         ));
-        if table_size == 512 || dialect.clear_rule == ClearRule::Libtiff {
-            // The counters of the ratio monitor reach their middle bits, and the ratio its high ones.
+        if dialect.clear_rule == ClearRule::Libtiff {
+            // libtiff's counters start again at each CLEAR, so only a long run takes them to their middle bits.
             payloads.push(("a long run, then noise".to_owned(), [vec![0; 270_000], noise(11_000)].concat()));
         }
         payloads.extend((9999..10_003).map(|len| (format!("{len} random bytes"), noise(len))));

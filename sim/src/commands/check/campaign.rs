@@ -16,6 +16,8 @@ use rayon::prelude::*;
 /// A flip meets one of this many short runs, each of this many packets.
 const EXCERPTS: usize = 16;
 const EXCERPT_PACKETS: usize = 6;
+/// The bytes above which a packet is very long.
+const LONG: u64 = 1 << 22;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Fate {
@@ -104,17 +106,21 @@ impl Subject {
         core.code_bits = largest.fold(0, |bits, core| bits.max(core.code_bits));
         // Most faults then show early, whichever dialect they need.
         packets.shuffle(random);
+        // What is very long goes last, and only through the calm run.
+        packets.sort_by_key(|packet| packet.data.len() > LONG);
+        let usual = packets.partition_point(|packet| packet.data.len() <= LONG).max(1);
         let job = Job { survives_errors: true, ..Job::new(core, packets) };
         let circuit = job.circuit()?;
         let calm = Options { waves: None, stalls: Stalls::default(), ..suite.options.clone() };
         let passes = [Options { waves: None, ..stalled(&suite.options, &job) }, calm];
         let excerpt = |index: usize| {
-            let packets =
-                (0..EXCERPT_PACKETS).map(|_| job.packets[random.random_range(0..job.packets.len())].clone()).collect();
+            let packets = (0..EXCERPT_PACKETS).map(|_| job.packets[random.random_range(0..usual)].clone()).collect();
             Trial::new(&circuit, Job { packets, ..job.clone() }, passes[index % 2].clone())
         };
         let excerpts = (0..EXCERPTS).map(excerpt).collect::<Result<_>>()?;
-        let [with_stalls, without] = passes.map(|options| Trial::new(&circuit, job.clone(), options));
+        let [rough, calm] = passes;
+        let with_stalls = Trial::new(&circuit, Job { packets: job.packets[..usual].to_vec(), ..job.clone() }, rough);
+        let without = Trial::new(&circuit, job.clone(), calm);
         let mutations = circuit.design.mutations()?;
         Ok(Self { name: job.core.name(), mutations, whole: [with_stalls?, without?], excerpts, circuit })
     }

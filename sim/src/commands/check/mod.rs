@@ -16,11 +16,13 @@ pub(crate) use stimulus::testbench_packets;
 pub(crate) use tally::Tally;
 
 use crate::coders::container::Encoding;
-use crate::coders::{CoreSpec, Hardware, Job};
+use crate::coders::payloads::Random;
+use crate::coders::{CoreSpec, Hardware, Job, Packet};
 use exhaustive::Exhaustive;
 use lzwsim_bench::backend::Dut;
 use lzwsim_bench::run::{Coverage, Options};
-use lzwsim_bench::{Error, Result};
+use lzwsim_bench::{Direction, Error, Result};
+use rand::SeedableRng;
 use rayon::prelude::*;
 use runner::{Runner, for_core};
 use std::path::PathBuf;
@@ -46,6 +48,8 @@ pub(crate) enum Case {
     File(PathBuf),
     BuiltIn(stimulus::Scenario),
     Exhaustive(Exhaustive),
+    /// Only for the encoder, and only calm.
+    Long(Packet),
 }
 
 /// How one case went.
@@ -111,7 +115,12 @@ impl Suite {
         if files.is_empty() {
             let tiny = self.encoding.coder.family().tiny_settings().into_iter().filter(|_| !self.is_encoding_chosen);
             let scenarios = stimulus::scenarios(self).into_iter().map(Case::BuiltIn);
-            return scenarios.chain(tiny.map(Exhaustive::new).map(Case::Exhaustive)).collect();
+            let random = &mut Random::seed_from_u64(self.options.seed);
+            let long = self.encoding.coder.family().long_input(random).filter(|_| !self.is_encoding_chosen);
+            return scenarios
+                .chain(long.map(Case::Long))
+                .chain(tiny.map(Exhaustive::new).map(Case::Exhaustive))
+                .collect();
         }
         files.into_iter().map(Case::File).collect()
     }
@@ -124,6 +133,7 @@ impl Suite {
                 Case::File(path) => (path.display().to_string(), Some(path.clone())),
                 Case::BuiltIn(scenario) => (scenario.name.clone(), None),
                 Case::Exhaustive(inputs) => (inputs.name.clone(), None),
+                Case::Long(packet) => (packet.name.clone(), None),
             };
             let fault_waves = self.fault_folder.join(format!("{}-{}.fault.vcd", index + 1, file_stem(&name)));
             let waves = self.options.waves.clone().filter(|_| index == 0);
@@ -140,6 +150,10 @@ impl Suite {
                 Case::File(path) => files::check(&mut runner, path),
                 Case::BuiltIn(scenario) => scenario.check(&mut runner),
                 Case::Exhaustive(inputs) => inputs.check(&mut runner),
+                Case::Long(packet) => {
+                    let packets = vec![packet.clone()];
+                    runner.transform_once(runner.core(Direction::Encode, &packets), packets).map(drop)
+                }
             };
             let result = result.map(|()| runner.totals);
             let mut verdict = Verdict { name, file, time: started.elapsed(), result };

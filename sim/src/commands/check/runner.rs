@@ -133,7 +133,7 @@ impl Runner<'_> {
         self.twice(Job { survives_errors: true, ..self.job(core, packets) }, None)
     }
 
-    /// The same for very many small packets. They get only the calm pass, and a fault campaign only a sample.
+    /// The same for very many small packets, or a long one. They get only the calm pass, and a fault campaign only a sample.
     pub fn transform_once(&mut self, core: CoreSpec, packets: Vec<Packet>) -> Result<Vec<Data>> {
         const SAMPLE: usize = 100;
         let job = Job { survives_errors: true, ..self.job(core, packets) };

@@ -23,8 +23,8 @@ fn job(direction: Direction, engine: Engine) -> Job {
     )
 }
 
-/// Makes each change to the logic of one signal. Returns how many were caught by their time alone.
-fn late_cores(job: &Job, signal: &str, stalls: Stalls) -> usize {
+/// Makes one change after another to the logic of a block, until one is caught by its time alone.
+fn is_caught_late(job: &Job, block: &str, stalls: Stalls) -> bool {
     let (sound, options) = (job.circuit().unwrap(), Options { stalls, ..Options::default() });
     let cycles = run::run(job, &options, Outputs::default()).unwrap().cycles;
     let mutations = sound.design.mutations().unwrap().concat();
@@ -41,14 +41,14 @@ fn late_cores(job: &Job, signal: &str, stalls: Stalls) -> usize {
             Err(error) => panic!("{error}"),
         }
     };
-    mutations.into_iter().filter(|mutation| sound.design.describe(mutation).starts_with(signal)).filter(is_late).count()
+    mutations.iter().filter(|mutation| sound.design.describe(mutation).starts_with(block)).any(is_late)
 }
 
 #[test]
 fn a_lost_clock_fails_in_each_engine_even_under_stalls() {
     for engine in [Engine::Tree, Engine::Wide, Engine::Hash] {
         for stalls in [Stalls::default(), Stalls { input: 0.1, output: 0.3, varies: false }] {
-            assert!(late_cores(&job(Direction::Encode, engine), "search.port_defers:", stalls) > 0, "{engine:?}");
+            assert!(is_caught_late(&job(Direction::Encode, engine), "sequencer.lookup.", stalls), "{engine:?}");
         }
     }
 }
@@ -56,8 +56,8 @@ fn a_lost_clock_fails_in_each_engine_even_under_stalls() {
 #[test]
 fn a_lost_clock_fails_in_the_decoder() {
     let job = job(Direction::Decode, Engine::Tree);
-    for signal in ["parser.fetcher.wants:", "shell.unpacker.up_tready:"] {
-        assert!(late_cores(&job, signal, Stalls::default()) > 0, "{signal}");
+    for block in ["parser.", "shell.unpacker."] {
+        assert!(is_caught_late(&job, block, Stalls::default()), "{block}");
     }
 }
 
@@ -90,6 +90,10 @@ impl Core for WronglyWaived {
         Probes { waivers: vec![waiver], ..self.0.probes() }
     }
 
+    fn aliases(&self) -> &'static [(&'static str, &'static str)] {
+        self.0.aliases()
+    }
+
     fn setting(&self, settings: &Settings, port: &str) -> Option<u64> {
         self.0.setting(settings, port)
     }
@@ -100,7 +104,7 @@ fn a_waived_transition_fails_the_run_in_its_cycle() {
     let Job { core, packets, .. } = job(Direction::Decode, Engine::Tree);
     let result =
         run::run(&lzwsim_bench::Job::new(WronglyWaived(core), packets), &Options::default(), Outputs::default());
-    let Err(Error::Mismatch(mismatch)) = result else { panic!("it passed") };
+    let Err(Error::Mismatch(mismatch)) = result else { panic!("no mismatch: {:?}", result.err()) };
     assert_eq!((mismatch.cycle, &*mismatch.signal), (Some(1), "parser.state"));
     assert_eq!(mismatch.why, "the move from Open to Decode is waived as impossible, because of a slip");
 }

@@ -61,18 +61,18 @@ pub(super) fn check(runner: &mut Runner, dut: &Dut, plain: Vec<Packet>) -> Resul
     let whole = plain[culprit].data.to_vec()?;
     let shorter = shrink(&whole, &suite.encoding.settings, fails);
     lzwsim_bench::interrupt::check()?;
-    match (shorter, &runner.options.fault_waves) {
-        (Some(shorter), Some(waves)) => {
-            let path = waves.with_extension("input");
-            write_whole(&path, &shorter)?;
-            mismatch.shrunk =
-                Some(Shrunk { path: path.display().to_string(), bytes: shorter.len(), from_bytes: whole.len() });
-        }
-        (None, _) if mismatch.packet > 0 => {
-            let hint = "this input passes alone; if the core needs a reset after a stream, give --reset-each-stream";
-            mismatch.note = Some(mismatch.note.map_or(hint.to_owned(), |note| format!("{note}. But {hint}")));
-        }
-        _ => {}
+    // Even one input makes several streams, so a core that never takes a second one fails with any input.
+    let never_started = mismatch.stage == "progress" && mismatch.input_offset == 0;
+    if mismatch.packet > 0 && (shorter.is_none() || never_started) {
+        let sign = if never_started { "the core took the stream before this one" } else { "this input passes alone" };
+        let hint = format!("{sign}; if the core needs a reset after a stream, give --reset-each-stream");
+        mismatch.note = Some(mismatch.note.map_or(hint.clone(), |note| format!("{note}. But {hint}")));
+    }
+    if let (Some(shorter), Some(waves)) = (shorter, &runner.options.fault_waves) {
+        let path = waves.with_extension("input");
+        write_whole(&path, &shorter)?;
+        mismatch.shrunk =
+            Some(Shrunk { path: path.display().to_string(), bytes: shorter.len(), from_bytes: whole.len() });
     }
     Err(Error::Mismatch(mismatch))
 }

@@ -2,7 +2,7 @@
 
 use super::payloads::{Payloads, Random, noise};
 use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, histogram_channel, pack};
-use super::{CoreSpec, Engine, Facts, Family, Limit, timing};
+use super::{CoreSpec, Engine, Facts, Family, Limit, Packet, timing};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
 use lzwsim_formats::native::Form;
@@ -85,6 +85,13 @@ impl Family for Llrun {
             payloads.push(("uneven classes".to_owned(), bytes.collect()));
         }
         payloads
+    }
+
+    /// Every class gets a count in the hundreds of thousands, or millions.
+    fn long_input(&self, usual: Settings, _random: &mut Random) -> Option<Packet> {
+        let pieces = [(0xff, 300_000), (0x55, 350_000), (0x11, 450_000), (0x80, 1_100_000), (0, 2_100_000)];
+        let bytes: Vec<u8> = pieces.into_iter().flat_map(|(octet, count)| vec![octet; count]).collect();
+        Some(Packet::new("built-in: a long input", usual, bytes.into()))
     }
 
     fn bad_streams(&self, _settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {

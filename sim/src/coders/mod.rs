@@ -175,7 +175,7 @@ pub(crate) trait Family {
     }
 
     /// An input for the encoder alone that is long enough for its counters' high bits to matter.
-    fn long_input(&self, _random: &mut Random) -> Option<Packet> {
+    fn long_input(&self, _usual: Settings, _random: &mut Random) -> Option<Packet> {
         None
     }
 

@@ -159,7 +159,7 @@ impl Family for Lzw {
     }
 
     /// The ratio is scaled in another way from 2^23 bytes on. It rises up to there, and then falls.
-    fn long_input(&self, random: &mut Random) -> Option<Packet> {
+    fn long_input(&self, _usual: Settings, random: &mut Random) -> Option<Packet> {
         let pieces = [noise(450_000, 256, random), vec![0; 1 << 23], noise(25_000, 256, random)];
         Some(Packet::new("built-in: a long input", Dialect::compress(9, true).into(), pieces.concat().into()))
     }

@@ -116,7 +116,12 @@ impl Suite {
             let tiny = self.encoding.coder.family().tiny_settings().into_iter().filter(|_| !self.is_encoding_chosen);
             let scenarios = stimulus::scenarios(self).into_iter().map(Case::BuiltIn);
             let random = &mut Random::seed_from_u64(self.options.seed);
-            let long = self.encoding.coder.family().long_input(random).filter(|_| !self.is_encoding_chosen);
+            let long = self
+                .encoding
+                .coder
+                .family()
+                .long_input(self.encoding.settings, random)
+                .filter(|_| !self.is_encoding_chosen);
             return scenarios
                 .chain(long.map(Case::Long))
                 .chain(tiny.map(Exhaustive::new).map(Case::Exhaustive))

@@ -3,7 +3,7 @@
 use super::sequencer::Sequencer;
 use crate::core::core_ports;
 use crate::parts::{Cause, CodeSource, Egress, Intake, Sink, Source};
-use crate::search::{Search, SearchClient};
+use crate::search::{Roots, Search, SearchClient};
 use crate::{Build, Core};
 use rust_hdl::prelude::*;
 
@@ -30,7 +30,7 @@ impl<const W: usize, const N: usize> Encoder<W, N> {
     pub fn new(build: &Build) -> Self {
         Self {
             sequencer: Sequencer::new(),
-            search: Search::new(build.engine),
+            search: Search::new(build.engine, Roots::One),
             egress: Egress::new(build.fifo_depth),
             ..Self::default()
         }

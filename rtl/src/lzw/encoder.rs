@@ -11,7 +11,7 @@ use super::legality::Legality;
 use super::ratio::{Ratio, RatioClient};
 use super::sequencer::Sequencer;
 use crate::parts::{Cause, CodeSource, Egress, Intake, Optional, Sink, Source};
-use crate::search::{Search, SearchClient};
+use crate::search::{Roots, Search, SearchClient};
 use crate::{Build, Core};
 use rust_hdl::prelude::*;
 
@@ -42,7 +42,7 @@ impl<const W: usize, const N: usize> Encoder<W, N> {
         Self {
             sequencer: Sequencer::new(),
             legality: Legality::new(W, false),
-            search: Search::new(build.engine),
+            search: Search::new(build.engine, Roots::EachByte),
             ratio: Optional::new(build.adaptive_clear, Ratio::default),
             egress: Egress::new(build.fifo_depth),
             ..Self::default()

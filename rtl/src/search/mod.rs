@@ -4,6 +4,7 @@ mod buckets;
 mod hash;
 mod lookup;
 mod port;
+mod roots;
 mod sweeper;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ pub(crate) use port::{SearchClient, SearchPort};
 use crate::Engine;
 use crate::parts::Optional;
 use hash::Hash;
+pub use roots::Roots;
 use rust_hdl::prelude::*;
 use tree::Tree;
 use wide::Wide;
@@ -33,10 +35,10 @@ pub struct Search<const W: usize, const N: usize> {
 }
 
 impl<const W: usize, const N: usize> Search<W, N> {
-    pub fn new(engine: Engine) -> Self {
+    pub fn new(engine: Engine, roots: Roots) -> Self {
         Self {
-            tree: Optional::new(engine == Engine::Tree, Tree::default),
-            wide: Optional::new(engine == Engine::Wide, Wide::default),
+            tree: Optional::new(engine == Engine::Tree, || Tree::new(roots)),
+            wide: Optional::new(engine == Engine::Wide, || Wide::new(roots)),
             hash: Optional::new(engine == Engine::Hash, Hash::new),
             ..Self::default()
         }

@@ -3,11 +3,10 @@
 //! An entry is blanked just before its turn, in the first cycle of the look-up after the previous
 //! insert, when the write port is free. An insert is then one write to each RAM.
 //!
-//! The 256 roots have no turn, so each has a flag that says whether its links count. The flags lie in
-//! 16 words of 16, and each word has a register bit that says whether it counts in its turn.
-//! Emptying the table clears those 16 bits, in one clock.
+//! Roots have no turn, so each has a flag that says whether its links count.
 
-use crate::parts::Ram;
+use super::roots::{RootFlags, Roots};
+use crate::parts::Optional;
 use rust_hdl::prelude::*;
 
 /// Says when to blank the next entry, and which roots have no links yet.
@@ -32,65 +31,49 @@ pub struct Sweeper {
     pub is_bare: Signal<Out, Bit>,
     /// The entry that is added next is not blank yet.
     stale: DFF<Bit>,
-    /// One flag for each root: it has had an insert.
-    flags: Ram<Bits<16>, 4>,
-    /// One bit for each word of `flags`: it has been written since the table was emptied.
-    words_in_use: DFF<Bits<16>>,
-    /// The root whose word is on the RAM output.
-    root: DFF<Bits<8>>,
-    /// That word counts.
-    word_counts: DFF<Bit>,
-    /// That word was written as it was read.
-    forwards: DFF<Bit>,
-    /// What was written then.
-    forwarded: DFF<Bits<16>>,
-    /// The flags of `root` and its 15 neighbours.
-    word: Signal<Local, Bits<16>>,
+    /// Which of 256 roots have links.
+    roots: Optional<RootFlags>,
+    /// Or, in a table with one root, whether that has.
+    lone_root: Optional<DFF<Bit>>,
+}
+
+impl Sweeper {
+    pub fn new(roots: Roots) -> Self {
+        Self {
+            roots: Optional::new(roots == Roots::EachByte, RootFlags::default),
+            lone_root: Optional::new(roots == Roots::One, DFF::default),
+            ..Self::default()
+        }
+    }
 }
 
 impl Logic for Sweeper {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, stale, words_in_use, root, word_counts, forwards, forwarded);
-        clock!(self, clock, flags);
+        dff_setup!(self, clock, stale);
         self.blanks.next = self.stale.q.val() && self.wanted.val();
         if self.wanted.val() {
             self.stale.d.next = self.inserts.val();
         }
 
-        // The flag of the root at which this look-up began.
-        if self.forwards.q.val() {
-            self.word.next = self.forwarded.q.val();
-        } else if self.word_counts.q.val() {
-            self.word.next = self.flags.read_data.val();
-        } else {
-            self.word.next = 0.into();
+        // An insert at a bare root gives it its first link.
+        self.is_bare.next = false;
+        for i in 0..self.roots.count() {
+            self.roots[i].clock.next = self.clock.val();
+            self.roots[i].clear.next = self.clear.val();
+            self.roots[i].starts.next = self.starts.val();
+            self.roots[i].start_root.next = self.start_root.val();
+            self.is_bare.next = self.at_root.val() && !self.roots[i].is_set.val();
+            self.roots[i].sets.next = self.inserts.val() && self.is_bare.val();
         }
-        self.is_bare.next = self.at_root.val() && !(self.word.val() >> self.root.q.val().get_bits::<4>(0)).get_bit(0);
-
-        // An insert at that root sets it.
-        self.flags.write_enable.next = self.inserts.val() && self.is_bare.val();
-        self.flags.write_address.next = self.root.q.val().get_bits::<4>(4);
-        self.flags.write_data.next = self.word.val() | (bits::<16>(1) << self.root.q.val().get_bits::<4>(0));
-        if self.flags.write_enable.val() {
-            self.words_in_use.d.next =
-                self.words_in_use.q.val() | (bits::<16>(1) << self.root.q.val().get_bits::<4>(4));
-        }
-
-        // Read the flag for the next look-up.
-        self.flags.read_enable.next = self.starts.val();
-        self.flags.read_address.next = self.start_root.val().get_bits::<4>(4);
-        if self.starts.val() {
-            self.root.d.next = self.start_root.val();
-            self.word_counts.d.next = (self.words_in_use.q.val() >> self.start_root.val().get_bits::<4>(4)).get_bit(0);
-            self.forwards.d.next = self.flags.write_enable.val()
-                && self.start_root.val().get_bits::<4>(4) == self.root.q.val().get_bits::<4>(4);
-            self.forwarded.d.next = self.flags.write_data.val();
+        for i in 0..self.lone_root.count() {
+            self.lone_root[i].clock.next = self.clock.val();
+            self.is_bare.next = self.at_root.val() && !self.lone_root[i].q.val();
+            self.lone_root[i].d.next = !self.clear.val() && (self.lone_root[i].q.val() || self.inserts.val());
         }
 
         if self.clear.val() {
             self.stale.d.next = true;
-            self.words_in_use.d.next = 0.into();
         }
     }
 }

@@ -68,7 +68,7 @@ fn look_up(dut: &mut Dut, traffic: &mut Traffic, alphabet: u64, count: usize, se
 
 /// Runs every traffic pattern on one engine, with `clears` clears between one run and the next.
 fn check(engine: Engine, clears: impl Fn(usize) -> u64) {
-    let mut dut: Dut = Bench::new(Search::new(engine), |search| &mut search.clock, 60_000);
+    let mut dut: Dut = Bench::new(Search::new(engine, super::Roots::EachByte), |search| &mut search.clock, 60_000);
     dut.pulse(|search| &mut search.reset);
     let mut seen = Seen::default();
     for mut traffic in traffic() {

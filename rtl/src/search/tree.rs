@@ -5,8 +5,8 @@
 //! entry is still on the RAM outputs, so the next search follows a link at once. A link of 0 is
 //! empty: code 0 is always a root. Roots store only links; a root's symbol is its address.
 
-use super::SearchPort;
 use super::sweeper::Sweeper;
+use super::{Roots, SearchPort};
 use crate::parts::Ram;
 use rust_hdl::prelude::*;
 
@@ -38,6 +38,12 @@ pub struct Tree<const W: usize> {
     reads: Signal<Local, Bit>,
     reads_root: Signal<Local, Bit>,
     address: Signal<Local, Bits<W>>,
+}
+
+impl<const W: usize> Tree<W> {
+    pub fn new(roots: Roots) -> Self {
+        Self { sweeper: Sweeper::new(roots), ..Self::default() }
+    }
 }
 
 impl<const W: usize> Logic for Tree<W> {

@@ -5,8 +5,8 @@
 //! word, which lists more of its siblings; and so on with the next two bits. A search therefore
 //! takes at most five reads, and there are no pointers to store and no pool to allocate from.
 
-use super::SearchPort;
 use super::sweeper::Sweeper;
+use super::{Roots, SearchPort};
 use crate::parts::Ram;
 use rust_hdl::prelude::*;
 
@@ -38,6 +38,12 @@ pub struct Wide<const W: usize, const N: usize> {
     inserts: Signal<Local, Bit>,
     reads: Signal<Local, Bit>,
     address: Signal<Local, Bits<N>>,
+}
+
+impl<const W: usize, const N: usize> Wide<W, N> {
+    pub fn new(roots: Roots) -> Self {
+        Self { sweeper: Sweeper::new(roots), ..Self::default() }
+    }
 }
 
 impl<const W: usize, const N: usize> Logic for Wide<W, N> {

@@ -43,10 +43,13 @@ pub(super) struct Search {
     pub resets_to_cover: usize,
 }
 
-/// Whether the links of a root belong to the present table. `engine` is the block that has the sweeper.
-fn has_links(engine: &str, root: u64, stored: &Stored) -> bool {
-    stored.register(&format!("{engine}.sweeper.words_in_use")) >> (root / 16) & 1 == 1
-        && stored.ram(&format!("{engine}.sweeper.flags"), root / 16) >> (root % 16) & 1 == 1
+/// Whether the links of one of `roots` roots belong to the present table. `engine` is the block that has the sweeper.
+fn has_links(engine: &str, root: u64, roots: u64, stored: &Stored) -> bool {
+    if roots == 1 {
+        return stored.register(&format!("{engine}.sweeper.lone_root")) == 1;
+    }
+    stored.register(&format!("{engine}.sweeper.roots.words_in_use")) >> (root / 16) & 1 == 1
+        && stored.ram(&format!("{engine}.sweeper.roots.flags"), root / 16) >> (root % 16) & 1 == 1
 }
 
 fn deferred_start() -> Corner {

@@ -40,7 +40,7 @@ fn table(roots: u64, stored: &Stored) -> Vec<TableRow> {
     let mut rows = vec![];
     while let Some(code) = pending.pop() {
         let field = |ram: &str| stored.ram(&format!("search.tree.{ram}"), code);
-        let counts = code >= roots || has_links("search.tree", code, stored);
+        let counts = code >= roots || has_links("search.tree", code, roots, stored);
         let [left, right] = ["left", "right"].map(|side| Some(field(side)).filter(|&link| counts && link != 0));
         let row = if code < roots {
             TableRow::root(code)

@@ -35,7 +35,7 @@ fn probes() -> Probes {
 fn entries(roots: u64, stored: &Stored) -> Vec<TableRow> {
     // (the prefix that a word's slots share, the word)
     let mut pending: Vec<(u64, u64)> =
-        (0..roots).filter(|&root| has_links("search.wide", root, stored)).map(|root| (root, 2 * root)).collect();
+        (0..roots).filter(|&root| has_links("search.wide", root, roots, stored)).map(|root| (root, 2 * root)).collect();
     let (mut seen, mut rows) = (std::collections::HashSet::new(), vec![]);
     while let Some((prefix, word)) = pending.pop() {
         let counts = if word % 2 == 0 { "search.wide.children" } else { "search.wide.siblings" };

@@ -1,6 +1,7 @@
 //! Runs outside programs, and says how to install one that is missing.
 
 use crate::error::{During, Error, Result};
+use std::ffi::OsStr;
 use std::io::ErrorKind;
 use std::path::Path;
 use std::process::{Child, Command, Output, Stdio};
@@ -51,7 +52,7 @@ impl Tool {
     }
 
     /// Starts it with pipes on all three streams.
-    pub fn spawn(self, folder: &Path, arguments: &[&str]) -> Result<Child> {
+    pub fn spawn(self, folder: &Path, arguments: &[impl AsRef<OsStr>]) -> Result<Child> {
         for name in self.names {
             let mut command = Command::new(name);
             command

@@ -45,6 +45,7 @@ const ALIASES: &[(&str, &str)] = &[
     ("tree.sweeper.address", "tree.port_next_code"),
     ("tree.sweeper.clearing", "tree.port_clearing"),
     ("tree.sweeper.sweeping", "tree.sweeper.stale"),
+    ("tree.sweeper.root", "tree.sweeper.roots.root"),
     ("parser.code", "parser.fetcher.code"),
     ("parser.holding", "parser.fetcher.holding"),
     ("parser.fetches", "parser.fetcher.fetches"),

@@ -5,6 +5,7 @@ use super::simulator::{Engine, Frames, Launch};
 use super::{Port, Sources};
 use crate::error::{During, Error, Result};
 use crate::tools::{IVERILOG, VVP, put};
+use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Write};
 use std::process::Child;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
@@ -80,14 +81,13 @@ pub(super) struct Icarus {
 
 impl Icarus {
     pub fn start(sources: &Sources, launch: &Launch) -> Result<Self> {
-        let mut arguments = vec!["-n".to_owned(), sources.path().join("harness.vvp").display().to_string()];
-        arguments.extend(
-            launch
-                .dump
-                .iter()
-                .flat_map(|(path, steps)| [format!("+dump={}", path.display()), format!("+from={}", steps.start)]),
-        );
-        let mut process = VVP.spawn(&sources.data_folder, &arguments.iter().map(String::as_str).collect::<Vec<_>>())?;
+        let mut arguments: Vec<OsString> = vec!["-n".into(), sources.path().join("harness.vvp").into()];
+        if let Some((path, steps)) = &launch.dump {
+            let mut dump = OsString::from("+dump=");
+            dump.push(path);
+            arguments.extend([dump, format!("+from={}", steps.start).into()]);
+        }
+        let mut process = VVP.spawn(&sources.data_folder, &arguments)?;
         let (sender, lines) = channel();
         if let (Some(output), Some(mut errors)) = (process.stdout.take(), process.stderr.take()) {
             let mut lines = BufReader::new(output).split(b'\n').map_while(std::result::Result::ok);

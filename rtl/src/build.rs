@@ -56,11 +56,14 @@ impl Build {
 /// Instantiates a block for a code width that is known only at run time.
 macro_rules! for_code_bits {
     ($build:expr, $block:ident $arguments:tt) => {
-        for_code_bits!($build, $block $arguments, 9 10 11 12 13 14 15 16 17 18 19 20)
+        for_code_bits!($build, $block::new $arguments)
     };
-    ($build:expr, $block:ident $arguments:tt, $($width:literal)*) => {
+    ($build:expr, $block:ident::$new:ident $arguments:tt) => {
+        for_code_bits!($build, $block::$new $arguments, 9 10 11 12 13 14 15 16 17 18 19 20)
+    };
+    ($build:expr, $block:ident::$new:ident $arguments:tt, $($width:literal)*) => {
         match $build.code_bits {
-            $($width => Some(Box::new($block::<$width, { $width + 1 }>::new $arguments)),)*
+            $($width => Some(Box::new($block::<$width, { $width + 1 }>::$new $arguments)),)*
             _ => None,
         }
     };

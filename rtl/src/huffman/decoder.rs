@@ -33,7 +33,7 @@ pub struct Decoder {
     pub m_axis: Source<8, 1>,
     /// Why the packet ended early, with its last output beat; 0 at other times.
     pub error: Signal<Out, Cause>,
-    shell: Shell,
+    shell: Shell<8, 1>,
     field_reader: FieldReader,
     header_parser: HeaderParser,
     parser: Parser,

@@ -19,7 +19,7 @@ pub struct Decoder<const W: usize, const N: usize> {
     pub m_axis: Source<8, 1>,
     /// With the last beat out: what was wrong with the packet.
     pub error: Signal<Out, Cause>,
-    shell: Shell,
+    shell: Shell<8, 1>,
     expander: Expander<W>,
     reverser: Reverser<N>,
 }

@@ -32,7 +32,7 @@ pub struct Decoder<const W: usize, const N: usize> {
     pub error: Signal<Out, Cause>,
     settings: Settings,
     legality: Legality,
-    shell: Shell,
+    shell: Shell<8, 1>,
     parser: Parser<W, N>,
     walker: Walker<W>,
     reverser: Reverser<N>,

@@ -48,6 +48,11 @@ impl<const W: usize, const N: usize> Encoder<W, N> {
             ..Self::default()
         }
     }
+
+    /// With the hash engine, which drops an entry rather than lose a clock.
+    pub fn at_line_rate(build: &Build) -> Self {
+        Self { search: Search::at_line_rate(), ..Self::new(build) }
+    }
 }
 
 impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
@@ -81,6 +86,7 @@ impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
 
         // Without the monitor no check is ever due.
         self.sequencer.ratio.is_due.next = false;
+        self.sequencer.ratio.is_near.next = false;
         self.sequencer.ratio.judged.next = false;
         self.sequencer.ratio.is_worse.next = false;
         for i in 0..self.ratio.count() {

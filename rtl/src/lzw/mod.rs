@@ -14,10 +14,12 @@ mod pending;
 mod ratio;
 mod sequencer;
 mod slotted;
+mod stride;
 mod trimmer;
 mod walker;
 
 pub(crate) use activity::DecoderActivity;
+pub use stride::{stride_decoder, stride_encoder};
 
 use crate::build::for_code_bits;
 use crate::{Build, Core};

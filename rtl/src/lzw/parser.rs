@@ -47,6 +47,12 @@ pub struct Parser<const W: usize, const N: usize> {
     pub order: WalkerClient<W>,
     /// What is wrong with the packet, if anything.
     pub cause: Signal<Out, Cause>,
+    /// A code other than padding is dealt with in this cycle, whether or not it goes to the walker.
+    pub passes: Signal<Out, Bit>,
+    /// With `passes`: that code.
+    pub passed_code: Signal<Out, Bits<N>>,
+    /// With `passes`: its bits.
+    pub passed_width: Signal<Out, Bits<5>>,
     fetcher: Fetcher<N>,
     numbering: Numbering<N>,
     probe: ActivityProbe,
@@ -95,6 +101,9 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
             && !self.dialect.has_clear.val()
             && self.dialect.clear_rule.val() == ClearRule::WhenFull;
         self.consumes.next = self.fetcher.has_code.val() && self.order.ready.val() && !self.order.spent.val();
+        self.passes.next = self.consumes.val();
+        self.passed_code.next = self.fetcher.value.val();
+        self.passed_width.next = self.numbering.width.val();
 
         // Hand it to the walker.
         self.order.start.next = self.consumes.val() && !self.is_control.val() && self.is_defined.val();

@@ -3,8 +3,12 @@
 //! Matching those programs byte for byte takes their exact truncating division. It runs at most
 //! once in 10,000 input bytes, so a divider that makes one bit a clock costs 0.4 % of the cycles.
 
+mod forecast;
+
 use super::dialect::ClearRule;
 use crate::bus::bus;
+use crate::parts::Optional;
+use forecast::Forecast;
 use rust_hdl::prelude::*;
 
 /// How far a test has come.
@@ -26,8 +30,10 @@ bus! {
         pub rule: Signal<Out, ClearRule>,
         /// A packet begins.
         pub opens: Signal<Out, Bit>,
-        /// An input byte is taken in this cycle.
+        /// An input byte is taken in this cycle; with a stride, it was in the last.
         pub takes_byte: Signal<Out, Bit>,
+        /// With `takes_byte`: the further bytes that are taken with it.
+        pub more_bytes: Signal<Out, Bits<2>>,
         /// A code is emitted in this cycle.
         pub emits: Signal<Out, Bit>,
         /// With `emits`: its bits.
@@ -38,6 +44,8 @@ bus! {
         pub judge: Signal<Out, Bit>,
         /// The input has reached the checkpoint.
         pub is_due: Signal<In, Bit>,
+        /// It has, or it may have when the present look-up ends.
+        pub is_near: Signal<In, Bit>,
         /// The test ends in this cycle.
         pub judged: Signal<In, Bit>,
         /// With `judged`: the table should be cleared.
@@ -53,6 +61,7 @@ pub struct Ratio {
     pub clock: Signal<In, Clock>,
     /// From the sequencer.
     pub port: RatioPort,
+    forecast: Optional<Forecast>,
     /// Input bytes so far.
     bytes_in: DFF<Bits<40>>,
     /// Output bits so far.
@@ -75,9 +84,19 @@ pub struct Ratio {
     is_watching: Signal<Local, Bit>,
     /// The finished quotient. No code stands for more than 2^20 bytes, so it fits.
     ratio: Signal<Local, Bits<32>>,
+    /// The bytes that are counted in this cycle, and the count with them.
+    taken: Signal<Local, Bits<4>>,
+    counted: Signal<Local, Bits<40>>,
     size_out: Signal<Local, Bits<40>>,
     trial: Signal<Local, Bits<33>>,
     difference: Signal<Local, Bits<33>>,
+}
+
+impl Ratio {
+    /// For an encoder that takes up to `stride` bytes a clock. The default is for one.
+    pub fn with_stride(stride: usize) -> Self {
+        Self { forecast: Optional::new(true, || Forecast::new(stride)), ..Self::default() }
+    }
 }
 
 impl Logic for Ratio {
@@ -88,6 +107,21 @@ impl Logic for Ratio {
         self.is_libtiff.next = self.port.rule.val() == ClearRule::Libtiff;
         self.is_watching.next = self.is_libtiff.val() || self.port.rule.val() == ClearRule::Compress;
         self.port.is_due.next = self.is_watching.val() && self.bytes_in.q.val() >= self.checkpoint.q.val();
+        self.port.is_near.next = self.port.is_due.val();
+        self.taken.next = bit_cast::<4, 2>(self.port.more_bytes.val()) + 1;
+        self.counted.next = self.bytes_in.q.val() + bit_cast::<40, 4>(self.taken.val());
+        for i in 0..self.forecast.count() {
+            if !self.port.takes_byte.val() {
+                self.taken.next = 0.into();
+            }
+            self.counted.next = self.bytes_in.q.val() + bit_cast::<40, 4>(self.taken.val());
+            self.forecast[i].clock.next = self.clock.val();
+            self.forecast[i].checkpoint.next = self.checkpoint.q.val();
+            self.forecast[i].latest.next = self.taken.val();
+            self.forecast[i].counted.next = self.counted.val();
+            self.port.is_due.next = self.forecast[i].is_due.val();
+            self.port.is_near.next = self.is_watching.val() && self.forecast[i].is_near.val();
+        }
         self.port.judged.next = self.state.q.val() == State::Judging;
         self.ratio.next = self.quotient.q.val().get_bits::<32>(0);
         self.port.is_worse.next =
@@ -104,7 +138,7 @@ impl Logic for Ratio {
 
         if self.is_watching.val() {
             if self.port.takes_byte.val() {
-                self.bytes_in.d.next = self.bytes_in.q.val() + 1;
+                self.bytes_in.d.next = self.counted.val();
             }
             if self.port.emits.val() {
                 self.bits_out.d.next = self.bits_out.q.val() + bit_cast::<40, 5>(self.port.width.val());

@@ -97,7 +97,7 @@ impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
         self.pending.widens.next = self.numbering.widens.val();
         self.pending.fills.next = self.numbering.fills.val();
         self.pending.is_full.next = self.numbering.is_full.val();
-        self.pending.is_due.next = self.ratio.is_due.val();
+        self.pending.is_due.next = self.ratio.is_near.val();
         self.pending.misses.next = self.table.miss.val();
         self.pending.finishes.next = self.control.current.val() == State::Final && self.outgoing.has_room.val();
         self.pending.widened.next = self.emitter.widens.val();
@@ -154,6 +154,7 @@ impl<const W: usize, const N: usize> Logic for Sequencer<W, N> {
         self.ratio.rule.next = self.dialect.clear_rule.val();
         self.ratio.opens.next = self.control.current.val() == State::Open || self.reset.val();
         self.ratio.takes_byte.next = self.lookup.up.tready.val() && self.lookup.has_symbol.val();
+        self.ratio.more_bytes.next = 0.into();
         self.ratio.emits.next = self.emits.val();
         self.ratio.width.next = self.numbering.width.val();
         self.ratio.clears.next = self.control.current.val() == State::Clear && self.outgoing.has_room.val();

@@ -22,13 +22,13 @@ enum State {
 /// The frame of every decoder: takes a packet in, supplies its bits to the coder, sends the decoded bytes out, and
 /// ends the packet cleanly however the coder stops.
 #[derive(LogicBlock, Default)]
-pub struct Shell {
+pub struct Shell<const D: usize, const K: usize> {
     pub clock: Signal<In, Clock>,
     pub reset: Signal<In, Bit>,
     /// The compressed stream. After a packet's last beat, `tready` is low until its output has left.
     pub s_axis: Sink<32, 4>,
-    /// The decoded bytes, at most one a clock.
-    pub m_axis: Source<8, 1>,
+    /// The decoded bytes.
+    pub m_axis: Source<D, K>,
     /// Why the packet ended early, in each cycle in which `m_axis` offers its last beat; otherwise 0.
     pub error: Signal<Out, Cause>,
     /// The bit order: 1 if the high bit of a code comes first, in the high bit of a byte; 0 for low bit first. It
@@ -46,23 +46,23 @@ pub struct Shell {
     pub cause: Signal<In, Cause>,
     /// The packet's bits, for the coder. Answers come in the same cycle.
     pub supply: BitSupply,
-    /// The coder's output, at most one byte a clock.
-    pub bytes: Sink<8, 1>,
+    /// The coder's output. Only its last beat may be short.
+    pub bytes: Sink<D, K>,
     /// Where the decoder is in its packet.
     state: DFF<State>,
     intake: Intake<32, 4>,
     unpacker: Unpacker,
-    outlet: Outlet,
+    outlet: Outlet<D, K>,
 }
 
-impl Shell {
+impl<const D: usize, const K: usize> Shell<D, K> {
     /// A lane's buffer gives its core no null bytes, so that core needs no logic for them.
     pub fn new(is_lane: bool) -> Self {
         Self { intake: if is_lane { Intake::default() } else { Intake::compacting() }, ..Self::default() }
     }
 }
 
-impl Logic for Shell {
+impl<const D: usize, const K: usize> Logic for Shell<D, K> {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, state);
@@ -73,8 +73,8 @@ impl Logic for Shell {
         Sink::<32, 4>::link(&mut self.s_axis, &mut self.intake.up);
         Source::<32, 4>::join(&mut self.intake.down, &mut self.unpacker.up);
         BitSupply::link(&mut self.supply, &mut self.unpacker.supply);
-        Sink::<8, 1>::link(&mut self.bytes, &mut self.outlet.up);
-        Source::<8, 1>::link(&mut self.m_axis, &mut self.outlet.down);
+        Sink::<D, K>::link(&mut self.bytes, &mut self.outlet.up);
+        Source::<D, K>::link(&mut self.m_axis, &mut self.outlet.down);
         self.error.next = self.outlet.error.val();
         self.opens.next = self.intake.opens.val();
         self.intake.idle.next = self.state.q.val() == State::Idle;

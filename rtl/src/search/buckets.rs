@@ -1,4 +1,4 @@
-//! One of the hash engine's two tables: 2^(`W` - 2) buckets of four slots, read a bucket at a time.
+//! One of a pair of hash tables: 2^(`W` - 2) buckets of two or four slots, read a bucket at a time.
 //!
 //! A bucket's tag holds its count and the epoch that the count belongs to, so a new epoch empties
 //! every bucket at once. An insert and the next look-up's read fall in the same cycle; if they meet
@@ -7,7 +7,7 @@
 use crate::parts::{Parameter, Ram};
 use rust_hdl::prelude::*;
 
-/// One hash table: buckets of four slots, read a bucket at a time.
+/// One hash table: buckets of a few slots, read a bucket at a time.
 #[derive(LogicBlock, Default)]
 pub struct Buckets<const W: usize> {
     pub clock: Signal<In, Clock>,
@@ -17,6 +17,8 @@ pub struct Buckets<const W: usize> {
     pub prefix: Signal<In, Bits<W>>,
     /// Its symbol.
     pub symbol: Signal<In, Bits<8>>,
+    /// The symbols after that one, in a table that looks up several bytes at once.
+    pub tail: Signal<In, Bits<24>>,
     /// Reads a bucket, which is on the RAM outputs from the next cycle.
     pub reads: Signal<In, Bit>,
     /// With `reads`: the bucket.
@@ -42,7 +44,9 @@ pub struct Buckets<const W: usize> {
     /// With `blanks`: the bucket.
     pub blank_row: Signal<In, Bits<W>>,
     /// A slot is the symbol, the prefix above it, and then the code.
-    ways: [Ram<Bits<48>, W>; 4],
+    ways: Vec<Ram<Bits<48>, W>>,
+    /// The further symbols of each slot, if it has any.
+    tails: Vec<Ram<Bits<24>, W>>,
     code_at: Parameter<Bits<5>>,
     /// The count, with the epoch above it.
     tags: Ram<Bits<23>, W>,
@@ -58,12 +62,22 @@ pub struct Buckets<const W: usize> {
     forwarded_match: DFF<Bit>,
     /// The slots on the RAM outputs that count.
     stored: Signal<Local, Bits<3>>,
+    /// The slot that is being compared holds the string.
+    is_equal: Signal<Local, Bit>,
+    _tail_bytes: usize,
 }
 
 impl<const W: usize> Buckets<W> {
-    pub fn new() -> Self {
-        let (ways, tags) = (std::array::from_fn(|_| Ram::new(W - 2)), Ram::new(W - 2));
-        Self { ways, tags, code_at: Parameter::of(8 + W), ..Self::default() }
+    /// With `ways` slots in a bucket, for strings of a prefix, a symbol and `tail_bytes` more.
+    pub fn new(ways: usize, tail_bytes: usize) -> Self {
+        Self {
+            ways: (0..ways).map(|_| Ram::new(W - 2)).collect(),
+            tails: (0..ways).filter(|_| tail_bytes > 0).map(|_| Ram::new(W - 2)).collect(),
+            tags: Ram::new(W - 2),
+            code_at: Parameter::of(8 + W),
+            _tail_bytes: tail_bytes,
+            ..Self::default()
+        }
     }
 }
 
@@ -90,11 +104,15 @@ impl<const W: usize> Logic for Buckets<W> {
             self.count.next = self.stored.val();
         }
 
-        for i in 0..4_usize {
-            if self.stored.val() > i.to_bits::<3>()
+        for i in 0..self.ways.len() {
+            self.is_equal.next = self.stored.val() > i.to_bits::<3>()
                 && self.ways[i].read_data.val().get_bits::<8>(0) == self.symbol.val()
-                && self.ways[i].read_data.val().get_bits::<W>(8) == self.prefix.val()
-            {
+                && self.ways[i].read_data.val().get_bits::<W>(8) == self.prefix.val();
+            for j in 0..self._tail_bytes {
+                self.is_equal.next = self.is_equal.val()
+                    && self.tails[i].read_data.val().get_bits::<8>(8 * j) == self.tail.val().get_bits::<8>(8 * j);
+            }
+            if self.is_equal.val() {
                 // At most one slot matches, so an OR serves as the mux.
                 self.is_match.next = true;
                 self.code.next =
@@ -108,6 +126,14 @@ impl<const W: usize> Logic for Buckets<W> {
             self.ways[i].write_data.next = (bit_cast::<48, W>(self.next_code.val()) << self.code_at.val())
                 | (bit_cast::<48, W>(self.prefix.val()) << 8)
                 | bit_cast::<48, 8>(self.symbol.val());
+        }
+        for i in 0..self.tails.len() {
+            self.tails[i].clock.next = self.clock.val();
+            self.tails[i].read_enable.next = self.reads.val();
+            self.tails[i].read_address.next = self.address.val();
+            self.tails[i].write_enable.next = self.inserts.val() && self.count.val() == i.to_bits::<3>();
+            self.tails[i].write_address.next = self.shown.q.val();
+            self.tails[i].write_data.next = self.tail.val();
         }
 
         self.tags.read_enable.next = self.reads.val();

@@ -1,6 +1,7 @@
 //! The encoder's string table: answers "is (prefix, symbol) an entry, and which?", and adds entries.
 
 mod buckets;
+mod epochs;
 mod hash;
 mod lookup;
 mod port;
@@ -11,6 +12,8 @@ mod tests;
 mod tree;
 mod wide;
 
+pub(crate) use buckets::Buckets;
+pub(crate) use epochs::Epochs;
 pub(crate) use lookup::{EncoderActivity, Lookup};
 pub(crate) use port::{SearchClient, SearchPort};
 
@@ -39,9 +42,14 @@ impl<const W: usize, const N: usize> Search<W, N> {
         Self {
             tree: Optional::new(engine == Engine::Tree, || Tree::new(roots)),
             wide: Optional::new(engine == Engine::Wide, || Wide::new(roots)),
-            hash: Optional::new(engine == Engine::Hash, Hash::new),
+            hash: Optional::new(engine == Engine::Hash, || Hash::new(false)),
             ..Self::default()
         }
+    }
+
+    /// The hash engine, which drops an entry rather than lose a clock.
+    pub fn at_line_rate() -> Self {
+        Self { hash: Optional::new(true, || Hash::new(true)), ..Self::default() }
     }
 }
 

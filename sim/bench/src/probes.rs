@@ -174,6 +174,8 @@ pub struct Probes {
     pub writes: Vec<String>,
     /// Strobes that count as table resets.
     pub resets: Vec<String>,
+    /// Strobes that count as entries that took a code and were not stored.
+    pub drops: Vec<String>,
     /// The name of the array of lanes. For coverage, a block in a lane counts as it does alone.
     pub lane_array: Option<&'static str>,
     pub corners: Vec<Corner>,
@@ -192,8 +194,10 @@ impl Probes {
             .iter_mut()
             .flat_map(|channel| channel.fields.iter_mut().map(|(_, path)| path).chain([&mut channel.when]));
         let shown = self.view.iter_mut().flat_map(|group| group.signals.iter_mut().map(|(path, _)| path));
-        let counted =
-            [&mut self.reads, &mut self.writes, &mut self.resets].into_iter().flatten().chain(&mut self.activity);
+        let counted = [&mut self.reads, &mut self.writes, &mut self.resets, &mut self.drops]
+            .into_iter()
+            .flatten()
+            .chain(&mut self.activity);
         let covered = self.corners.iter_mut().flat_map(|corner| corner.fields.iter_mut().chain([&mut corner.when]));
         checked.chain(covered).chain(shown).chain(counted).for_each(|path| *path = within(scope, path));
         self
@@ -205,6 +209,7 @@ impl Probes {
         self.reads.extend(other.reads);
         self.writes.extend(other.writes);
         self.resets.extend(other.resets);
+        self.drops.extend(other.drops);
         self.corners.extend(other.corners);
         self.waivers.extend(other.waivers);
         self.view.extend(other.view);

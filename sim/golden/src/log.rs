@@ -40,6 +40,14 @@ pub enum Event {
     Class,
     /// An encoder tests its ratio: the bits written, the ratio, the ratio to beat, the next checkpoint.
     Judge,
+    /// A step of an encoder with a stride ends: the anchor, next free code, code width, the longest match.
+    Step,
+    /// One of its four tables answers: both rows, the code or 0, and whether each side stores the string.
+    Answer(u8),
+    /// A decoder with a stride starts on a string: the next free code, the index of its last byte, its first byte.
+    Measure,
+    /// It reads a piece: the code that ends with it, the index of its last byte.
+    Piece,
     /// A milestone: the clock by which it is due, with the costs before it in the bits below.
     Due(Milestone),
 }
@@ -47,20 +55,21 @@ pub enum Event {
 const KINDS: usize = 29;
 
 impl Event {
+    /// Kinds that no one model notes together may share a list.
     #[inline]
     fn index(self) -> usize {
         match self {
-            Self::Retire => 0,
+            Self::Retire | Self::Step => 0,
             Self::Code => 1,
-            Self::Expand => 2,
-            Self::Visit => 3,
+            Self::Expand | Self::Measure => 2,
+            Self::Visit | Self::Piece => 3,
             Self::WritePrefix => 4,
             Self::WriteSymbol => 5,
             Self::WriteLeft => 6,
             Self::WriteRight => 7,
             Self::VisitSecond => 8,
             Self::WriteCount(ram) => 9 + usize::from(ram % 2),
-            Self::WriteSlot(ram) => 11 + usize::from(ram % 8),
+            Self::WriteSlot(ram) | Self::Answer(ram) => 11 + usize::from(ram % 8),
             Self::Merge => 19,
             Self::WriteLength => 20,
             Self::WriteCode => 21,

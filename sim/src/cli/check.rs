@@ -4,15 +4,14 @@ use super::bench_flags::{BenchFlags, WaveFlags};
 use super::console::{self, Console, complete, json, prepare};
 use super::dut_flags::DutFlags;
 use super::format_flags::{FormatFlags, HardwareFlags};
-use crate::coders::CoreSpec;
 use crate::commands::check::{Rate, Suite, Tally, Verdict, junit_xml, left_out};
-use crate::commands::report::SCHEMA;
+use crate::commands::report::{SCHEMA, strides};
 use lzwsim_bench::backend::{BackendKind, Manners};
 use lzwsim_bench::files::{files_under, refuse_clashes};
 use lzwsim_bench::interrupt;
 use lzwsim_bench::report::grouped;
 use lzwsim_bench::run::{Coverage, Options};
-use lzwsim_bench::{Direction, Error, Result};
+use lzwsim_bench::{Error, Result};
 use serde_json::json;
 use std::path::PathBuf;
 use std::time::Instant;
@@ -131,10 +130,7 @@ fn suite(args: &Args) -> Result<Suite> {
         fault_folder: args.bench.fault_dir.clone().unwrap_or_default(),
         faults: args.faults.unwrap_or(0),
     };
-    suite.validate(
-        [Direction::Encode, Direction::Decode]
-            .map(|way| CoreSpec::fitting(suite.encoding.coder, way, [&suite.encoding.settings], suite.hardware)),
-    )?;
+    suite.validate()?;
     // Left to itself, the built-in stimulus has slots for the coders that take them.
     if args.inputs.is_empty()
         && (suite.is_encoding_chosen || !args.format.coder.unwrap_or_default().facts().has_lanes())
@@ -154,6 +150,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let lcov = prepare(&args.line_coverage)?;
     let console = Console::beside([&args.junit, &args.json, &args.line_coverage]);
 
+    strides(&suite.cores()).iter().try_for_each(|line| console.say(line))?;
     let progress = console::progress_bar(cases.len() as u64, "{pos} of {len} cases");
     let mut verdicts = suite.run(&cases, |verdict| {
         if let Err(Error::Mismatch(mismatch)) = &mut verdict.result {
@@ -198,6 +195,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     }
     let cases: Vec<_> = verdicts.iter().map(case_json).collect();
     let mut report = json!({ "schema": SCHEMA, "passed": passed, "failed": failed, "cases": cases, "coverage": coverage, "faults": faults, "left_out": left_out });
+    [report["encoder_stride"], report["decoder_stride"]] = suite.cores().map(|core| core.stride().into());
     report["coverage"]["missed"] = json!(coverage.missed());
     complete(json_file, || json(&report))?;
     console.say(&format!("{passed} passed, {failed} failed"))?;

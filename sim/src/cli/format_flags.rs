@@ -31,6 +31,10 @@ pub(super) fn lanes(text: &str) -> std::result::Result<u32, String> {
         .ok_or_else(|| "there can be 1, 2, 4 or 8 lanes".to_owned())
 }
 
+pub(super) fn stride(text: &str) -> std::result::Result<u32, String> {
+    lanes(text).map_err(|_| "a stride is 1, 2, 4 or 8 bytes".to_owned())
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Eq, clap::Args)]
 #[command(next_help_heading = "Format")]
 pub(super) struct FormatFlags {
@@ -178,6 +182,12 @@ pub(super) struct HardwareFlags {
     /// Copies of the core that work on slots side by side: 1, 2, 4 or 8 [default: 1]
     #[arg(long, value_name = "N", value_parser = lanes)]
     pub lanes: Option<u32>,
+    /// The most bytes in a clock, for LZW: 1, 2, 4 or 8. An encoder needs `--engine hash`, and takes 4 at most [default: 1]
+    #[arg(long, value_name = "BYTES", value_parser = stride)]
+    pub stride: Option<u32>,
+    /// Have LZW's hash encoder drop an entry rather than lose a clock; any decoder still reads its stream
+    #[arg(long)]
+    pub line_rate: bool,
 }
 
 impl HardwareFlags {
@@ -187,6 +197,8 @@ impl HardwareFlags {
             adaptive_clear: !self.no_adaptive_clear,
             fifo_depth: self.fifo_depth,
             lanes: self.lanes.unwrap_or(1),
+            stride: self.stride.unwrap_or(1),
+            line_rate: self.line_rate,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The flags of a sweep's grid: those of `encode`, in which a comma list makes an axis.
 
 use super::bench_flags::chance;
-use super::format_flags::{FormatFlags, HardwareFlags, WhenFull, lanes, slot_size};
+use super::format_flags::{FormatFlags, HardwareFlags, WhenFull, lanes, slot_size, stride};
 use crate::coders::container::Format;
 use crate::coders::{Coder, Engine, Tables};
 use crate::commands::sweep::Setup;
@@ -19,6 +19,12 @@ pub(super) struct GridFlags {
     /// Search engines
     #[arg(long, value_delimiter = ',')]
     engine: Vec<Engine>,
+    /// Strides, for LZW
+    #[arg(long, value_name = "BYTES", value_delimiter = ',', value_parser = stride)]
+    stride: Vec<u32>,
+    /// Line rate, for LZW's hash encoder; `--line-rate=false,true` tries both
+    #[arg(long, value_name = "BOOL", value_delimiter = ',', num_args = 0.., require_equals = true, default_missing_value = "true")]
+    line_rate: Vec<bool>,
     /// Dialects
     #[arg(long, value_delimiter = ',')]
     format: Vec<Format>,
@@ -87,6 +93,8 @@ impl GridFlags {
         let mut points = vec![Choices::default()];
         expand(&mut points, &self.coder, |point, coder| point.format.coder = Some(coder));
         expand(&mut points, &self.engine, |point, engine| point.hardware.engine = engine);
+        expand(&mut points, &self.stride, |point, stride| point.hardware.stride = Some(stride));
+        expand(&mut points, &self.line_rate, |point, is_set| point.hardware.line_rate = is_set);
         expand(&mut points, &self.format, |point, format| point.format.format = Some(format));
         expand(&mut points, &sizes, |point, size| point.format.table_size = Some(size));
         expand(&mut points, &self.when_full, |point, policy| point.format.when_full = Some(policy));
@@ -114,6 +122,7 @@ impl Choices {
         let (flags, hardware) = (self.format.without_what_does_not_apply(), self.hardware.hardware());
         let (coder, format) = (flags.coder.unwrap_or_default(), flags.format.unwrap_or_default());
         let is_native_lzw = coder.facts().has_dialects && format == Format::Native;
+        let has_strides = coder.facts().has_strides && flags.slot_size.is_none();
         let axes = json!({
             "coder": coder,
             "engine": coder.facts().has_strings().then_some(hardware.engine),
@@ -129,6 +138,8 @@ impl Choices {
             "fifo_depth": hardware.fifo_depth,
             "stall_in": self.stalls.input,
             "stall_out": self.stalls.output,
+            "stride": if has_strides { hardware.stride } else { 1 },
+            "line_rate": has_strides && hardware.engine == Engine::Hash && hardware.line_rate,
         });
         let axes: Map<_, _> = axes.as_object().cloned().unwrap_or_default();
         Setup {

@@ -72,6 +72,7 @@ impl Bench {
         let encoding = format.encoding()?;
         if direction == Direction::Encode {
             hardware.hardware().suits(&encoding.settings)?;
+            hardware.hardware().is_used(encoding.coder, &encoding.settings, &[direction])?;
         }
         let fault_waves = bench.fault_dir.as_ref().map(|folder| folder.join("lzwsim.fault.vcd"));
         let options = &Options { waves: waves.options(), fault_waves, ..bench.options() };

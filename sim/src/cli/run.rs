@@ -64,6 +64,7 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
     let encoding = args.format.encoding()?;
     if direction == Direction::Encode {
         args.hardware.hardware().suits(&encoding.settings)?;
+        args.hardware.hardware().is_used(encoding.coder, &encoding.settings, &[direction])?;
     }
     let console = Console::beside(args.outputs());
     let mut output = prepare(&args.output)?.map_or_else(Output::scratch, Ok)?;
@@ -123,6 +124,9 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
     }
     if direction == Direction::Decode && args.format.contradict(&report) {
         console::warn("note: the file gives its own format and settings, which differ from the flags");
+    }
+    if report.stride < args.hardware.hardware().stride && report.figures.dut.is_none() {
+        console::warn(&format!("note: this core has a stride of {}, the most that it can have", report.stride));
     }
     report.figures.notes.iter().for_each(|note| console::warn(&format!("note: {note}")));
     Ok(())

@@ -5,6 +5,7 @@ use super::format_flags::{FormatFlags, HardwareFlags};
 use crate::coders::CoreSpec;
 use crate::commands::check::testbench_packets;
 use crate::commands::export::{self, Export, Interface};
+use crate::commands::report::strides;
 use lzwsim_bench::error::During;
 use lzwsim_bench::files::write_whole;
 use lzwsim_bench::{Direction, Result};
@@ -36,6 +37,7 @@ impl BuildFlags {
         let settings: Settings = encoding.settings;
         let mut hardware = self.hardware.hardware();
         hardware.suits(&settings)?;
+        hardware.is_used(encoding.coder, &settings, &[Direction::Encode, Direction::Decode])?;
         hardware.adaptive_clear &= !self.fixed_dialect || settings.dialect.watches_ratio();
         let interface = Interface {
             fixed: self.fixed_dialect.then(|| (settings, lzwsim_bench::report::flag_name(&encoding.format))),
@@ -91,5 +93,6 @@ pub(super) fn run(args: &Args) -> Result<()> {
         write_whole(&args.output.join(&name), text)?;
         Console::beside([]).say(&args.output.join(name).display().to_string())?;
     }
+    strides(&exports.map(|export| export.core)).iter().for_each(|note| console::warn(&format!("note: {note}")));
     Ok(())
 }

@@ -2,12 +2,12 @@
 
 use super::payloads::{Payloads, Random, noise};
 use super::prefix_code::{BUILD_BOUND, builder_probes, canonical_codes, codebook_probes, histogram_channel, pack};
-use super::{CoreSpec, Engine, Facts, Family, Limit, lanes, timing};
+use super::{CoreSpec, Facts, Family, Limit, lanes, timing};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_formats::native::{Form, SHARED_TABLE};
 use lzwsim_golden::lzw::Dialect;
-use lzwsim_golden::{Event, Guarded, Log, Model, Settings, huffman, slots};
+use lzwsim_golden::{Event, Guarded, Layout, Log, Model, Settings, huffman, slots};
 use lzwsim_rtl::{Build, Core};
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
@@ -23,13 +23,14 @@ impl Family for Huffman {
             native: Form { number: 2, flags: SHARED_TABLE, has_slots: true },
             fixed_table_size: Some(256),
             has_dialects: false,
+            has_strides: false,
             can_share_table: true,
             longest_input: u32::MAX.into(),
             limit: Limit::ChecksHeader,
         }
     }
 
-    fn hardware(&self, direction: Direction, build: &Build) -> Option<Box<dyn Core>> {
+    fn hardware(&self, &CoreSpec { direction, .. }: &CoreSpec, build: &Build) -> Option<Box<dyn Core>> {
         if direction == Direction::Encode {
             lzwsim_rtl::huffman::encoder(build)
         } else {
@@ -79,7 +80,7 @@ impl Family for Huffman {
         ]
     }
 
-    fn payloads(&self, _settings: &Settings, _engine: Engine, random: &mut Random) -> Payloads {
+    fn payloads(&self, _settings: &Settings, _layout: Layout, random: &mut Random) -> Payloads {
         let mut payloads: Payloads =
             [7, 24, 25].map(|depth| (format!("a tree {depth} deep"), with_counts(deepest(depth), random))).into();
         // A bit for each byte, so that the output ends at each place in its last beat.

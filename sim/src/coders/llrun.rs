@@ -2,11 +2,11 @@
 
 use super::payloads::{Payloads, Random, noise};
 use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, histogram_channel, pack};
-use super::{CoreSpec, Engine, Facts, Family, Limit, Packet, timing};
+use super::{CoreSpec, Facts, Family, Limit, Packet, timing};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
 use lzwsim_formats::native::Form;
-use lzwsim_golden::{Event, Log, Model, Settings, llrun};
+use lzwsim_golden::{Event, Layout, Log, Model, Settings, llrun};
 use lzwsim_rtl::{Build, Core};
 use rand::{Rng, SeedableRng};
 
@@ -18,13 +18,14 @@ impl Family for Llrun {
             native: Form { number: 3, flags: 0, has_slots: false },
             fixed_table_size: Some(5),
             has_dialects: false,
+            has_strides: false,
             can_share_table: false,
             longest_input: u64::from(u32::MAX) / 8,
             limit: Limit::Absent,
         }
     }
 
-    fn hardware(&self, direction: Direction, build: &Build) -> Option<Box<dyn Core>> {
+    fn hardware(&self, &CoreSpec { direction, .. }: &CoreSpec, build: &Build) -> Option<Box<dyn Core>> {
         if direction == Direction::Encode {
             lzwsim_rtl::llrun::encoder(build)
         } else {
@@ -58,7 +59,7 @@ impl Family for Llrun {
         vec![("bitmaps", vec![usual])]
     }
 
-    fn payloads(&self, _settings: &Settings, _engine: Engine, random: &mut Random) -> Payloads {
+    fn payloads(&self, _settings: &Settings, _layout: Layout, random: &mut Random) -> Payloads {
         let mut payloads: Payloads = vec![
             ("a lone class".to_owned(), vec![0x80; 40]),
             ("each octet raised".to_owned(), (0..8).map(|bit| 0x80 >> bit).collect()),

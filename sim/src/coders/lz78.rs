@@ -2,12 +2,12 @@
 
 use super::payloads::{Payloads, Random, noise};
 use super::table::TableRow;
-use super::{CoreSpec, Engine, Facts, Family, Limit, shell, strings, timing};
+use super::{CoreSpec, Facts, Family, Limit, shell, strings, timing};
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_bench::{Direction, Stored};
 use lzwsim_formats::native::Form;
 use lzwsim_golden::lzw::Dialect;
-use lzwsim_golden::{Drain, Event, Guarded, Log, Model, Restart, Settings, lz78};
+use lzwsim_golden::{Drain, Event, Guarded, Layout, Log, Model, Restart, Settings, lz78};
 use lzwsim_rtl::{Build, Core};
 
 pub(super) struct Lz78;
@@ -18,13 +18,14 @@ impl Family for Lz78 {
             native: Form { number: 1, flags: 0, has_slots: false },
             fixed_table_size: None,
             has_dialects: false,
+            has_strides: false,
             can_share_table: false,
             longest_input: u64::MAX,
             limit: Limit::Absent,
         }
     }
 
-    fn hardware(&self, direction: Direction, build: &Build) -> Option<Box<dyn Core>> {
+    fn hardware(&self, &CoreSpec { direction, .. }: &CoreSpec, build: &Build) -> Option<Box<dyn Core>> {
         if direction == Direction::Encode { lzwsim_rtl::lz78::encoder(build) } else { lzwsim_rtl::lz78::decoder(build) }
     }
 
@@ -93,7 +94,13 @@ impl Family for Lz78 {
     }
 
     fn aliases(&self) -> &'static [(&'static str, &'static str)] {
-        &[("sequencer.prefix", "sequencer.lookup.prefix"), ("sequencer.symbol", "sequencer.lookup.symbol")]
+        &[
+            ("sequencer.prefix", "sequencer.lookup.prefix"),
+            ("sequencer.symbol", "sequencer.lookup.symbol"),
+            ("hash.epoch", "hash.epochs.epoch"),
+            ("hash.sweeping", "hash.epochs.sweeping"),
+            ("hash.swept", "hash.epochs.swept"),
+        ]
     }
 
     fn code_line(&self, code: u64) -> String {
@@ -137,9 +144,9 @@ impl Family for Lz78 {
         vec![(1, of(6)), (2, of(5))]
     }
 
-    fn payloads(&self, Settings { dialect, .. }: &Settings, engine: Engine, random: &mut Random) -> Payloads {
+    fn payloads(&self, Settings { dialect, .. }: &Settings, layout: Layout, random: &mut Random) -> Payloads {
         let edges = edges(dialect.table_size.min(1 << 14) as usize, random);
-        [edges, strings::search_edges(dialect, Restart::Empty, engine, random)].concat()
+        [edges, strings::search_edges(dialect, Restart::Empty, layout, random)].concat()
     }
 }
 

@@ -29,7 +29,7 @@ use clap::ValueEnum;
 use lzwsim_bench::probes::Probes;
 use lzwsim_bench::{Direction, Stored};
 use lzwsim_formats::native::Form;
-use lzwsim_golden::{Log, Model, Settings};
+use lzwsim_golden::{Layout, Log, Model, Settings};
 use lzwsim_rtl::{Build, Core};
 use payloads::{Payloads, Random};
 use table::TableRow;
@@ -82,6 +82,8 @@ pub(crate) struct Facts {
     pub fixed_table_size: Option<u32>,
     /// Whether it speaks .Z, GIF, TIFF and PDF, and has a choice of what a full table does.
     pub has_dialects: bool,
+    /// Whether its cores can take a stride, and its encoder run at line rate.
+    pub has_strides: bool,
     /// Whether one table may serve all its slots.
     pub can_share_table: bool,
     /// The most bytes in a packet, which is what the counts in its header can hold.
@@ -115,7 +117,7 @@ pub(crate) trait Family {
     fn facts(&self) -> Facts;
 
     /// `None` if there is no such core.
-    fn hardware(&self, direction: Direction, build: &Build) -> Option<Box<dyn Core>>;
+    fn hardware(&self, core: &CoreSpec, build: &Build) -> Option<Box<dyn Core>>;
 
     /// How many times in a row the encoder takes each packet.
     fn encoder_passes(&self, _core: &CoreSpec) -> usize {
@@ -161,7 +163,7 @@ pub(crate) trait Family {
     fn scenarios(&self, usual: Settings) -> Vec<(&'static str, Vec<Settings>)>;
 
     /// Plain bytes that are aimed at this coder's corner cases.
-    fn payloads(&self, settings: &Settings, engine: Engine, random: &mut Random) -> Payloads;
+    fn payloads(&self, settings: &Settings, layout: Layout, random: &mut Random) -> Payloads;
 
     /// Settings that this core must refuse, each with a legal neighbour where the rule has an edge.
     /// `good` are some that it takes.

@@ -1,7 +1,7 @@
 //! The plain bytes of the built-in stimulus: what every coder gets, directed and random.
 
-use super::{Coder, Engine};
-use lzwsim_golden::Settings;
+use super::Coder;
+use lzwsim_golden::{Layout, Settings};
 use rand::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -25,7 +25,7 @@ pub(crate) fn noise(len: usize, alphabet: u32, random: &mut Random) -> Vec<u8> {
     (0..len).map(|_| random.random_range(0..alphabet) as u8).collect()
 }
 
-pub(crate) fn payloads(coder: Coder, settings: &Settings, engine: Engine, random: &mut Random) -> Payloads {
+pub(crate) fn payloads(coder: Coder, settings: &Settings, layout: Layout, random: &mut Random) -> Payloads {
     let common = [
         ("empty", vec![]),
         ("one byte", vec![0xff]),
@@ -43,7 +43,7 @@ pub(crate) fn payloads(coder: Coder, settings: &Settings, engine: Engine, random
     }
     payloads.extend(match settings.slots {
         Some(slots) => super::lanes::slot_edges(slots.size.min(1 << 16) as usize, random),
-        None => coder.family().payloads(settings, engine, random),
+        None => coder.family().payloads(settings, layout, random),
     });
     payloads.into_iter().map(|(name, bytes)| (name, as_literals(bytes, settings))).collect()
 }

@@ -7,7 +7,7 @@ use lzwsim_bench::report::flag_name;
 use lzwsim_bench::{Direction, Error, Result, Stored};
 use lzwsim_golden::lzw::Dialect;
 use lzwsim_golden::timing::FIFO_LATENCY;
-use lzwsim_golden::{Invalid, Log, Model, Settings, transform};
+use lzwsim_golden::{Invalid, Layout, Log, Model, Settings, transform};
 use lzwsim_rtl::{Build, SlotBuild};
 use rust_hdl::prelude::Block;
 
@@ -21,6 +21,10 @@ pub(crate) struct Hardware {
     pub fifo_depth: u32,
     /// Only a core that works on slots has lanes.
     pub lanes: u32,
+    /// The most bytes in a clock that are asked for. A core may get fewer.
+    pub stride: u32,
+    /// Whether the encoder is to drop an entry rather than lose a clock.
+    pub line_rate: bool,
 }
 
 impl Hardware {
@@ -28,6 +32,22 @@ impl Hardware {
     pub fn suits(&self, settings: &Settings) -> Result<()> {
         if self.lanes > 1 && settings.slots.is_none() {
             return Err(Error::usage("--lanes needs --slot-size, such as `--slot-size 65536`, with LZW or Huffman"));
+        }
+        Ok(())
+    }
+
+    /// Refuses a stride that no core of these directions would get, and a line rate that their encoder would not.
+    pub fn is_used(&self, coder: Coder, settings: &Settings, directions: &[Direction]) -> Result<()> {
+        let cores = || directions.iter().map(|&way| CoreSpec::fitting(coder, way, [settings], *self));
+        let needs = if coder.facts().has_strides && settings.slots.is_none() {
+            "`--engine hash`"
+        } else {
+            "LZW without --slot-size"
+        };
+        if self.stride > 1 && cores().all(|core| core.stride() == 1) {
+            return Err(Error::usage(format!("--stride needs {needs}; other encoders take one byte a clock")));
+        } else if self.line_rate && !cores().any(|core| core.is_line_rate()) {
+            return Err(Error::usage(format!("--line-rate needs {needs}")));
         }
         Ok(())
     }
@@ -71,6 +91,29 @@ impl CoreSpec {
         self.direction.core_name()
     }
 
+    fn takes_strides(&self) -> bool {
+        let has_engine = self.direction == Direction::Decode || self.hardware.engine == Engine::Hash;
+        self.coder.facts().has_strides && self.slots.is_none() && has_engine
+    }
+
+    /// The most plain bytes that it takes or gives in a clock, lanes aside.
+    pub fn stride(&self) -> u32 {
+        let most = if self.direction == Direction::Encode { 4 } else { 8 };
+        if self.takes_strides() { self.hardware.stride.min(most) } else { 1 }
+    }
+
+    pub fn is_line_rate(&self) -> bool {
+        self.hardware.line_rate && self.direction == Direction::Encode && self.takes_strides()
+    }
+
+    /// How an encoder stores its string table.
+    pub fn layout(&self) -> Layout {
+        match (self.stride(), self.is_line_rate()) {
+            (1, false) => self.hardware.engine.search().layout,
+            (stride, is_line_rate) => Layout::Strided { stride, is_line_rate },
+        }
+    }
+
     /// The native settings that use all its table, and all of a lane's buffer.
     pub fn at_full_size(&self) -> Settings {
         let settings = Settings::from(Dialect::native(1 << self.code_bits, false, false));
@@ -109,7 +152,7 @@ impl lzwsim_bench::Core for CoreSpec {
         let Hardware { engine, adaptive_clear, fifo_depth, .. } = self.hardware;
         let (code_bits, engine, fifo_depth) = (self.code_bits, engine.search().in_rtl, fifo_depth as usize);
         let build = Build { code_bits, engine, adaptive_clear, fifo_depth, slots: self.slots };
-        match self.coder.family().hardware(self.direction, &build) {
+        match self.coder.family().hardware(self, &build) {
             Some(core) => Ok(Box::new(Rtl(core))),
             None => Err(Error::usage(format!("no {} {} can be built as {build:?}", self.coder_name(), self.name()))),
         }

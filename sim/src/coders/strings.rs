@@ -2,11 +2,11 @@
 
 use super::payloads::{Payloads, Random, noise};
 use super::table::TableRow;
-use super::{CoreSpec, Engine, timing};
+use super::{CoreSpec, timing};
 use lzwsim_bench::Stored;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_golden::lzw::{ClearRule, Dialect};
-use lzwsim_golden::{Event, Restart};
+use lzwsim_golden::{Event, Layout, Restart};
 
 /// A code of each of these widths that `block`, which has a `numbering`, passes on `strobe`.
 pub(super) fn width_steps(block: &str, strobe: &str, widths: std::ops::RangeInclusive<u32>) -> Vec<Corner> {
@@ -48,7 +48,7 @@ pub(super) fn encoder_probes(core: &CoreSpec, codes: &[&str]) -> Probes {
         "model.retire.symbol'c",
         ".numbering.next_code",
     ];
-    let search = (core.hardware.engine.search().probes)();
+    let search = (core.hardware.engine.search().probes)(core.is_line_rate());
     let channels = vec![
         Channel::new(Event::Retire, "retire", "sequencer", "lookup.retires", &retired),
         Channel::codes(Event::Code, "sequencer", "emits_code", "emitted", "numbering.width"),
@@ -60,7 +60,7 @@ pub(super) fn encoder_probes(core: &CoreSpec, codes: &[&str]) -> Probes {
     ];
     Probes {
         channels: [channels, search.channels].concat(),
-        timing: timing::of_look_ups(),
+        timing: timing::of_look_ups("sequencer.lookup.retires"),
         activity: Some("sequencer.activity".to_owned()),
         resets: vec!["sequencer.resets_table".to_owned()],
         view: [vec![ViewGroup::new("Sequencer", "sequencer", &shown)], search.view, vec![codes]].concat(),
@@ -95,14 +95,16 @@ pub(super) fn reversal_corners(core: &CoreSpec, last_entry: &str, first_entry: u
 }
 
 /// Long searches, and enough table resets for some to meet a stall.
-pub(super) fn search_edges(dialect: &Dialect, restart: Restart, engine: Engine, random: &mut Random) -> Payloads {
-    let (search, mut payloads) = (engine.search(), vec![]);
+pub(super) fn search_edges(dialect: &Dialect, restart: Restart, layout: Layout, random: &mut Random) -> Payloads {
+    let mut payloads = vec![];
     if dialect.table_size <= 4096 {
-        payloads.push(("the worst case".to_owned(), search.layout.worst_case(restart, dialect.code_bits())));
+        payloads.push(("the worst case".to_owned(), layout.worst_case(restart, dialect.code_bits())));
     }
     if dialect.table_size == 512 && dialect.clear_rule == ClearRule::WhenFull {
         let bytes_a_reset = if restart == Restart::Symbol { 260 } else { 800 };
-        payloads.push(("many table resets".to_owned(), noise(search.resets_to_cover * bytes_a_reset, 256, random)));
+        // At 120 some resets meet a stall. A hash table counts its resets, and that count wraps after 512.
+        let resets = if matches!(layout, Layout::Tree | Layout::Wide) { 120 } else { 560 };
+        payloads.push(("many table resets".to_owned(), noise(resets * bytes_a_reset, 256, random)));
     }
     payloads
 }

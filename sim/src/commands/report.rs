@@ -21,6 +21,9 @@ pub(crate) struct Report {
     pub format: Format,
     pub table_size: u32,
     pub lanes: usize,
+    /// The most plain bytes that this core takes or gives in a clock, lanes aside.
+    pub stride: u32,
+    pub line_rate: bool,
     pub slot_size: Option<u32>,
     /// For a coder whose slots may share a table.
     pub tables: Option<Tables>,
@@ -37,12 +40,20 @@ pub(crate) fn describe(core: &CoreSpec, table_size: u32) -> String {
         Some(format!("{} {}", flag_name(&core.coder), core.name())),
         (facts.has_strings() && core.direction == Direction::Encode)
             .then(|| format!("{} engine", flag_name(&core.hardware.engine))),
+        (core.stride() > 1).then(|| format!("stride {}", core.stride())),
+        core.is_line_rate().then(|| "line rate".to_owned()),
         facts.has_strings().then(|| format!("{} entries", grouped(table_size.into()))),
         (core.slots.filter(|_| facts.can_share_table))
             .map(|slots| if slots.shares_table { "a shared table" } else { "a table for each slot" }.to_owned()),
         core.slots.map(|slots| format!("{} lane{}", slots.lanes, if slots.lanes == 1 { "" } else { "s" })),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+/// What each core got, if a stride was asked for.
+pub(crate) fn strides([encoder, decoder]: &[CoreSpec; 2]) -> Option<String> {
+    (encoder.hardware.stride > 1)
+        .then(|| format!("the encoder has stride {}, and the decoder stride {}", encoder.stride(), decoder.stride()))
 }
 
 impl Report {
@@ -59,6 +70,8 @@ impl Report {
             format,
             table_size,
             lanes: core.slots.map_or(1, |slots| slots.lanes),
+            stride: core.stride(),
+            line_rate: core.is_line_rate(),
             slot_size: slots.map(|slots| slots.size),
             tables: (slots.filter(|_| facts.can_share_table))
                 .map(|slots| if slots.share_table { Tables::Shared } else { Tables::PerSlot }),

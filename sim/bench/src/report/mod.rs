@@ -41,6 +41,7 @@ pub struct Figures {
     pub ram_reads: u64,
     pub ram_writes: u64,
     pub table_resets: u64,
+    pub dropped_entries: u64,
     pub search_depth_histogram: Option<Vec<u64>>,
     pub sim_seconds: f64,
     pub sim_cycles_per_second: f64,
@@ -121,6 +122,7 @@ impl Figures {
             notes: outcome.notes,
             table: outcome.table,
             table_resets: outcome.table_resets,
+            dropped_entries: outcome.dropped_entries,
             timeline: outcome.timeline.moments,
             file: (input.to_owned(), plain, compressed),
         }

@@ -83,6 +83,9 @@ impl fmt::Display for Figures {
             let [reads, writes, resets] = [self.ram_reads, self.ram_writes, self.table_resets].map(grouped);
             line("table RAM", format!("{reads} reads, {writes} writes, {resets} resets"))?;
         }
+        if self.dropped_entries > 0 {
+            line("dropped", format!("{} entries took a code and were not stored", grouped(self.dropped_entries)))?;
+        }
         if let Some(histogram) = &self.search_depth_histogram {
             line("depth", depths(histogram))?;
         }

@@ -152,6 +152,8 @@ fn check_channel(
     let agreed = match fields {
         1 => agreeing_rows::<2, 1>(rows, expected),
         2 => agreeing_rows::<3, 2>(rows, expected),
+        3 => agreeing_rows::<4, 3>(rows, expected),
+        4 => agreeing_rows::<5, 4>(rows, expected),
         5 => agreeing_rows::<6, 5>(rows, expected),
         _ => (rows.chunks_exact(fields + 1).zip(expected.chunks_exact(fields)))
             .take_while(|(row, values)| row[1..].iter().zip(*values).all(|(a, b)| a == b))

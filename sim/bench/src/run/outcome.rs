@@ -65,6 +65,7 @@ pub struct Outcome {
     pub ram_reads: u64,
     pub ram_writes: u64,
     pub table_resets: u64,
+    pub dropped_entries: u64,
     pub timeline: Timeline,
     /// Searches by their number of table reads. The model counts them, so only a checked run has any.
     pub search_depths: Vec<u64>,

@@ -16,8 +16,8 @@ pub(super) struct Wiring {
     pub pace_taps: Vec<usize>,
     pub code_tap: Option<usize>,
     pub wave_tap: Option<usize>,
-    /// The sums for payload bits, RAM reads, RAM writes and table resets.
-    sums: [Range<usize>; 4],
+    /// The sums for payload bits, RAM reads, RAM writes, table resets and dropped entries.
+    sums: [Range<usize>; 5],
     /// The names of the values of the core's activity, and then of each lane's.
     activities: Vec<Vec<String>>,
 }
@@ -61,8 +61,10 @@ impl Wiring {
 
         let mut sums: Vec<Sum> =
             code_channels().map(|(_, when, fields)| Sum { when: *when, amount: Some(fields[1]) }).collect();
-        let mut ranges = [0..sums.len(), 0..0, 0..0, 0..0];
-        for (range, strobes) in ranges[1..].iter_mut().zip([&probes.reads, &probes.writes, &probes.resets]) {
+        let mut ranges = [0..sums.len(), 0..0, 0..0, 0..0, 0..0];
+        for (range, strobes) in
+            ranges[1..].iter_mut().zip([&probes.reads, &probes.writes, &probes.resets, &probes.drops])
+        {
             *range = sums.len()..sums.len() + strobes.len();
             for strobe in strobes {
                 sums.push(Sum { when: circuit.find(strobe)?, amount: None });
@@ -100,7 +102,7 @@ impl Wiring {
 
     /// Fills in what was counted between two readings.
     pub fn read(&self, start: &Counters, end: &Counters, outcome: &mut Outcome) {
-        [outcome.payload_bits, outcome.ram_reads, outcome.ram_writes, outcome.table_resets] =
+        [outcome.payload_bits, outcome.ram_reads, outcome.ram_writes, outcome.table_resets, outcome.dropped_entries] =
             self.sums.clone().map(|range| range.map(|sum| end.sums[sum] - start.sums[sum]).sum());
         let mut breakdowns =
             self.activities.iter().zip(end.histograms.iter().zip(&start.histograms)).map(|(names, (end, start))| {

@@ -3,7 +3,7 @@
 
 use super::{ClearRule, Dialect};
 use crate::bits::BitReader;
-use crate::timing::{Cost, Milestone, Reversal, Supply};
+use crate::timing::{Cost, Milestone, Pieces, Reversal, Supply};
 use crate::{Event, Invalid, Log, Model, Settings};
 
 /// Decodes packets one after another.
@@ -26,6 +26,12 @@ pub struct Decoder {
     code_bits: u32,
     supply: Supply,
     reversal: Reversal,
+    /// The timing of a decoder with a stride, in place of `reversal`.
+    pieces: Option<Pieces>,
+    /// The codes that the present string's walk has passed, for that decoder.
+    path: Vec<u32>,
+    /// The entry that the last string began, even if the table has been emptied since.
+    begun: Option<u32>,
     bytes_in: u64,
     /// The first clock in which the next code can be fetched. The log's clock is that of the table's walk.
     fetch: u64,
@@ -41,6 +47,11 @@ impl Decoder {
     /// A decoder with room for 2^`code_bits` entries, which matters only to its timing.
     pub fn new(code_bits: u32) -> Self {
         Self::opened(code_bits, Dialect::native(4096, false, false), None)
+    }
+
+    /// The same, for one that gives up to `stride` bytes a clock: 1, 2, 4 or 8.
+    pub fn with_stride(code_bits: u32, stride: u32) -> Self {
+        Self { pieces: (stride > 1).then(|| Pieces::new(stride.into(), code_bits)), ..Self::new(code_bits) }
     }
 
     fn opened(code_bits: u32, dialect: Dialect, limit: Option<u64>) -> Self {
@@ -59,6 +70,9 @@ impl Decoder {
             code_bits,
             supply: Supply::default(),
             reversal: Reversal::default(),
+            pieces: None,
+            path: vec![],
+            begun: None,
             bytes_in: 0,
             fetch: 2,
         }
@@ -101,6 +115,10 @@ impl Decoder {
 
     /// Takes the fetched code, once the table is free and there is room for `len` bytes.
     fn take(&mut self, len: u64, log: &mut Log) {
+        if let Some(pieces) = &mut self.pieces {
+            self.fetch = pieces.admit(self.fetch, &mut log.clock);
+            return;
+        }
         log.clock.wait_until(Cost::Pause, self.fetch);
         log.clock.wait_until(Cost::Wait, self.reversal.has_room(len));
         self.fetch = log.clock.now;
@@ -129,11 +147,13 @@ impl Decoder {
             }));
         }
 
-        log.note(Event::Expand, [entry]);
         self.expand(code, log);
         self.last_is_unfinished = entry < dialect.table_size;
         if self.last_is_unfinished {
             self.entries.push((code, 0));
+        }
+        self.begun = self.last_is_unfinished.then_some(entry);
+        if self.last_is_unfinished && self.pieces.is_none() {
             log.note(Event::WritePrefix, [entry, code]);
         }
         if !dialect.has_clear && dialect.clear_rule == ClearRule::WhenFull && self.next_code() == dialect.table_size {
@@ -143,7 +163,7 @@ impl Decoder {
         }
 
         let surplus = self.written.checked_sub(self.limit?)?;
-        if self.pending_width.is_some() {
+        if self.pending_width.is_some() && self.pieces.is_none() {
             // The limit is noticed after the width step and its padding.
             let padding = if dialect.groups { self.codes_at_width.wrapping_neg() % 8 } else { 0 };
             log.clock.wait_until(Cost::WidthStep, self.fetch + 1 + u64::from(padding * self.width.div_ceil(16)));
@@ -160,36 +180,73 @@ impl Decoder {
             last.1 = self.first_byte;
         }
         let start = log.output.len();
+        self.path.clear();
         let mut node = code;
         while node >= first_free {
-            log.note(Event::Visit, [node]);
+            self.path.push(node);
             let (prefix, symbol) = self.entries[(node - first_free) as usize];
             log.output.push(symbol);
             node = prefix;
         }
-        log.note(Event::Visit, [node]);
+        self.path.push(node);
         self.first_byte = node as u8;
         log.output.push(self.first_byte);
         log.output[start..].reverse();
-        let len = (log.output.len() - start) as u64;
-        self.written += len;
-        self.take(len, log);
-        log.clock.spend(Cost::Byte, len);
-        log.due(Milestone::Expansion);
-        log.note(Event::Due(Milestone::Delivery), [self.reversal.add(len, log.clock.now)]);
-
-        let newest = self.next_code() - 1;
+        self.written += self.path.len() as u64;
+        self.take(self.path.len() as u64, log);
+        self.note_walk(log);
         if let (true, Some(last)) = (self.last_is_unfinished, self.entries.last_mut()) {
             last.1 = self.first_byte;
-            log.note(Event::WriteSymbol, [newest, self.first_byte.into()]);
         }
+    }
+
+    /// Notes the steps and the time of that expansion.
+    fn note_walk(&mut self, log: &mut Log) {
+        let (len, entry) = (self.path.len(), self.next_code());
+        if let Some(pieces) = &mut self.pieces {
+            log.due(Milestone::Expansion);
+            log.note(Event::Measure, [entry, len as u32 - 1, self.first_byte.into()]);
+            let ends =
+                (0..len).step_by(pieces.stride as usize).rev().map(|start| len.min(start + pieces.stride as usize));
+            ends.for_each(|end| log.note(Event::Piece, [self.path[len - end], end as u32 - 1]));
+            pieces.expand(len as u64, self.written.min(self.limit.unwrap_or(u64::MAX)), &mut log.clock);
+        } else {
+            log.note(Event::Expand, [entry]);
+            self.path.iter().for_each(|&node| log.note(Event::Visit, [node]));
+            log.clock.spend(Cost::Byte, len as u64);
+            log.due(Milestone::Expansion);
+            log.note(Event::Due(Milestone::Delivery), [self.reversal.add(len as u64, log.clock.now)]);
+        }
+        if let Some(begun) = self.begun.filter(|_| self.last_is_unfinished || self.pieces.is_some()) {
+            log.note(Event::WriteSymbol, [begun, self.first_byte.into()]);
+        }
+    }
+
+    /// The clock by which the parser has stopped, and that from which no byte is left.
+    fn stop(&self, now: u64) -> (u64, u64) {
+        let ended = self.supply.ended(self.bytes_in).max(self.fetch);
+        let Some(pieces) = &self.pieces else {
+            return (if self.outcome.is_some() { now.max(2) } else { ended.max(now) } + 1, self.reversal.empty());
+        };
+        let stop = if self.written > 0 && self.limit.is_some_and(|limit| self.written >= limit) {
+            // The parser runs ahead, and notices the limit only after any width step and its padding.
+            pieces.started
+                + if self.dialect.groups { 3 + 7 * u64::from(self.dialect.max_width.div_ceil(16)) } else { 3 }
+        } else if self.outcome.is_some() {
+            self.fetch + 1
+        } else {
+            ended.max(self.fetch + 1) + 1
+        };
+        (stop, pieces.empty(stop))
     }
 }
 
 impl Model for Decoder {
     fn open(&mut self, settings: &Settings, _log: &mut Log) {
         let reversal = std::mem::take(&mut self.reversal);
-        *self = Self { reversal, ..Self::opened(self.code_bits, settings.dialect, settings.limit.map(u64::from)) };
+        let pieces = self.pieces.as_ref().map(|pieces| Pieces::new(pieces.stride, self.code_bits));
+        *self =
+            Self { reversal, pieces, ..Self::opened(self.code_bits, settings.dialect, settings.limit.map(u64::from)) };
         self.reversal.open(self.code_bits);
     }
 
@@ -206,11 +263,8 @@ impl Model for Decoder {
     }
 
     fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
-        let last_step = match self.outcome {
-            Some(_) => log.clock.now.max(2),
-            None => self.supply.ended(self.bytes_in).max(self.fetch).max(log.clock.now),
-        };
-        log.clock.wait_until(Cost::End, self.supply.end(self.bytes_in, last_step + 1, self.reversal.empty()));
+        let (stop, empty) = self.stop(log.clock.now);
+        log.clock.wait_until(Cost::End, self.supply.end(self.bytes_in, stop, empty));
         log.end_packet();
         self.outcome.clone().unwrap_or(Ok(()))?;
         match self.limit {

@@ -24,6 +24,10 @@ pub struct Encoder {
     has_ratio_monitor: bool,
     /// The next look-up does not start in the clock that the last one ended.
     is_paused: bool,
+    /// The most bytes in a step, the bytes so far in the present one, and the code before them.
+    stride: u32,
+    in_step: u32,
+    anchor: u32,
 }
 
 impl Encoder {
@@ -43,6 +47,9 @@ impl Encoder {
             test_is_pending: false,
             has_ratio_monitor,
             is_paused: true,
+            stride: layout.stride(),
+            in_step: 0,
+            anchor: 0,
         }
     }
 
@@ -102,6 +109,15 @@ impl Encoder {
         self.dialect.clear_rule == ClearRule::Libtiff && entry == self.dialect.table_size - 3
     }
 
+    /// `matched` is the longest string that the step has found.
+    fn end_step(&mut self, matched: u32, log: &mut Log) {
+        log.due(Milestone::LookUp);
+        if self.stride > 1 {
+            log.note(Event::Step, [self.anchor, self.next_code, self.width, matched]);
+        }
+        self.in_step = 0;
+    }
+
     fn encode(&mut self, symbol: u8, log: &mut Log) {
         if std::mem::take(&mut self.test_is_pending) && self.test_ratio(log) {
             self.clear(log);
@@ -112,8 +128,16 @@ impl Encoder {
         let new_code = (entry < self.dialect.table_size).then_some(entry);
         log.clock.spend(Cost::Resume, std::mem::take(&mut self.is_paused).into());
         let found = self.table.look_up(prefix, symbol, new_code, log);
-        log.due(Milestone::LookUp);
-        log.note(Event::Retire, [prefix, symbol.into(), entry, self.width, found.is_some().into()]);
+        if self.stride == 1 {
+            log.note(Event::Retire, [prefix, symbol.into(), entry, self.width, found.is_some().into()]);
+        } else if self.in_step == 0 {
+            self.anchor = prefix;
+        }
+        self.in_step += 1;
+        let unused = self.stride - self.in_step;
+        if found.is_none() || unused == 0 {
+            self.end_step(found.unwrap_or(prefix), log);
+        }
         if found.is_some() {
             self.prefix = found;
             return;
@@ -127,13 +151,15 @@ impl Encoder {
             self.widen(log);
         }
         let is_full = self.next_code == self.dialect.table_size;
-        let is_due = self.has_ratio_monitor && self.ratio.is_due();
+        let is_due = self.has_ratio_monitor && self.ratio.is_due(0);
+        // A step pauses if all its bytes would have made a test due.
+        let may_test = self.dialect.watches_ratio() && (is_full || self.dialect.clear_rule == ClearRule::Libtiff);
+        if may_test && self.has_ratio_monitor && self.ratio.is_due(unused) {
+            self.pause(log);
+        }
         match self.dialect.clear_rule {
             ClearRule::WhenFull if is_full => self.clear(log),
-            ClearRule::Compress if is_full && is_due => {
-                self.pause(log);
-                self.test_is_pending = true;
-            }
+            ClearRule::Compress if is_full && is_due => self.test_is_pending = true,
             ClearRule::Libtiff => {
                 if self.is_libtiffs_last_entry(entry) || (!widens && is_due && self.test_ratio(log)) {
                     self.clear(log);
@@ -152,7 +178,7 @@ impl Model for Encoder {
         (self.prefix, self.test_is_pending, self.codes_at_width) = (None, false, 0);
         (self.next_code, self.width) = (dialect.first_free(), dialect.first_width);
         self.is_paused = true;
-        log.clock.spend(Cost::Open, 2);
+        log.clock.spend(Cost::Open, if self.stride > 1 && !dialect.has_end { 3 } else { 2 });
         if dialect.has_end {
             self.emit(dialect.clear_code(), log);
             log.clock.spend(Cost::ExtraCode, 1);
@@ -170,6 +196,9 @@ impl Model for Encoder {
 
     fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
         if let Some(prefix) = self.prefix {
+            if self.in_step > 0 {
+                self.end_step(prefix, log);
+            }
             self.emit(prefix, log);
             // The last code makes no entry, but the end code is written as if it had.
             let entry = self.next_code;

@@ -25,8 +25,9 @@ impl Ratio {
         Self { is_libtiff, bytes_in: 0, bits_out: header_bits, checkpoint: CHECK_GAP, best: 0 }
     }
 
-    pub fn is_due(&self) -> bool {
-        self.bytes_in & COUNTER >= self.checkpoint
+    /// Whether a test is due, or would be after `more` bytes.
+    pub fn is_due(&self, more: u32) -> bool {
+        (self.bytes_in & COUNTER) + u64::from(more) >= self.checkpoint
     }
 
     /// Makes the test, and says whether to clear.

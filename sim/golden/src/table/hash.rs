@@ -17,6 +17,8 @@ pub(super) struct Hash {
     tables: [Vec<Bucket>; 2],
     epoch: u32,
     epochs: u32,
+    /// The first pair ends every search.
+    is_line_rate: bool,
 }
 
 /// Where the search for a string begins in each table, before it is cut to the table's size.
@@ -26,10 +28,10 @@ pub(super) fn first_rows(prefix: u32, symbol: u8) -> [u32; 2] {
 }
 
 impl Hash {
-    pub fn new(code_bits: u32) -> Self {
+    pub fn new(code_bits: u32, is_line_rate: bool) -> Self {
         let (epochs, table) = (1 << code_bits, vec![Bucket::default(); 1 << (code_bits - 2)]);
         // The first clear then wraps the epoch, and sweeps as the hardware does at power-on.
-        Self { tables: [table.clone(), table], epoch: epochs - 1, epochs }
+        Self { tables: [table.clone(), table], epoch: epochs - 1, epochs, is_line_rate }
     }
 }
 
@@ -70,6 +72,8 @@ impl StringTable for Hash {
                     [row.into(), u64::from(code) << (8 + self.epochs.ilog2()) | u64::from(key)],
                 );
                 log.note(Event::WriteCount(side as u8), [row, self.epoch << 3 | (way + 1)]);
+                return None;
+            } else if self.is_line_rate {
                 return None;
             }
             rows = rows.map(|row| row + 1);

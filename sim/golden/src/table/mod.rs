@@ -1,6 +1,7 @@
 //! String tables, laid out as the search engines lay them out, so that each access can be checked.
 
 mod hash;
+mod stride;
 mod tree;
 mod wide;
 mod worst_case;
@@ -8,6 +9,7 @@ mod worst_case;
 use crate::timing::Cost;
 use crate::{Event, Log};
 use hash::Hash;
+use stride::Stride;
 use tree::Tree;
 use wide::Wide;
 pub use worst_case::Restart;
@@ -15,7 +17,7 @@ pub use worst_case::Restart;
 /// The entries at which a search of a tree can begin.
 const ROOTS: u32 = 256;
 
-/// How a string table is stored. All layouts give the same codes.
+/// How a string table is stored. All layouts give the same codes, unless one drops entries.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Layout {
@@ -25,6 +27,13 @@ pub enum Layout {
     Wide,
     /// Two hash tables of four-way buckets.
     Hash,
+    /// The same, searched for several bytes at once, or giving up at the first full buckets, or both.
+    Strided {
+        /// The most bytes in one step: 1, 2 or 4.
+        stride: u32,
+        /// A string whose buckets are full takes its code and is not stored, so the codes may differ from then on.
+        is_line_rate: bool,
+    },
 }
 
 /// The strings that an encoder knows, each as (prefix, symbol) -> code.
@@ -68,12 +77,19 @@ impl Delays {
 }
 
 impl Layout {
+    /// The most bytes in one step.
+    pub(crate) fn stride(self) -> u32 {
+        if let Self::Strided { stride, .. } = self { stride } else { 1 }
+    }
+
     /// A table for 2^`code_bits` entries, just after a reset.
     pub(crate) fn build(self, code_bits: u32, log: &mut Log) -> Box<dyn StringTable> {
         let mut table: Box<dyn StringTable> = match self {
             Self::Tree => Box::new(Tree::new(code_bits)),
             Self::Wide => Box::new(Wide::new(code_bits)),
-            Self::Hash => Box::new(Hash::new(code_bits)),
+            Self::Hash => Box::new(Hash::new(code_bits, false)),
+            Self::Strided { stride: 1, is_line_rate } => Box::new(Hash::new(code_bits, is_line_rate)),
+            Self::Strided { stride, is_line_rate } => Box::new(Stride::new(code_bits, stride, is_line_rate)),
         };
         // Power-on comes before any packet's time.
         let clock = log.clock;

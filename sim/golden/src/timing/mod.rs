@@ -4,12 +4,14 @@
 //! count from a packet's first beat, as if no port ever stalled.
 
 mod lanes;
+mod pieces;
 pub(crate) mod prefix_code;
 mod reversal;
 mod supply;
 
 pub use lanes::Frame;
 pub(crate) use lanes::{Schedule, Trail};
+pub(crate) use pieces::Pieces;
 pub(crate) use reversal::Reversal;
 pub(crate) use supply::Supply;
 
@@ -45,10 +47,11 @@ pub enum Cost {
     Wait,
     End,
     Bound,
+    Piece,
 }
 
 /// In the order of [`Cost`]: its clocks, and its name in a message.
-const COSTS: [(u64, &str); 15] = [
+const COSTS: [(u64, &str); 16] = [
     (1, "the packet's start"),
     (1, "a clock for each table read"),
     (1, "an insert that waits for its entry to be blanked"),
@@ -64,6 +67,7 @@ const COSTS: [(u64, &str); 15] = [
     (1, "a wait for the unpacker or the reversal buffer"),
     (1, "the packet's end"),
     (1, "the coder's bound for a packet"),
+    (1, "a clock for each piece of a string"),
 ];
 
 /// The clocks that an output FIFO adds to the end of a packet.

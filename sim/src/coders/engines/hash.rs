@@ -11,11 +11,9 @@ pub(super) const SEARCH: Search = Search {
     layout: Layout::Hash,
     probes,
     table: |roots, code_bits, stored| (0..roots).map(TableRow::root).chain(entries(code_bits, stored)).collect(),
-    // The epoch wraps after 512.
-    resets_to_cover: 560,
 };
 
-fn probes() -> Probes {
+fn probes(is_line_rate: bool) -> Probes {
     let mut channels = vec![];
     for (side, visit, name) in [(0, Event::Visit, "visit"), (1, Event::VisitSecond, "visit_second")] {
         let table = format!("search.hash.tables_{side}");
@@ -37,8 +35,12 @@ fn probes() -> Probes {
         channels,
         reads: vec!["search.hash.reads".to_owned()],
         writes: vec!["search.hash.inserts".to_owned(), "search.hash.sweeping".to_owned()],
+        drops: vec!["search.hash.drops".to_owned()],
         corners: vec![
-            Corner::strobe("a bucket overflow", "search.hash.overflows"),
+            match is_line_rate {
+                true => Corner::strobe("a dropped entry", "search.hash.drops"),
+                false => Corner::strobe("a bucket overflow", "search.hash.overflows"),
+            },
             Corner::value(
                 "an entry found as it is written",
                 "search.hash.tables_0.forwards",

@@ -35,12 +35,10 @@ impl Engine {
 pub(super) struct Search {
     pub in_rtl: lzwsim_rtl::Engine,
     pub layout: Layout,
-    pub probes: fn() -> Probes,
+    /// Given whether it runs at line rate.
+    pub probes: fn(bool) -> Probes,
     /// Given the number of roots and the bits of a code: the roots and every entry that a search could reach.
     pub table: fn(u64, u32, &Stored) -> Vec<TableRow>,
-    /// How many times in a row the stimulus resets a table of 512 entries. At 120 some resets meet a
-    /// stall. An engine that counts its resets needs enough for the count to wrap.
-    pub resets_to_cover: usize,
 }
 
 /// Whether the links of one of `roots` roots belong to the present table. `engine` is the block that has the sweeper.

@@ -11,10 +11,9 @@ pub(super) const SEARCH: Search = Search {
     layout: Layout::Tree,
     probes,
     table: |roots, _, stored| table(roots, stored),
-    resets_to_cover: 120,
 };
 
-fn probes() -> Probes {
+fn probes(_is_line_rate: bool) -> Probes {
     let tree = "search.tree";
     let view = [".reads", ".address", "model.visit.address", ".node", ".link", ".inserts"];
     Probes {

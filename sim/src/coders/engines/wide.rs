@@ -11,10 +11,9 @@ pub(super) const SEARCH: Search = Search {
     layout: Layout::Wide,
     probes,
     table: |roots, _, stored| (0..roots).map(TableRow::root).chain(entries(roots, stored)).collect(),
-    resets_to_cover: 120,
 };
 
-fn probes() -> Probes {
+fn probes(_is_line_rate: bool) -> Probes {
     let wide = "search.wide";
     let channels = [
         Channel::new(Event::Visit, "visit", wide, "reads", &[("address", "address")]),

@@ -1,15 +1,16 @@
 //! The LZW cores on the bench.
 
 mod dialects;
+mod stride;
 
 use super::payloads::{Payloads, Random, no_repeats, noise};
 use super::table::TableRow;
-use super::{CoreSpec, Engine, Facts, Family, Hardware, Limit, Packet, lanes, shell, strings, timing};
+use super::{CoreSpec, Facts, Family, Limit, Packet, lanes, shell, strings, timing};
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
 use lzwsim_bench::{Direction, Stored};
 use lzwsim_formats::native::{FIXED_WIDTH, FREEZE, Form};
 use lzwsim_golden::lzw::{ClearRule, Dialect};
-use lzwsim_golden::{Drain, Event, Guarded, Log, Model, Restart, Settings, lzw, slots};
+use lzwsim_golden::{Drain, Event, Guarded, Layout, Log, Model, Restart, Settings, lzw, slots};
 use lzwsim_rtl::{Build, Core};
 
 pub(super) struct Lzw;
@@ -46,6 +47,9 @@ const ALIASES: &[(&str, &str)] = &[
     ("tree.sweeper.clearing", "tree.port_clearing"),
     ("tree.sweeper.sweeping", "tree.sweeper.stale"),
     ("tree.sweeper.root", "tree.sweeper.roots.root"),
+    ("hash.epoch", "hash.epochs.epoch"),
+    ("hash.sweeping", "hash.epochs.sweeping"),
+    ("hash.swept", "hash.epochs.swept"),
     ("parser.code", "parser.fetcher.code"),
     ("parser.holding", "parser.fetcher.holding"),
     ("parser.fetches", "parser.fetcher.fetches"),
@@ -58,28 +62,33 @@ impl Family for Lzw {
             native: Form { number: 0, flags: FREEZE | FIXED_WIDTH, has_slots: true },
             fixed_table_size: None,
             has_dialects: true,
+            has_strides: true,
             can_share_table: false,
             longest_input: u64::MAX,
             limit: Limit::CutsOutput,
         }
     }
 
-    fn hardware(&self, direction: Direction, build: &Build) -> Option<Box<dyn Core>> {
-        if direction == Direction::Encode { lzwsim_rtl::lzw::encoder(build) } else { lzwsim_rtl::lzw::decoder(build) }
+    fn hardware(&self, core: &CoreSpec, build: &Build) -> Option<Box<dyn Core>> {
+        match core.direction {
+            Direction::Encode => lzwsim_rtl::lzw::stride_encoder(build, core.stride(), core.is_line_rate()),
+            Direction::Decode => lzwsim_rtl::lzw::stride_decoder(build, core.stride()),
+        }
     }
 
     fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
-        let Hardware { engine, adaptive_clear, .. } = core.hardware;
         let plain = |log: &mut Log| -> Box<dyn Model> {
             match core.direction {
                 Direction::Encode => {
-                    Box::new(lzw::Encoder::new(engine.search().layout, core.code_bits, adaptive_clear, log))
+                    Box::new(lzw::Encoder::new(core.layout(), core.code_bits, core.hardware.adaptive_clear, log))
                 }
-                Direction::Decode => Box::new(lzw::Decoder::new(core.code_bits)),
+                Direction::Decode => Box::new(lzw::Decoder::with_stride(core.code_bits, core.stride())),
             }
         };
         let (model, drain): (Box<dyn Model>, _) = match (core.direction, core.slots) {
-            (Direction::Encode, None) => (plain(log), Drain::Beats { bytes: 1, more: 3 }),
+            (Direction::Encode, None) => {
+                (plain(log), Drain::Beats { bytes: core.stride().into(), more: if core.stride() > 1 { 4 } else { 3 } })
+            }
             (Direction::Decode, None) => (plain(log), Drain::Shell(2)),
             (Direction::Encode, Some(build)) => (Box::new(slots::Encoder::new(build.lanes, log, plain)), lanes::DRAIN),
             (Direction::Decode, Some(build)) => (Box::new(slots::Decoder::new(build.lanes, log, plain)), lanes::DRAIN),
@@ -95,6 +104,7 @@ impl Family for Lzw {
         match core.direction {
             // A search among the 256 children of one prefix can take a cycle for each.
             Direction::Encode => core.on_any_lanes(encoder_probes(core), 512),
+            Direction::Decode if core.stride() > 1 => stride::decoder_probes(core),
             Direction::Decode => core.on_any_lanes(decoder_probes(core), 8),
         }
     }
@@ -106,7 +116,9 @@ impl Family for Lzw {
     fn table(&self, core: &CoreSpec, settings: &Settings, stored: &Stored) -> Vec<TableRow> {
         let dialect = &settings.dialect;
         let roots = 1 << dialect.literal_bits.min(8);
-        if core.direction == Direction::Encode {
+        if core.stride() > 1 {
+            return (0..roots).map(TableRow::root).chain(stride::entries(core, dialect, stored)).collect();
+        } else if core.direction == Direction::Encode {
             return strings::encoder_table(core, roots, stored);
         }
         // The newest entry still lacks its symbol.
@@ -142,8 +154,8 @@ impl Family for Lzw {
         ]
     }
 
-    fn payloads(&self, Settings { dialect, .. }: &Settings, engine: Engine, random: &mut Random) -> Payloads {
-        [edges(dialect, random), strings::search_edges(dialect, Restart::Symbol, engine, random)].concat()
+    fn payloads(&self, Settings { dialect, .. }: &Settings, layout: Layout, random: &mut Random) -> Payloads {
+        [edges(dialect, random), strings::search_edges(dialect, Restart::Symbol, layout, random)].concat()
     }
 
     fn odd_settings(&self, core: &CoreSpec, good: &Settings, random: &mut Random) -> Vec<Settings> {
@@ -173,7 +185,10 @@ impl Family for Lzw {
 }
 
 fn encoder_probes(core: &CoreSpec) -> Probes {
-    let mut probes = strings::encoder_probes(core, &[".emits_code", ".emitted", "model.code.value"]);
+    let mut probes = match core.stride() {
+        1 => strings::encoder_probes(core, &[".emits_code", ".emitted", "model.code.value"]),
+        _ => stride::encoder_probes(core),
+    };
     probes.corners.extend(strings::width_steps("sequencer", "emits_code", 9..=core.code_bits));
     if core.hardware.adaptive_clear {
         let fields = [("bits_out", "bits_out"), ("ratio", "quotient"), ("best", "best"), ("checkpoint", "checkpoint")];
@@ -193,22 +208,28 @@ fn encoder_probes(core: &CoreSpec) -> Probes {
     probes
 }
 
-fn decoder_corners(core: &CoreSpec) -> Vec<Corner> {
-    let fields = ["parser.code", "walker.newest", "walker.has_newest"];
+/// Those of any decoder's parser and shell.
+fn parser_corners(core: &CoreSpec) -> Vec<Corner> {
     let own = vec![
-        Corner::new(USED_AT_ONCE, "parser.order_start", fields, |[code, newest, is_new]| (code, 1) == (newest, is_new)),
         Corner::value("a code from a full table", "parser.order_start", "parser.numbering.is_full", 1),
         Corner::strobe("padding to a group of eight", "parser.fetcher.skips"),
-        Corner::value("a limit inside a string", "trimmer.up_tvalid", "trimmer.is_spent", 1),
     ];
     [
         own,
         strings::width_steps("parser", "consumes", 9..=core.code_bits),
         strings::table_resets("parser.resets_table"),
         shell::errors(&[shell::UNDEFINED_CODE, shell::TOO_FEW_BYTES]),
-        strings::reversal_corners(core, "parser.numbering.last_entry", 256),
     ]
     .concat()
+}
+
+fn decoder_corners(core: &CoreSpec) -> Vec<Corner> {
+    let fields = ["parser.code", "walker.newest", "walker.has_newest"];
+    let own = vec![
+        Corner::new(USED_AT_ONCE, "parser.order_start", fields, |[code, newest, is_new]| (code, 1) == (newest, is_new)),
+        Corner::value("a limit inside a string", "trimmer.up_tvalid", "trimmer.is_spent", 1),
+    ];
+    [own, parser_corners(core), strings::reversal_corners(core, "parser.numbering.last_entry", 256)].concat()
 }
 
 fn decoder_probes(core: &CoreSpec) -> Probes {

@@ -19,10 +19,10 @@ fn of_steps(paces: Vec<Pace>) -> Option<Timing> {
     Some(Timing { paces, end: kind(Milestone::End), explain })
 }
 
-/// For a sequencer with a look-up loop.
-pub(super) fn of_look_ups() -> Option<Timing> {
+/// For a sequencer with a look-up loop, whose look-ups end on `retires`.
+pub(super) fn of_look_ups(retires: &str) -> Option<Timing> {
     // A gap in the input is felt within the few registers that lie before the loop.
-    let (when, most_in_hand) = ("sequencer.lookup.retires".to_owned(), 4);
+    let (when, most_in_hand) = (retires.to_owned(), 4);
     of_steps(vec![Pace { kind: kind(Milestone::LookUp), name: "the end of a look-up", when, most_in_hand }])
 }
 
@@ -38,6 +38,12 @@ pub(super) fn of_strings() -> Option<Timing> {
         pace(Milestone::Expansion, "the end of a code's expansion", "reverser.ends.push"),
         pace(Milestone::Delivery, "the start of a string's delivery", "reverser.turns"),
     ])
+}
+
+/// For a decoder with a stride.
+pub(super) fn of_pieces() -> Option<Timing> {
+    let (name, when) = ("the start of a code's expansion", "measurer.down_start".to_owned());
+    of_steps(vec![Pace { kind: kind(Milestone::Expansion), name, when, most_in_hand: u64::MAX }])
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use lzwsim_golden::{Settings, transform};
 use rand::SeedableRng;
 
 fn job(direction: Direction, engine: Engine) -> Job {
-    let hardware = Hardware { engine, adaptive_clear: true, fifo_depth: 0, lanes: 1 };
+    let hardware = Hardware { engine, adaptive_clear: true, fifo_depth: 0, lanes: 1, stride: 1, line_rate: false };
     let settings = Settings::from(Dialect::native(512, false, false));
     let of =
         |direction, bytes: Vec<u8>| Coder::Lzw.job(direction, hardware, vec![Packet::new("", settings, bytes.into())]);

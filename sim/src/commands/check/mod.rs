@@ -175,9 +175,16 @@ impl Suite {
         Ok(Tally::of(&campaign::run(self, &jobs, self.faults, done)?))
     }
 
-    /// Refuses an `--inject` that neither core could take, which would otherwise pass in silence.
-    pub fn validate(&self, cores: [CoreSpec; 2]) -> Result<()> {
-        let [encoder, decoder] = cores.map(|core| for_core(&self.options, &core));
+    /// The encoder and the decoder for the chosen settings.
+    pub fn cores(&self) -> [CoreSpec; 2] {
+        let Encoding { coder, settings, .. } = self.encoding;
+        [Direction::Encode, Direction::Decode].map(|way| CoreSpec::fitting(coder, way, [&settings], self.hardware))
+    }
+
+    /// Refuses flags that neither core could take, which would otherwise pass in silence.
+    pub fn validate(&self) -> Result<()> {
+        self.hardware.is_used(self.encoding.coder, &self.encoding.settings, &[Direction::Encode, Direction::Decode])?;
+        let [encoder, decoder] = self.cores().map(|core| for_core(&self.options, &core));
         if self.options.inject.is_some() && encoder?.inject.is_none() && decoder?.inject.is_none() {
             return Err(Error::usage("--inject: neither core has that bit; `encode` and `decode` list the choices"));
         }

@@ -114,7 +114,8 @@ impl Scenario {
         for settings in &self.settings {
             // Tiny slots are mostly headers and tables.
             let most = settings.slots.map_or(usize::MAX, |slots| 40 * slots.size as usize);
-            for (name, mut bytes) in payloads(runner.coder, settings, runner.hardware.engine, &mut random) {
+            let layout = CoreSpec::fitting(runner.coder, Direction::Encode, [settings], runner.hardware).layout();
+            for (name, mut bytes) in payloads(runner.coder, settings, layout, &mut random) {
                 bytes.truncate(most);
                 let packet = Packet::new(format!("{}, {name}", self.name), *settings, bytes.into());
                 plain.push(Packet { ends_with_null_beat: random.random_ratio(1, 4), ..packet });

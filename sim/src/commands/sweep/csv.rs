@@ -22,10 +22,13 @@ const FIGURES: [&str; 13] = [
     "error",
 ];
 
+const NEWER_FIGURES: [&str; 2] = ["encoder_stride", "dropped_entries"];
+
 pub(crate) fn csv(rows: &[Row]) -> Result<String> {
     // A column that is newer than the figures stands after them.
-    let (axes, last_axis) = AXES.split_at(AXES.len() - 1);
-    let columns: Vec<&str> = ["input"].iter().chain(axes).chain(&FIGURES).chain(last_axis).copied().collect();
+    let (axes, newer_axes) = AXES.split_at(14);
+    let columns: Vec<&str> =
+        ["input"].iter().chain(axes).chain(&FIGURES).chain(newer_axes).chain(&NEWER_FIGURES).copied().collect();
     let mut writer = csv::Writer::from_writer(vec![]);
     writer.write_record(columns.iter().map(|column| column.replace('/', "_"))).during("write CSV")?;
     for row in rows {

@@ -44,7 +44,7 @@ pub(crate) fn with_dut(mut setups: Vec<Setup>, dut: &Arc<Dut>) -> Vec<Setup> {
     for mut setup in setups.clone() {
         setup.axes.insert("dut".to_owned(), dut.name().into());
         // Beside a decoder, our encoder still runs, so it keeps the first of its engines.
-        let ours = ["engine", "fifo_depth"];
+        let ours = ["engine", "fifo_depth", "stride", "line_rate"];
         let is_same = |other: &Setup| {
             setup.axes.iter().all(|(axis, value)| ours.contains(&&**axis) || other.axes.get(axis) == Some(value))
         };
@@ -112,6 +112,8 @@ fn measure(path: &Path, setup: &Setup, options: &Options) -> Result<Value> {
         value
     });
     row["decoder"] = decoder;
+    // The axis of that name has what was asked for.
+    row["encoder_stride"] = row["stride"].clone();
     Ok(row)
 }
 

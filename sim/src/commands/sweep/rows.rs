@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use std::collections::BTreeMap;
 
 /// The fields that tell one point from another, besides `input`. A file that lacks one has it null.
-pub(super) const AXES: [&str; 15] = [
+pub(super) const AXES: [&str; 17] = [
     "coder",
     "engine",
     "format",
@@ -23,6 +23,8 @@ pub(super) const AXES: [&str; 15] = [
     "stall_in",
     "stall_out",
     "dut",
+    "stride",
+    "line_rate",
 ];
 
 /// What one core did at one point.
@@ -59,7 +61,11 @@ pub(crate) struct Row {
 }
 
 impl Row {
-    pub fn new(json: Value) -> serde_json::Result<Self> {
+    pub fn new(mut json: Value) -> serde_json::Result<Self> {
+        // What a file from before these axes ran with.
+        for (axis, value) in [("stride", Value::from(1)), ("line_rate", false.into())] {
+            json.as_object_mut().map(|fields| fields.entry(axis).or_insert(value));
+        }
         Ok(Self { json: json.clone(), ..serde_json::from_value(json)? })
     }
 

@@ -21,6 +21,9 @@ use std::fmt;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct CoreFigures {
+    /// The most plain bytes in a clock; null in a file from before there were strides.
+    #[serde(default)]
+    pub stride: Option<u32>,
     pub luts: u64,
     pub flip_flops: u64,
     pub block_rams: u64,
@@ -45,6 +48,8 @@ pub(crate) struct Synthesis {
     #[serde(default)]
     pub design: String,
     pub table_size: u32,
+    #[serde(default)]
+    pub line_rate: bool,
     pub fixed_dialect: bool,
     pub block_ram_kbits: u32,
     pub input: Option<String>,
@@ -82,7 +87,7 @@ pub(crate) fn run(
         }
         let figures = flow::run(export, part, seed, verifies.then_some(encoding))?;
         let mb_per_second = figures.fmax_mhz.zip(cycles_per_byte).map(|(mhz, cycles)| mhz / cycles);
-        Ok(Some(CoreFigures { cycles_per_byte, mb_per_second, ..figures }))
+        Ok(Some(CoreFigures { stride: Some(export.core.stride()), cycles_per_byte, mb_per_second, ..figures }))
     };
     let mut cores = exports.par_iter().zip(rates).map(figures).collect::<Result<Vec<_>>>()?;
     let core = &exports[0].core;
@@ -94,6 +99,7 @@ pub(crate) fn run(
         engine: flag_name(&core.hardware.engine),
         design: describe(core, 1 << core.code_bits).replace(" encoder", ""),
         table_size: 1 << core.code_bits,
+        line_rate: core.is_line_rate(),
         fixed_dialect: exports[0].interface.fixed.is_some(),
         block_ram_kbits: part.block_ram_kbits(),
         input: input.map(|input| input.name.clone()),
@@ -137,6 +143,9 @@ impl fmt::Display for Synthesis {
             )?;
         }
         for (name, core) in self.cores() {
+            if self.cores().any(|(_, core)| core.stride > Some(1)) {
+                writeln!(f, "  the {name} has stride {}", core.stride.unwrap_or(1))?;
+            }
             core.critical_path.iter().try_for_each(|path| writeln!(f, "  the {name}'s critical path: {path}"))?;
             if let Some(cycles) = core.verified_cycles.map(grouped) {
                 writeln!(

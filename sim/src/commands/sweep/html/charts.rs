@@ -7,7 +7,8 @@ use lzwsim_bench::Result;
 use lzwsim_bench::run::Progress;
 
 /// The axes that are numbers: (field, its name on a chart, whether it goes by powers of two).
-const SCALES: [(&str, &str, bool); 6] = [
+const SCALES: [(&str, &str, bool); 7] = [
+    ("stride", "stride", true),
     ("table_size", "table size", true),
     ("slot_size", "slot size", true),
     ("lanes", "lanes", true),
@@ -197,14 +198,16 @@ impl<'a> Charts<'a> {
     pub fn area(&self, syntheses: &[Synthesis]) -> Result<String> {
         let against = |name: &str, area: fn(&CoreFigures) -> u64| {
             let point = |synthesis: &Synthesis| {
+                let core = synthesis.encoder.as_ref()?;
                 let is_built = |design: &&Design| {
                     let has =
                         |axis, value: serde_json::Value| design.axis(axis).is_null() || *design.axis(axis) == value;
                     has("coder", synthesis.coder.clone().into())
                         && has("engine", synthesis.engine.clone().into())
                         && has("table_size", synthesis.table_size.into())
+                        && has("encoder_stride", core.stride.unwrap_or(1).into())
+                        && has("line_rate", synthesis.line_rate.into())
                 };
-                let core = synthesis.encoder.as_ref()?;
                 let cycles = self
                     .designs
                     .iter()

@@ -1,0 +1,51 @@
+//! Empties hash tables in one clock, by counting how often that has been done.
+//!
+//! A bucket's count holds only in the epoch that it was written in. So the buckets themselves are
+//! swept only after `reset`, and when the epoch wraps.
+
+use rust_hdl::prelude::*;
+
+/// Counts table resets, and sweeps the buckets when that count wraps.
+#[derive(LogicBlock, Default)]
+pub struct Epochs<const W: usize> {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    /// The table is empty from the next cycle.
+    pub clear: Signal<In, Bit>,
+    /// The present epoch.
+    pub current: Signal<Out, Bits<W>>,
+    /// A bucket of each table is emptied in this cycle, and no look-up may start.
+    pub blanks: Signal<Out, Bit>,
+    /// With `blanks`: that bucket.
+    pub blank_row: Signal<Out, Bits<W>>,
+    /// Table resets so far.
+    epoch: DFF<Bits<W>>,
+    /// Every bucket is being emptied, one of each table a clock.
+    sweeping: DFF<Bit>,
+    /// The bucket that is emptied in this cycle.
+    swept: DFF<Bits<W>>,
+    last_row: Signal<Local, Bits<W>>,
+}
+
+impl<const W: usize> Logic for Epochs<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, epoch, sweeping, swept);
+        self.current.next = self.epoch.q.val();
+        self.blanks.next = self.sweeping.q.val();
+        self.blank_row.next = self.swept.q.val();
+        self.last_row.next = !bits::<W>(0) >> 2;
+        if self.sweeping.q.val() {
+            self.swept.d.next = (self.swept.q.val() + 1) & self.last_row.val();
+            self.sweeping.d.next = self.swept.q.val() != self.last_row.val();
+        } else if self.clear.val() {
+            self.epoch.d.next = self.epoch.q.val() + 1;
+            self.sweeping.d.next = self.epoch.q.val().all();
+        }
+        if self.reset.val() {
+            self.epoch.d.next = 0.into();
+            self.sweeping.d.next = true;
+            self.swept.d.next = 0.into();
+        }
+    }
+}

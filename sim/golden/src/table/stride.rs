@@ -1,0 +1,104 @@
+//! One pair of hash tables for each length of string after an anchor, up to the stride.
+
+use super::StringTable;
+use super::hash::first_rows;
+use crate::timing::Cost;
+use crate::{Event, Log};
+
+/// The count holds only in its epoch. A slot is (the anchor above the bytes, code).
+#[derive(Clone, Copy, Default)]
+struct Bucket {
+    epoch: u32,
+    count: usize,
+    slots: [(u64, u32); 4],
+}
+
+struct Pair {
+    sides: [Vec<Bucket>; 2],
+    ways: usize,
+}
+
+pub(super) struct Stride {
+    pairs: Vec<Pair>,
+    is_line_rate: bool,
+    epoch: u32,
+    epochs: u32,
+    /// The code before the present step, and the bytes that have matched in it: the first lowest, and how many.
+    anchor: u32,
+    bytes: u32,
+    len: usize,
+}
+
+/// Where the search for an anchor and some bytes begins on each side, before it is cut to the table's size.
+pub(super) fn rows_of(anchor: u32, bytes: u32) -> [u32; 2] {
+    let ([first, second], t) = (first_rows(anchor, bytes as u8), bytes >> 8);
+    [
+        first ^ t << 11 ^ t << 6 ^ t >> 1 ^ t >> 4 ^ t >> 11 ^ t >> 17,
+        second ^ t << 9 ^ t << 5 ^ t >> 2 ^ t >> 7 ^ t >> 10 ^ t >> 16,
+    ]
+}
+
+impl Stride {
+    pub fn new(code_bits: u32, stride: u32, is_line_rate: bool) -> Self {
+        let (epochs, side) = (1 << code_bits, vec![Bucket::default(); 1 << (code_bits - 2)]);
+        let pair =
+            |len| Pair { sides: [side.clone(), side.clone()], ways: if len == 1 || code_bits > 16 { 4 } else { 2 } };
+        Self {
+            pairs: (1..=stride).map(pair).collect(),
+            is_line_rate,
+            epoch: epochs - 1,
+            epochs,
+            anchor: 0,
+            bytes: 0,
+            len: 0,
+        }
+    }
+}
+
+impl StringTable for Stride {
+    fn clear(&mut self, log: &mut Log) {
+        (self.epoch, self.len) = ((self.epoch + 1) % self.epochs, 0);
+        if self.epoch == 0 {
+            log.clock.spend(Cost::Sweep, (self.epochs / 4).into());
+            self.pairs.iter_mut().flat_map(|pair| &mut pair.sides).for_each(|side| side.fill(Bucket::default()));
+        }
+    }
+
+    fn look_up(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
+        self.find_or_add(prefix, symbol, new_code, log)
+    }
+
+    /// A step takes one clock, whatever its bytes, and one more for each further pair of buckets.
+    fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
+        if self.len == 0 {
+            (self.anchor, self.bytes) = (prefix, 0);
+            log.clock.spend(Cost::Read, 1);
+        }
+        self.bytes |= u32::from(symbol) << (8 * self.len);
+        let (key, row_mask) = (u64::from(self.anchor) << 32 | u64::from(self.bytes), self.epochs / 4 - 1);
+        let (Pair { sides, ways }, start) = (&mut self.pairs[self.len], rows_of(self.anchor, self.bytes));
+        for probe in 0.. {
+            let rows = start.map(|row| row.wrapping_add(probe) & row_mask);
+            let buckets = [0, 1].map(|side| &sides[side][rows[side] as usize]);
+            let slots =
+                buckets.map(|bucket| &bucket.slots[..if bucket.epoch == self.epoch { bucket.count } else { 0 }]);
+            let found = slots.into_iter().flatten().find(|(other, _)| *other == key).map(|&(_, code)| code);
+            let side = usize::from(slots[1].len() < slots[0].len());
+            let way = slots[side].len();
+            if found.is_none() && way == *ways && !self.is_line_rate {
+                log.clock.spend(Cost::Read, 1);
+                continue;
+            }
+            let mut stores = [0; 2];
+            if let Some(code) = new_code.filter(|_| found.is_none() && way < *ways) {
+                let bucket = &mut sides[side][rows[side] as usize];
+                (bucket.epoch, bucket.count, bucket.slots[way], stores[side]) = (self.epoch, way + 1, (key, code), 1);
+            }
+            log.note(Event::Answer(self.len as u8), [rows[0], rows[1], found.unwrap_or(0), stores[0], stores[1]]);
+            log.count_search(probe as usize + 1);
+            self.len = if found.is_none() || self.len + 1 == self.pairs.len() { 0 } else { self.len + 1 };
+            return found;
+        }
+        None
+    }
+}

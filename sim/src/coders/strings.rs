@@ -100,6 +100,17 @@ pub(super) fn search_edges(dialect: &Dialect, restart: Restart, layout: Layout, 
     if dialect.table_size <= 4096 {
         payloads.push(("the worst case".to_owned(), layout.worst_case(restart, dialect.code_bits())));
     }
+    if dialect.table_size <= 1024 && matches!(layout, Layout::Strided { stride: 2.., .. }) {
+        // That one fills the buckets of a later byte of a step.
+        payloads.push((
+            "the worst case for a first byte".to_owned(),
+            Layout::Hash.worst_case(restart, dialect.code_bits()),
+        ));
+    }
+    if dialect.table_size <= 4096 && matches!(layout, Layout::Strided { stride: 2.., .. }) {
+        let len = 12 * dialect.table_size as usize;
+        payloads.extend([7, 12].map(|symbols| (format!("random, {symbols} symbols"), noise(len, symbols, random))));
+    }
     if dialect.table_size == 512 && dialect.clear_rule == ClearRule::WhenFull {
         let bytes_a_reset = if restart == Restart::Symbol { 260 } else { 800 };
         // At 120 some resets meet a stall. A hash table counts its resets, and that count wraps after 512.

@@ -205,7 +205,7 @@ impl Decoder {
         let (len, entry) = (self.path.len(), self.next_code());
         if let Some(pieces) = &mut self.pieces {
             log.due(Milestone::Expansion);
-            log.note(Event::Measure, [entry, len as u32 - 1, self.first_byte.into()]);
+            log.note(Event::Measure, [entry % (1 << self.code_bits), len as u32 - 1, self.first_byte.into()]);
             let ends =
                 (0..len).step_by(pieces.stride as usize).rev().map(|start| len.min(start + pieces.stride as usize));
             ends.for_each(|end| log.note(Event::Piece, [self.path[len - end], end as u32 - 1]));

@@ -31,23 +31,22 @@ fn table_probes(core: &CoreSpec, index: u32) -> Probes {
         if core.is_line_rate() { ("a dropped entry", at("probe.drops")) } else { ("a bucket overflow", at("tries")) };
     let is_full = move |[absent, full]: [u64; 2]| absent & full == 1 << index;
     let [forwards, matches] = ["forwards", "forwarded_match"].map(|name| format!("{table}.sides_0.{name}"));
-    let mut corners = vec![
+    let corners = vec![
+        Corner::new(&format!("{full}, at byte {bytes} of a step"), &strobe, [&at("absent"), &at("full")], is_full),
         Corner::value(&format!("a miss at byte {bytes} of a step"), &at("misses"), &at("stops"), 1 << index),
-        Corner::new(&format!("a read of a bucket as it is written, for {bytes} bytes"), &when, [&forwards], |[set]| {
-            set == 1
-        }),
         Corner::new(
-            &format!("an entry of {bytes} bytes found as it is written"),
+            &format!("a read of a bucket as it is written, at byte {bytes} of a step"),
+            &when,
+            [&forwards],
+            |[set]| set == 1,
+        ),
+        Corner::new(
+            &format!("an entry found as it is written, at byte {bytes} of a step"),
             &when,
             [&forwards, &matches],
             |both| both == [1, 1],
         ),
     ];
-    corners.extend(
-        (index < 2).then(|| {
-            Corner::new(&format!("{full}, for {bytes} bytes"), &strobe, [&at("absent"), &at("full")], is_full)
-        }),
-    );
     Probes { channels: vec![Channel { when, ..answer }], corners, ..Probes::default() }
 }
 

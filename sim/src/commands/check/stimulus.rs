@@ -27,7 +27,9 @@ pub(super) fn scenarios(suite: &Suite) -> Vec<Scenario> {
     } else {
         coder.family().scenarios(settings)
     };
-    all.into_iter().map(scenario).collect()
+    // Lanes take neither, and would only run the plain cores.
+    let is_plain = suite.hardware.stride == 1 && !suite.hardware.line_rate;
+    all.into_iter().filter(|(_, settings)| is_plain || settings[0].slots.is_none()).map(scenario).collect()
 }
 
 /// Plain packets for an exported test bench: few enough for Icarus, yet with a width step in each

@@ -18,7 +18,7 @@ begin "$1"
 cuts=(
     c:u_settings c:u_legality
     # Encoders. Only LLRUN has its code table at the top; Huffman's takes part in the handshake.
-    c:u_search c:u_strider c:u_ratio c:u_numbering c:u_pending c:u_histogram c:u_builder "$core/c:u_code_table"
+    c:u_search 'c:u_tables_*' c:u_epochs c:u_ratio c:u_numbering c:u_pending c:u_histogram c:u_builder "$core/c:u_code_table"
     # Decoders: all but the shell.
     c:u_parser c:u_walker c:u_reverser c:u_trimmer c:u_expander c:u_field_reader c:u_header_parser c:u_codebook
     c:u_measurer c:u_budget c:u_chain c:u_pieces c:u_placer c:u_ring

@@ -5,13 +5,14 @@ use crate::support::*;
 #[test]
 fn each_coder_and_engine_detects_its_share_of_faults_and_none_is_silent() {
     let faults = cases("LZWSIM_FAULTS", 80);
-    for cores in CORES.into_iter().chain(["--slot-size 203 --lanes 2", "--coder huffman --slot-size 203 --lanes 2"]) {
+    let others = ["--engine hash --stride 8", "--slot-size 203 --lanes 2", "--coder huffman --slot-size 203 --lanes 2"];
+    for cores in CORES.into_iter().chain(others) {
         let tally = &Folder::new().report(&format!("check {cores} --faults {faults}"))["faults"];
         println!("{cores}: logic {}, flips {}", tally["logic"], tally["flips"]);
         assert_eq!(count(tally, "silent"), 0);
         assert_eq!(count(tally, "detected") + count(tally, "masked"), faults);
         assert!(count(&tally["flips"], "masked") > 0);
-        if CORES.contains(&cores) {
+        if !cores.contains("--lanes") {
             // The floor is 95%, less two standard deviations of a sample of this size.
             let [changes, detected] = ["total", "detected"].map(|name| count(&tally["logic"], name) as f64);
             assert!(detected >= 0.95 * changes - 2.0 * (0.95 * 0.05 * changes).sqrt(), "{cores}: {tally}");

@@ -47,7 +47,7 @@ fn packed(width: usize, codes: &[u32]) -> Vec<u8> {
 #[track_caller]
 fn decodes(file: impl AsRef<[u8]>, flags: &str, expected: impl AsRef<[u8]>) {
     let folder = Folder::with(file);
-    for stalls in ["", "--stall-in 0.7 --stall-out 0.7"] {
+    for stalls in ["", "--stall-in 0.7 --stall-out 0.7 --stride 4"] {
         assert!(folder.run(&format!("decode in -o - {flags} {stalls}")).exits(0).stdout == expected.as_ref());
     }
 }
@@ -247,7 +247,8 @@ fn the_public_files_decode_to_their_hashes() {
     let (mut bytes, mut cycles) = (0, 0);
     for row in table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()) {
         let folder = Folder::with(std::fs::read(public_data("files").join(row[0])).unwrap());
-        for stalls in ["", "--stall-in 0.5 --stall-out 0.5"] {
+        let strides = [2, 4, 8].map(|stride| format!("--stride {stride} --stall-in 0.3 --stall-out 0.3"));
+        for stalls in ["", "--stall-in 0.5 --stall-out 0.5"].into_iter().chain(strides.iter().map(String::as_str)) {
             let report = folder.report(&format!("decode in -o out {stalls}"));
             assert_eq!(format!("{:x}", Sha256::digest(folder.read("out"))), row[2], "{}", row[0]);
             if stalls.is_empty() && count(&report, "bytes_out") >= 100_000 {

@@ -93,6 +93,15 @@ fn the_output_rules_hold_for_the_other_engines() {
 }
 
 #[test]
+fn the_output_rules_hold_with_a_stride() {
+    for (stride, bytes) in [("2", "2"), ("8", "4")] {
+        let flags = format!("{LZW} --engine hash --stride {stride}");
+        holds(Core::export("encoder", &flags, [bytes, "4"]).prove());
+        holds(Core::export("decoder", &flags, ["4", stride]).prove());
+    }
+}
+
+#[test]
 fn the_output_rules_hold_with_a_fifo() {
     holds(Core::encoder(FIFO).prove());
     // A two-pass encoder's FIFO may hold several packets, so its proof grows fast with the depth.

@@ -23,6 +23,7 @@ mod native;
 mod properties;
 mod real_tools;
 mod review;
+mod stride;
 mod support;
 mod sweep;
 mod timing;

@@ -10,7 +10,13 @@ fn modules(folder: &Folder, file: &str) -> Vec<String> {
 
 #[test]
 fn each_lzw_module_names_its_source_and_has_one_case_for_its_states() {
-    for flags in ["", "--engine wide --fifo-depth 4", "--engine hash --table-bits 20", "--slot-size 64 --lanes 2"] {
+    for flags in [
+        "",
+        "--engine wide --fifo-depth 4",
+        "--engine hash --table-bits 20",
+        "--slot-size 64 --lanes 2",
+        "--engine hash --stride 4",
+    ] {
         let folder = Folder::new();
         folder.run(&format!("verilog -o . {flags}")).exits(0);
         for module in ["lzw_encoder.v", "lzw_decoder.v"].into_iter().flat_map(|file| modules(&folder, file)) {
@@ -114,18 +120,20 @@ fn the_cores_pass_with_a_ram_that_gives_garbage_wherever_it_may() {
     let with_ram = |core: &str, body: &str, flags: &str| {
         let text = folder.read_text(&format!("x_{core}.v"));
         folder.write("swapped.v", text[..text.rfind("    (* no_rw_check").unwrap()].to_owned() + body);
-        folder.run(&format!("check {flags} --top x_{core} --dut swapped.v"))
+        folder.run(&format!("check {flags} --top x_{core} --direction {} --dut swapped.v", &core[..6]))
     };
     for (flags, cores) in [
         ("--engine tree", &["encoder", "decoder"][..]),
         ("--engine wide --fifo-depth 4", &["encoder"]),
         ("--engine hash", &["encoder"]),
+        ("--engine hash --stride 4", &["encoder", "decoder"]),
     ] {
         let flags = format!("{flags} --table-bits 9");
         folder.run(&format!("verilog -o . --name x {flags}")).exits(0);
         cores.iter().for_each(|core| drop(with_ram(core, GARBAGE_RAM, &flags).exits(0)));
     }
     // A RAM that breaks a rule does fail.
+    folder.run("verilog -o . --name x --table-bits 9").exits(0);
     let forgetful = GARBAGE_RAM.replace("if (read_enable) read_data", "read_data");
     with_ram("decoder", &forgetful, "--table-bits 9").exits(1);
 }

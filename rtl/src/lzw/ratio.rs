@@ -84,9 +84,8 @@ pub struct Ratio {
     is_watching: Signal<Local, Bit>,
     /// The finished quotient. No code stands for more than 2^20 bytes, so it fits.
     ratio: Signal<Local, Bits<32>>,
-    /// The bytes that are counted in this cycle, and the count with them.
+    /// The bytes that are counted in a cycle with `takes_byte`.
     taken: Signal<Local, Bits<4>>,
-    counted: Signal<Local, Bits<40>>,
     size_out: Signal<Local, Bits<40>>,
     trial: Signal<Local, Bits<33>>,
     difference: Signal<Local, Bits<33>>,
@@ -109,16 +108,14 @@ impl Logic for Ratio {
         self.port.is_due.next = self.is_watching.val() && self.bytes_in.q.val() >= self.checkpoint.q.val();
         self.port.is_near.next = self.port.is_due.val();
         self.taken.next = bit_cast::<4, 2>(self.port.more_bytes.val()) + 1;
-        self.counted.next = self.bytes_in.q.val() + bit_cast::<40, 4>(self.taken.val());
         for i in 0..self.forecast.count() {
-            if !self.port.takes_byte.val() {
-                self.taken.next = 0.into();
-            }
-            self.counted.next = self.bytes_in.q.val() + bit_cast::<40, 4>(self.taken.val());
             self.forecast[i].clock.next = self.clock.val();
             self.forecast[i].checkpoint.next = self.checkpoint.q.val();
-            self.forecast[i].latest.next = self.taken.val();
-            self.forecast[i].counted.next = self.counted.val();
+            self.forecast[i].counted.next = self.bytes_in.q.val();
+            self.forecast[i].latest.next = 0.into();
+            if self.port.takes_byte.val() {
+                self.forecast[i].latest.next = self.taken.val();
+            }
             self.port.is_due.next = self.forecast[i].is_due.val();
             self.port.is_near.next = self.is_watching.val() && self.forecast[i].is_near.val();
         }
@@ -138,7 +135,7 @@ impl Logic for Ratio {
 
         if self.is_watching.val() {
             if self.port.takes_byte.val() {
-                self.bytes_in.d.next = self.counted.val();
+                self.bytes_in.d.next = self.bytes_in.q.val() + bit_cast::<40, 4>(self.taken.val());
             }
             if self.port.emits.val() {
                 self.bits_out.d.next = self.bits_out.q.val() + bit_cast::<40, 5>(self.port.width.val());

@@ -60,8 +60,12 @@ pub struct Buckets<const W: usize> {
     forwarded_code: DFF<Bits<W>>,
     /// It is the code of the string that is being looked up.
     forwarded_match: DFF<Bit>,
-    /// The slots on the RAM outputs that count.
-    stored: Signal<Local, Bits<3>>,
+    /// The bucket was written in this epoch.
+    is_current: Signal<Local, Bit>,
+    /// If so, the slots on the RAM outputs that count.
+    listed: Signal<Local, Bits<3>>,
+    /// One of those holds the string.
+    has_equal: Signal<Local, Bit>,
     /// The slot that is being compared holds the string.
     is_equal: Signal<Local, Bit>,
     _tail_bytes: usize,
@@ -87,34 +91,33 @@ impl<const W: usize> Logic for Buckets<W> {
         dff_setup!(self, clock, shown, forwards, forwarded_way, forwarded_code, forwarded_match);
         clock!(self, clock, tags);
         self.row.next = self.shown.q.val();
-        self.is_match.next = false;
+        self.is_current.next = self.forwards.q.val() || self.tags.read_data.val().get_bits::<W>(3) == self.epoch.val();
+        self.listed.next = self.tags.read_data.val().get_bits::<3>(0);
+        self.count.next = 0.into();
         self.code.next = 0.into();
         if self.forwards.q.val() {
-            self.stored.next = bit_cast::<3, 2>(self.forwarded_way.q.val());
-            self.count.next = self.stored.val() + 1;
+            self.listed.next = bit_cast::<3, 2>(self.forwarded_way.q.val());
+            self.count.next = self.listed.val() + 1;
             if self.forwarded_match.q.val() {
-                self.is_match.next = true;
                 self.code.next = self.forwarded_code.q.val();
             }
-        } else {
-            self.stored.next = 0.into();
-            if self.tags.read_data.val().get_bits::<W>(3) == self.epoch.val() {
-                self.stored.next = self.tags.read_data.val().get_bits::<3>(0);
-            }
-            self.count.next = self.stored.val();
+        } else if self.is_current.val() {
+            self.count.next = self.listed.val();
         }
 
+        // The epoch takes as long to compare as a key, so it joins the match last.
+        self.has_equal.next = false;
         for i in 0..self.ways.len() {
-            self.is_equal.next = self.stored.val() > i.to_bits::<3>()
-                && self.ways[i].read_data.val().get_bits::<8>(0) == self.symbol.val()
-                && self.ways[i].read_data.val().get_bits::<W>(8) == self.prefix.val();
+            self.is_equal.next = self.ways[i].read_data.val().get_bits::<8>(0) == self.symbol.val()
+                && self.ways[i].read_data.val().get_bits::<W>(8) == self.prefix.val()
+                && self.listed.val() > i.to_bits::<3>();
             for j in 0..self._tail_bytes {
                 self.is_equal.next = self.is_equal.val()
                     && self.tails[i].read_data.val().get_bits::<8>(8 * j) == self.tail.val().get_bits::<8>(8 * j);
             }
-            if self.is_equal.val() {
+            self.has_equal.next = self.has_equal.val() || self.is_equal.val();
+            if self.is_equal.val() && self.is_current.val() {
                 // At most one slot matches, so an OR serves as the mux.
-                self.is_match.next = true;
                 self.code.next =
                     self.code.val() | self.ways[i].read_data.val().get_bits::<W>(self.code_at.val().index());
             }
@@ -127,6 +130,8 @@ impl<const W: usize> Logic for Buckets<W> {
                 | (bit_cast::<48, W>(self.prefix.val()) << 8)
                 | bit_cast::<48, 8>(self.symbol.val());
         }
+        self.is_match.next =
+            (self.has_equal.val() && self.is_current.val()) || (self.forwards.q.val() && self.forwarded_match.q.val());
         for i in 0..self.tails.len() {
             self.tails[i].clock.next = self.clock.val();
             self.tails[i].read_enable.next = self.reads.val();

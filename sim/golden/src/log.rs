@@ -40,7 +40,7 @@ pub enum Event {
     Class,
     /// An encoder tests its ratio: the bits written, the ratio, the ratio to beat, the next checkpoint.
     Judge,
-    /// A step of an encoder with a stride ends: the anchor, next free code, code width, the longest match.
+    /// A step of an encoder with a stride ends: the anchor, next free code, code width, the next anchor.
     Step,
     /// One of its four tables answers: both rows, the code or 0, and whether each side stores the string.
     Answer(u8),

@@ -14,7 +14,7 @@ pub struct Forecast {
     pub checkpoint: Signal<In, Bits<40>>,
     /// The bytes of the step that ended in the last cycle, if one did.
     pub latest: Signal<In, Bits<4>>,
-    /// Input bytes so far, with those.
+    /// Input bytes so far, without those.
     pub counted: Signal<In, Bits<40>>,
     /// They have reached the checkpoint.
     pub is_due: Signal<Out, Bit>,
@@ -24,7 +24,12 @@ pub struct Forecast {
     stride: Parameter<Bits<4>>,
     /// Bytes to the checkpoint, without `latest`: 0 once it is passed, and 15 at most.
     gap: DFF<Bits<4>>,
+    /// The same a clock sooner, and so without `earlier` either; 31 at most.
+    old_gap: DFF<Bits<5>>,
+    /// What `latest` was in the last cycle.
+    earlier: DFF<Bits<4>>,
     difference: Signal<Local, Bits<41>>,
+    left: Signal<Local, Bits<6>>,
 }
 
 impl Forecast {
@@ -36,16 +41,26 @@ impl Forecast {
 impl Logic for Forecast {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, gap);
+        dff_setup!(self, clock, gap, old_gap, earlier);
         self.is_due.next = self.gap.q.val() <= self.latest.val();
         self.is_near.next = self.gap.q.val() <= self.latest.val() + self.stride.val();
         self.difference.next = bit_cast::<41, 40>(self.checkpoint.val()) - bit_cast::<41, 40>(self.counted.val());
         if self.difference.val().get_bit(40) {
+            self.old_gap.d.next = 0.into();
+        } else if self.difference.val().get_bits::<35>(5).any() {
+            self.old_gap.d.next = 31.into();
+        } else {
+            self.old_gap.d.next = self.difference.val().get_bits::<5>(0);
+        }
+        self.earlier.d.next = self.latest.val();
+        self.left.next =
+            bit_cast::<6, 5>(self.old_gap.q.val()) - bit_cast::<6, 4>(self.earlier.q.val() + self.latest.val());
+        if self.left.val().get_bit(5) {
             self.gap.d.next = 0.into();
-        } else if self.difference.val().get_bits::<36>(4).any() {
+        } else if self.left.val().get_bit(4) {
             self.gap.d.next = 15.into();
         } else {
-            self.gap.d.next = self.difference.val().get_bits::<4>(0);
+            self.gap.d.next = self.left.val().get_bits::<4>(0);
         }
     }
 }

@@ -65,6 +65,8 @@ pub struct Chain<const W: usize> {
     first: DFF<Bits<8>>,
     /// `node` may have been written as it was read.
     is_newest: DFF<Bit>,
+    /// `walking`, and not that: the next address is on the RAM output.
+    follows: DFF<Bit>,
     /// The link that was written then.
     newest_link: DFF<Bits<W>>,
     /// The string begins a new entry.
@@ -76,6 +78,8 @@ pub struct Chain<const W: usize> {
     /// The link of the new entry.
     new_link: Signal<Local, Bits<W>>,
     address: Signal<Local, Bits<W>>,
+    /// The piece that is looked up now is not its string's first.
+    walks_on: Signal<Local, Bit>,
 }
 
 impl<const W: usize> Chain<W> {
@@ -87,7 +91,21 @@ impl<const W: usize> Chain<W> {
 impl<const W: usize> Logic for Chain<W> {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, live, node, index, leads, walking, first, is_newest, newest_link, grows, entry);
+        dff_setup!(
+            self,
+            clock,
+            live,
+            node,
+            index,
+            leads,
+            walking,
+            first,
+            is_newest,
+            follows,
+            newest_link,
+            grows,
+            entry
+        );
         clock!(self, clock, links);
         self.is_busy.next = self.walking.q.val();
         self.down.live.next = self.live.q.val();
@@ -120,18 +138,24 @@ impl<const W: usize> Logic for Chain<W> {
         self.leads.d.next = self.up.start.val();
         self.live.d.next = self.up.start.val() || self.walking.q.val();
         if self.walking.q.val() {
-            self.address.next = self.link.val();
+            self.address.next = self.newest_link.q.val();
             self.index.d.next = (self.index.q.val() & !self.lane_mask.val()) - 1;
-            self.walking.d.next = (self.index.q.val() >> 1 & !self.lane_mask.val()).any();
+            self.walks_on.next = (self.index.q.val() >> 1 & !self.lane_mask.val()).any();
             self.is_newest.d.next = false;
         } else {
             self.address.next = self.up.code.val();
             self.index.d.next = self.up.last_index.val();
-            self.walking.d.next = self.up.start.val() && (self.up.last_index.val() & !self.lane_mask.val()).any();
+            self.walks_on.next = self.up.start.val() && (self.up.last_index.val() & !self.lane_mask.val()).any();
             self.is_newest.d.next = self.up.is_newest.val();
             self.first.d.next = self.up.first.val();
             self.grows.d.next = self.up.grows.val();
             self.entry.d.next = self.up.entry.val();
+        }
+        // This choice is made a clock ahead, which leaves one gate in the loop.
+        self.walking.d.next = self.walks_on.val();
+        self.follows.d.next = self.walks_on.val() && (self.walking.q.val() || !self.up.is_newest.val());
+        if self.follows.q.val() {
+            self.address.next = self.links.read_data.val();
         }
         self.links.read_enable.next = true;
         self.links.read_address.next = self.address.val();
@@ -140,6 +164,7 @@ impl<const W: usize> Logic for Chain<W> {
             self.live.d.next = false;
             self.leads.d.next = false;
             self.walking.d.next = false;
+            self.follows.d.next = false;
         }
     }
 }

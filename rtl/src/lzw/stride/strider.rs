@@ -43,7 +43,7 @@ pub struct Strider<const W: usize> {
     pub has_symbol: Signal<Out, Bit>,
     /// A step ends in this cycle with a string that is not in the table.
     pub misses: Signal<Out, Bit>,
-    /// The code of the longest match.
+    /// The code of the longest match, unless the whole step matches.
     pub matched: Signal<Out, Bits<W>>,
     /// Bytes were taken in the last cycle.
     pub took: Signal<Out, Bit>,
@@ -55,6 +55,8 @@ pub struct Strider<const W: usize> {
     is_line_rate: Parameter<Bit>,
     /// The bit for a step's last byte.
     last_byte: Parameter<Bits<4>>,
+    /// The bits of the view below that byte.
+    last_byte_at: Parameter<Bits<5>>,
     tables: Vec<StrideTable<W>>,
     epochs: Epochs<W>,
     probe: StepProbe,
@@ -72,14 +74,16 @@ pub struct Strider<const W: usize> {
     full: Signal<Local, Bits<4>>,
     /// The same: the match ends before it.
     stops: Signal<Local, Bits<4>>,
-    /// The same: it does so though the byte is there.
-    absent: Signal<Local, Bits<4>>,
+    /// The same: it is there, and the RAM outputs are acted on.
+    tried: Signal<Local, Bits<4>>,
+    /// The same: so it is, and a stop at it would have to search on.
+    blocked: Signal<Local, Bits<4>>,
     /// The same: its table has to read its next buckets.
     overflows: Signal<Local, Bits<4>>,
     is_hit: Signal<Local, Bit>,
     /// All bytes so far match.
     runs_on: Signal<Local, Bit>,
-    /// The code from the last table.
+    /// The code of the longest string so far, if it matches.
     longest: Signal<Local, Bits<W>>,
     /// The RAM outputs are acted on.
     tries: Signal<Local, Bit>,
@@ -89,7 +93,8 @@ pub struct Strider<const W: usize> {
     resumes: Signal<Local, Bit>,
     /// Bytes are taken.
     takes: Signal<Local, Bit>,
-    symbol: Signal<Local, Bits<8>>,
+    /// The next anchor, if the match ends before one byte.
+    restart: Signal<Local, Bits<W>>,
     next_anchor: Signal<Local, Bits<W>>,
 }
 
@@ -98,6 +103,7 @@ impl<const W: usize> Strider<W> {
         Self {
             is_line_rate: Parameter::new(is_line_rate),
             last_byte: Parameter::of(1 << (stride - 1)),
+            last_byte_at: Parameter::of(8 * (stride - 1)),
             tables: (1..=stride).map(|bytes| StrideTable::new(bytes, stride, !is_line_rate)).collect(),
             ..Self::default()
         }
@@ -123,25 +129,42 @@ impl<const W: usize> Logic for Strider<W> {
         self.full.next = 0.into();
         self.stops.next = 0.into();
         self.runs_on.next = true;
-        self.matched.next = self.anchor.q.val();
+        self.longest.next = self.anchor.q.val();
+        self.matched.next = 0.into();
+        self.next_anchor.next = 0.into();
         for i in 0..self.tables.len() {
             self.full.next = self.full.val().replace_bit(i, self.tables[i].is_full.val());
             self.is_hit.next = self.asked.val().get_bit(i) && self.tables[i].is_match.val();
             self.stops.next = self.stops.val().replace_bit(i, self.runs_on.val() && !self.is_hit.val());
             self.runs_on.next = self.runs_on.val() && self.is_hit.val();
-            self.longest.next = self.tables[i].code.val();
-            if self.runs_on.val() {
-                self.matched.next = self.longest.val();
+            // The byte that misses is the next anchor, and so is a packet's first. Only one stop is set.
+            self.restart.next = self.window.view.val().get_bits::<W>(8 * i) & 0xff;
+            if self.primes.val() && i.to_bits::<2>() == 0 {
+                self.restart.next = (self.window.view.val() >> self.last_byte_at.val()).get_bits::<W>(0) & 0xff;
+            } else if !self.asked.val().get_bit(i) {
+                self.restart.next = self.longest.val();
             }
+            if self.stops.val().get_bit(i) {
+                self.matched.next = self.matched.val() | self.longest.val();
+                self.next_anchor.next = self.next_anchor.val() | self.restart.val();
+            }
+            self.longest.next = self.tables[i].code.val();
         }
-        self.absent.next = self.stops.val() & self.asked.val();
-        self.overflows.next = 0.into();
-        if !self.is_line_rate.val() {
-            self.overflows.next = self.absent.val() & self.full.val();
+        if self.runs_on.val() {
+            self.next_anchor.next = self.next_anchor.val() | self.longest.val();
         }
         self.tries.next = self.asked.val().get_bit(0) && self.has_room.val() && self.window.is_ready.val();
+        self.tried.next = 0.into();
+        if self.tries.val() {
+            self.tried.next = self.asked.val();
+        }
+        self.blocked.next = 0.into();
+        if !self.is_line_rate.val() {
+            self.blocked.next = self.tried.val() & self.full.val();
+        }
+        self.overflows.next = self.stops.val() & self.blocked.val();
         self.retires.next = self.tries.val() && !self.overflows.val().any();
-        self.misses.next = self.tries.val() && (self.absent.val() & !self.overflows.val()).any();
+        self.misses.next = (self.stops.val() & (self.tried.val() & !self.blocked.val())).any();
         self.resumes.next = self.runs.val() && !self.busy.q.val() && !self.epochs.blanks.val();
 
         // While one table reads its next buckets, the others keep their answers.
@@ -159,7 +182,7 @@ impl<const W: usize> Logic for Strider<W> {
             self.tables[i].reads.next =
                 self.resumes.val() || (self.tries.val() && !self.overflows.val().replace_bit(i, false).any());
             self.tables[i].inserts.next =
-                self.tries.val() && self.grows.val() && (self.absent.val() & !self.full.val()).get_bit(i);
+                self.stops.val().get_bit(i) && (self.grows.val() && (self.tried.val() & !self.full.val()).get_bit(i));
             self.tables[i].next_code.next = self.next_code.val();
         }
 
@@ -176,13 +199,9 @@ impl<const W: usize> Logic for Strider<W> {
         if self.runs_on.val() || !self.busy.q.val() {
             self.window.passed.next = self.last_byte.val();
         }
-        self.next_anchor.next = self.matched.val();
+        self.taken.d.next = 0.into();
         for i in 0..self.tables.len() {
-            self.symbol.next = self.window.view.val().get_bits::<8>(8 * i);
-            if self.absent.val().get_bit(i) || (self.primes.val() && self.last_byte.val().get_bit(i)) {
-                self.next_anchor.next = bit_cast::<W, 8>(self.symbol.val());
-            }
-            if self.stops.val().get_bit(i) || self.runs_on.val() {
+            if self.window.passed.val().get_bit(i) && self.busy.q.val() {
                 self.taken.d.next = i.to_bits();
             }
         }

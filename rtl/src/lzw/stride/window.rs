@@ -67,6 +67,8 @@ pub struct Window<const D: usize, const K: usize> {
     /// Which bytes of the view belong to the packet.
     view_keep: Signal<Local, Bits<8>>,
     symbol: Signal<Local, Bits<8>>,
+    next_front: Signal<Local, Bits<D>>,
+    next_keep: Signal<Local, Bits<K>>,
     next_offset: Signal<Local, Bits<3>>,
 }
 
@@ -117,15 +119,20 @@ impl<const D: usize, const K: usize> Logic for Window<D, K> {
             | (self.pair_keep.val() >> self.offset.q.val() << self.stride.val());
 
         // Move on. The first beat does so by itself.
+        self.next_front.next = 0.into();
+        self.next_keep.next = 0.into();
         self.next_offset.next = 0.into();
-        if self.port.moves.val() || (self.is_fresh.q.val() && self.up.tvalid.val()) {
-            for i in 0..K {
-                if self.port.passed.val().get_bit(i) {
-                    self.front.d.next = self.port.view.val().get_bits::<D>(8 * i + 8);
-                    self.front_keep.d.next = self.view_keep.val().get_bits::<K>(i + 1);
-                    self.next_offset.next = bit_cast::<3, 2>(self.offset.q.val()) + (i + 1).to_bits::<3>();
-                }
+        for i in 0..K {
+            if self.port.passed.val().get_bit(i) {
+                self.next_front.next = self.next_front.val() | self.port.view.val().get_bits::<D>(8 * i + 8);
+                self.next_keep.next = self.next_keep.val() | self.view_keep.val().get_bits::<K>(i + 1);
+                self.next_offset.next =
+                    self.next_offset.val() | (bit_cast::<3, 2>(self.offset.q.val()) + (i + 1).to_bits::<3>());
             }
+        }
+        if self.port.moves.val() || (self.is_fresh.q.val() && self.up.tvalid.val()) {
+            self.front.d.next = self.next_front.val();
+            self.front_keep.d.next = self.next_keep.val();
             self.offset.d.next = (self.next_offset.val() & (self.stride.val() - 1)).get_bits::<2>(0);
             self.turns.d.next = (self.next_offset.val() & self.stride.val()).any();
         }

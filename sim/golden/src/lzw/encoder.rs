@@ -109,11 +109,11 @@ impl Encoder {
         self.dialect.clear_rule == ClearRule::Libtiff && entry == self.dialect.table_size - 3
     }
 
-    /// `matched` is the longest string that the step has found.
-    fn end_step(&mut self, matched: u32, log: &mut Log) {
+    /// Notes that a step is over, and the code from which the next goes on.
+    fn end_step(&mut self, next_anchor: u32, log: &mut Log) {
         log.due(Milestone::LookUp);
         if self.stride > 1 {
-            log.note(Event::Step, [self.anchor, self.next_code, self.width, matched]);
+            log.note(Event::Step, [self.anchor, self.next_code, self.width, next_anchor]);
         }
         self.in_step = 0;
     }
@@ -136,7 +136,7 @@ impl Encoder {
         self.in_step += 1;
         let unused = self.stride - self.in_step;
         if found.is_none() || unused == 0 {
-            self.end_step(found.unwrap_or(prefix), log);
+            self.end_step(found.unwrap_or(symbol.into()), log);
         }
         if found.is_some() {
             self.prefix = found;

@@ -29,10 +29,15 @@ fn table_probes(core: &CoreSpec, index: u32) -> Probes {
     let when = at(&format!("probe.answers_{index}"));
     let (full, strobe) =
         if core.is_line_rate() { ("a dropped entry", at("probe.drops")) } else { ("a bucket overflow", at("tries")) };
-    let is_full = move |[absent, full]: [u64; 2]| absent & full == 1 << index;
+    let is_full = move |[stops, asked, full]: [u64; 3]| stops & asked & full == 1 << index;
     let [forwards, matches] = ["forwards", "forwarded_match"].map(|name| format!("{table}.sides_0.{name}"));
     let corners = vec![
-        Corner::new(&format!("{full}, at byte {bytes} of a step"), &strobe, [&at("absent"), &at("full")], is_full),
+        Corner::new(
+            &format!("{full}, at byte {bytes} of a step"),
+            &strobe,
+            [&at("stops"), &at("asked"), &at("full")],
+            is_full,
+        ),
         Corner::value(&format!("a miss at byte {bytes} of a step"), &at("misses"), &at("stops"), 1 << index),
         Corner::new(
             &format!("a read of a bucket as it is written, at byte {bytes} of a step"),
@@ -55,7 +60,7 @@ pub(super) fn encoder_probes(core: &CoreSpec) -> Probes {
         ("anchor", "strider.anchor"),
         ("next_code", "numbering.next_code"),
         ("width", "numbering.width"),
-        ("matched", "strider.matched"),
+        ("next_anchor", "strider.next_anchor"),
     ];
     let shown = [
         ".state",
@@ -65,8 +70,8 @@ pub(super) fn encoder_probes(core: &CoreSpec) -> Probes {
         "model.step.anchor",
         "window.front'h",
         ".strider.stops",
-        ".strider.matched",
-        "model.step.matched",
+        ".strider.next_anchor",
+        "model.step.next_anchor",
         ".numbering.next_code",
     ];
     let hits = (0..core.stride())

@@ -118,10 +118,10 @@ impl<const W: usize, const N: usize> Logic for StrideSequencer<W, N> {
         self.control.judged.next = self.ratio.judged.val();
         self.control.is_worse.next = self.ratio.is_worse.val();
 
-        // The code of this cycle.
+        // The code of this cycle. A miss is known late, so it goes around the emitter.
         self.emitter.current.next = self.control.current.val();
         self.emitter.acts.next = self.control.acts.val();
-        self.emitter.misses.next = self.strider.misses.val();
+        self.emitter.misses.next = false;
         self.emitter.prefix.next = bit_cast::<N, W>(self.strider.matched.val());
         self.emitter.clear_code.next = self.numbering.literals.val();
         self.emitter.has_end.next = self.dialect.has_end.val();
@@ -131,9 +131,9 @@ impl<const W: usize, const N: usize> Logic for StrideSequencer<W, N> {
         self.emitter.clearing.next = self.strider.clearing.val();
         self.emitter.awaits_byte.next = false;
         self.activity.next = self.emitter.activity.val();
-        self.emits_code.next = self.emitter.emits_code.val();
+        self.emits_code.next = self.strider.misses.val() || self.emitter.emits_code.val();
         self.emitted.next = self.emitter.emitted.val();
-        self.emits.next = self.emits_code.val() || self.emitter.pads.val();
+        self.emits.next = self.strider.misses.val() || (self.emitter.emits_code.val() || self.emitter.pads.val());
         self.outgoing.reset.next = self.reset.val();
         self.outgoing.loads.next = self.emits.val();
         self.outgoing.value.next = self.emitted.val();

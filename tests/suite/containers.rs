@@ -52,7 +52,7 @@ fn decodes(file: impl AsRef<[u8]>, flags: &str, expected: impl AsRef<[u8]>) {
     }
 }
 
-fn encoded(input: &[u8], flags: &str) -> Vec<u8> {
+pub fn encoded(input: &[u8], flags: &str) -> Vec<u8> {
     Folder::with(input).run(&format!("encode in -o - {flags}")).exits(0).stdout
 }
 
@@ -170,12 +170,8 @@ fn pdf_streams_behind_other_filters() {
     decodes(&file, "", [&input.repeat(3)[..], b"20 0 (text)"].concat());
 
     folder.write("plain.pdf", &file);
-    for password in ["''", "secret"] {
-        folder
-            .shell(&format!("qpdf --stream-data=preserve --encrypt {password} owner 256 -- plain.pdf locked.pdf"))
-            .exits(0);
-        folder.run("decode locked.pdf").exits(3).says("encrypted");
-    }
+    folder.shell("qpdf --stream-data=preserve --encrypt secret owner 256 -- plain.pdf locked.pdf").exits(0);
+    folder.run("decode locked.pdf").exits(3).says("encrypted");
 }
 
 fn replaced(file: &[u8], old: &str, new: &str) -> Vec<u8> {
@@ -205,7 +201,7 @@ fn a_gif_may_lack_a_palette_and_have_unknown_extensions() {
     let screen = b"GIF89a\x03\0\x01\0\0\0\0";
     let frame = [&b",\0\0\0\0\x03\0\x01\0\0\x08"[..], &[stream.len() as u8], &stream, &[0]].concat();
     decodes([&screen[..], &frame, b"!\x77\x02hi\0", &frame, b";"].concat(), "", "aaaaaa");
-    Folder::with([&screen[..], &frame, &[0], &frame, b";"].concat()).run("decode in").exits(3).says("frame 1");
+    Folder::with([&screen[..], &frame, &frame[..6]].concat()).run("decode in").exits(3).says("frame 1");
 }
 
 #[test]

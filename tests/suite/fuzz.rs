@@ -1,6 +1,8 @@
 //! Damaged copies of valid files, in every format: no panic, no hang, no wrong bytes that pass.
 
 use crate::containers::{gif, pdf};
+use crate::pictures::pnm;
+use crate::readers::odd_file;
 use crate::support::*;
 use rand::Rng;
 use rayon::prelude::*;
@@ -33,7 +35,22 @@ fn valid_files(plain: &[u8]) -> Vec<Vec<u8>> {
         .exits(0);
     let made = ["strips.tif", "tiles.tif", "plain.pdf", "packed.pdf"].map(|name| folder.read(name));
     let others = [encoded("--format z --table-bits 9"), gif(8, &[(40, 30, &frame), (30, 40, &frame)])];
-    NATIVE.map(encoded).into_iter().chain(others).chain(made).collect()
+    let odd = [
+        "pdf-a85-nul.pdf",
+        "pdf-empty-password.pdf",
+        "pdf-inline-only.pdf",
+        "tiff-planar-ycbcr.tif",
+        "tiff-subifd-only.tif",
+    ];
+    NATIVE.map(encoded).into_iter().chain(others).chain(made).chain(odd.map(odd_file)).collect()
+}
+
+fn valid_pictures(plain: &[u8]) -> Vec<Vec<u8>> {
+    let folder = Folder::with(pnm("P6", [20, 20], 255, plain));
+    let script = "from PIL import Image; p = Image.open('in'); p.save('a.png'); p.convert('P').save('b.tif'); \
+                  p.convert('1').save('c.tif', compression='group4'); p.save('d.tif', compression='tiff_lzw')";
+    Folder::execute(folder.command("python3").args(["-c", script])).exits(0);
+    ["in", "a.png", "b.tif", "c.tif", "d.tif"].map(|name| folder.read(name)).into()
 }
 
 fn damaged(mut bytes: Vec<u8>, random: &mut impl Rng) -> Vec<u8> {
@@ -67,13 +84,14 @@ pub fn resealed(mut bytes: Vec<u8>) -> Vec<u8> {
 
 /// Under a cap of 1 GB on memory, and of a minute on time.
 pub fn decode_capped(folder: &Folder) -> Ran {
-    folder.shell("ulimit -v 1000000; timeout 60 $LZWSIM decode in -o out --max-output 20M")
+    folder.shell("ulimit -v 1000000; timeout 60 $LZWSIM decode in -o out --max-output 20M --all-streams")
 }
 
 #[test]
 fn damaged_files_get_a_verdict() {
     let plain = text(1200, 1);
-    let files = valid_files(&plain);
+    let (streams, pictures) = (valid_files(&plain), valid_pictures(&plain));
+    let files = [&streams[..], &pictures].concat();
     let try_one = |seed: u64| {
         let (kind, random) = (seed as usize % files.len(), &mut random(seed));
         let mut bytes = damaged(files[kind].clone(), random);
@@ -81,7 +99,11 @@ fn damaged_files_get_a_verdict() {
             bytes = resealed(bytes);
         }
         let folder = Folder::with(&bytes);
-        let ran = decode_capped(&folder);
+        let ran = match kind < streams.len() {
+            true => decode_capped(&folder),
+            false => folder
+                .shell("ulimit -v 1000000; timeout 60 $LZWSIM encode in -o out --image --format tiff --engine hash"),
+        };
         let is_right = match ran.status {
             0 => kind >= NATIVE.len() || folder.read("out") == plain,
             3 => !folder.path("out").exists() && !ran.text.contains("panicked"),

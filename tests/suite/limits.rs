@@ -31,7 +31,7 @@ fn a_header_that_asks_for_too_much_is_refused() {
     }
     let folder = Folder::with(gif(8, &[(65_535, 65_535, &[0, 1])]));
     folder.run("decode in --max-output 1G").exits(3).says("declares 4294836225 bytes");
-    decode_capped(&folder).exits(3).says("more pixels than there is memory for");
+    decode_capped(&folder).exits(3).says("declares 4294836225 bytes");
 }
 
 #[test]

@@ -12,7 +12,7 @@ fn rate(report: &serde_json::Value) -> f64 {
     report["cycles_per_byte"].as_f64().unwrap()
 }
 
-fn worst_case(stride: u32) -> Vec<u8> {
+pub fn worst_case(stride: u32) -> Vec<u8> {
     Layout::Strided { stride, is_line_rate: false }.worst_case(Restart::Symbol, 12)
 }
 
@@ -123,7 +123,10 @@ fn each_command_refuses_a_stride_that_no_core_gets_and_says_what_each_got() {
     assert!(folder.read_text("lzw_decoder.v").contains("[63:0] m_axis_tdata"));
     folder.run("sweep in --engine tree,hash --stride 1,8 --line-rate=false,true --csv points.csv").exits(0);
     let table = folder.read_text("points.csv");
-    assert!(table.lines().count() == 1 + 6 && table.contains(",8,true,4,") && table.contains(",8,false,1,"), "{table}");
+    assert!(
+        table.lines().count() == 1 + 6 && table.contains(",8,true,,,,,4,") && table.contains(",8,false,,,,,1,"),
+        "{table}"
+    );
 }
 
 #[test]

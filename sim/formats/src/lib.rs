@@ -1,11 +1,13 @@
-//! File containers, to and from bare streams and their settings. No coding happens here.
+//! File containers, to and from bare streams and their settings. What they hold is left to the cores.
 //!
 //! - A *container* is a file format that wraps compressed data. [`Kind::of`] tells which one a file
 //!   is, and each has a module.
 //! - A *bare stream* is what a core reads or writes: the codes, with none of the container's framing.
 //! - A [`compress`] (.Z) or [`native`] file is a header and then one stream. Those modules read and write the header.
-//! - A [`gif`], [`tiff`] or [`pdf`] file may hold many. Those modules list each as a [`Stream`]: its name, the
-//!   [`Settings`](lzwsim_golden::Settings) that decode it, and its [`Payload`], which is its bytes or their place in the file.
+//! - A [`gif`], [`tiff`] or [`pdf`] file may hold many. Those modules give its [`Contents`], which list each as a
+//!   [`Stream`]: its name, the [`Settings`](lzwsim_golden::Settings) that decode it, and its [`Payload`], which is its
+//!   bytes or their place in the file.
+//! - A [`picture`] is read as pixels, and written as a whole TIFF or GIF around the streams that a core made of them.
 //! - [`Malformed`] says why a file is not what it claims to be.
 //!
 //! This takes a .Z file apart, and hands its stream to the golden model:
@@ -26,12 +28,14 @@
 //! ```
 
 pub mod compress;
+mod expand;
 pub mod gif;
 mod kind;
 pub mod native;
 pub mod pdf;
+pub mod picture;
 mod stream;
 pub mod tiff;
 
 pub use kind::Kind;
-pub use stream::{Malformed, Payload, Stream};
+pub use stream::{Contents, Malformed, Payload, Stream};

@@ -24,12 +24,66 @@ pub struct Stream {
     pub payload: Payload,
 }
 
-/// The most streams that a file may hold.
-const MAX_STREAMS: usize = 1 << 20;
+/// All the LZW that a file holds.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Contents {
+    /// A GIF's frames, the strips or tiles of a TIFF's pages, or a PDF's objects.
+    pub streams: Vec<Stream>,
+    /// Those in a TIFF's sub-directories, or a PDF's inline images.
+    pub extras: Vec<Stream>,
+    /// Why some of the extras cannot be had, if that is so.
+    pub damaged_extra: Option<Malformed>,
+    /// What was repaired or passed over, in words for the user.
+    pub notes: Vec<String>,
+    /// Some part that could hold LZW cannot be read. A note says which.
+    pub(crate) is_partly_unread: bool,
+}
 
-pub(crate) fn add_stream(streams: &mut Vec<Stream>, stream: Stream) -> Result<(), Malformed> {
-    streams.push(stream);
-    if streams.len() > MAX_STREAMS { Err(Malformed::new("it holds more than 2^20 streams")) } else { Ok(()) }
+/// The most streams that a file may hold, and the most notes that are kept.
+const MAX_STREAMS: usize = 1 << 20;
+const MAX_NOTES: usize = 100;
+
+impl Contents {
+    pub(crate) fn add(&mut self, stream: Stream, is_extra: bool) -> Result<(), Malformed> {
+        if self.streams.len() + self.extras.len() == MAX_STREAMS {
+            return Err(Malformed::new("it holds more than 2^20 streams"));
+        }
+        if is_extra { &mut self.extras } else { &mut self.streams }.push(stream);
+        Ok(())
+    }
+
+    pub(crate) fn note(&mut self, note: impl Into<String>) {
+        match self.notes.len() {
+            MAX_NOTES => self.notes.push("and more, which are not listed".to_owned()),
+            ..MAX_NOTES => self.notes.push(note.into()),
+            _ => {}
+        }
+    }
+
+    /// Notes a part that could hold LZW, and cannot be read.
+    pub(crate) fn note_unread(&mut self, note: String) {
+        self.is_partly_unread = true;
+        self.note(note);
+    }
+
+    /// Notes extras that are known to be LZW, and cannot be had.
+    pub(crate) fn note_damaged_extra(&mut self, cause: Malformed) {
+        self.note(format!("passed over: {cause}"));
+        self.damaged_extra.get_or_insert(cause);
+    }
+
+    /// Refuses a file in which nothing was found. `why` says what such a file of this `kind` lacks.
+    pub(crate) fn unless_empty(self, kind: &str, why: &str) -> Result<Self, Malformed> {
+        match self.damaged_extra {
+            _ if !self.streams.is_empty() || !self.extras.is_empty() => Ok(self),
+            Some(cause) => Err(cause),
+            None if self.is_partly_unread => {
+                Err(Malformed(format!("no LZW was found in what can be read of the {kind}: {}", self.notes.join("; "))))
+            }
+            None => Err(Malformed(format!("the {kind} has no LZW in it: {why}"))),
+        }
+    }
 }
 
 /// Why a file is not what it should be, in words for the user.

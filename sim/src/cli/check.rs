@@ -2,6 +2,7 @@
 
 use super::bench_flags::{BenchFlags, WaveFlags};
 use super::console::{self, Console, complete, json, prepare};
+use super::cut_flags::{CutFlags, packet_size};
 use super::dut_flags::DutFlags;
 use super::format_flags::{FormatFlags, HardwareFlags};
 use crate::commands::check::{Rate, Suite, Tally, Verdict, junit_xml, left_out};
@@ -39,6 +40,9 @@ pub(super) struct Args {
     /// With --dut, write the lines of its source that the check reached, as an lcov file
     #[arg(long, value_name = "FILE", requires = "dut")]
     line_coverage: Option<PathBuf>,
+    /// Cut each file into packets of this size, each its own stream, and send them back to back
+    #[arg(long, value_name = "BYTES", value_parser = packet_size, requires = "inputs")]
+    packet_size: Option<u64>,
     #[command(flatten)]
     format: FormatFlags,
     #[command(flatten)]
@@ -73,7 +77,13 @@ fn line(verdict: &Verdict) -> String {
                 .size_against_model()
                 .map(|size| format!("; {size:.4} times the model's size"))
                 .unwrap_or_default();
-            format!("PASS  {} ({} runs, {} cycles{rates}{size})", verdict.name, totals.runs, grouped(totals.cycles))
+            let notes: String = totals.notes.iter().map(|note| format!("\n  note: {note}")).collect();
+            format!(
+                "PASS  {} ({} runs, {} cycles{rates}{size}){notes}",
+                verdict.name,
+                totals.runs,
+                grouped(totals.cycles)
+            )
         }
         Err(error) => format!("FAIL  {}\n  {}", verdict.name, error.to_string().replace('\n', "\n  ")),
     }
@@ -85,7 +95,7 @@ fn case_json(verdict: &Verdict) -> serde_json::Value {
         Ok(totals) => json!({ "name": name, "status": 0, "runs": totals.runs, "cycles": totals.cycles,
             "encoder_cycles_per_byte": totals.encoder.cycles_per_byte(),
             "decoder_cycles_per_byte": totals.decoder.cycles_per_byte(),
-            "size_against_model": totals.size_against_model(),
+            "size_against_model": totals.size_against_model(), "notes": totals.notes,
         }),
         Err(Error::Mismatch(mismatch)) => json!({ "name": name, "status": 1, "mismatch": mismatch }),
         Err(error) => json!({ "name": name, "status": error.status(), "error": error.to_string() }),
@@ -121,7 +131,7 @@ fn suite(args: &Args) -> Result<Suite> {
         options.backend = BackendKind::Compiled;
     }
     let suite = Suite {
-        encoding: args.format.encoding()?,
+        encoding: CutFlags { packet_size: args.packet_size, ..CutFlags::default() }.encoding(&args.format)?,
         is_encoding_chosen: args.format != FormatFlags { coder: args.format.coder, ..FormatFlags::default() }
             || dut.is_some(),
         dut,

@@ -1,9 +1,10 @@
 //! Printing. A closed pipe is no error here.
 
+use crate::commands::report::SCHEMA;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use lzwsim_bench::Result;
 use lzwsim_bench::error::During;
 use lzwsim_bench::files::{Output, is_standard_stream};
+use lzwsim_bench::{Error, Result};
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -60,6 +61,15 @@ pub(super) fn complete(output: Option<Output>, text: impl FnOnce() -> Result<Str
 
 pub(super) fn json(value: &impl serde::Serialize) -> Result<String> {
     serde_json::to_string(value).map(|text| text + "\n").during("write JSON")
+}
+
+/// The report of a run that ends with status 1 or 3.
+pub(super) fn failure_json(error: &Error) -> serde_json::Value {
+    let mut report = serde_json::json!({ "schema": SCHEMA, "status": error.status(), "error": error.to_string() });
+    if let Error::Mismatch(mismatch) = error {
+        report["mismatch"] = serde_json::json!(mismatch);
+    }
+    report
 }
 
 /// Arguments as a line for a POSIX shell.

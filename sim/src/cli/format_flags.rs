@@ -1,6 +1,6 @@
 //! The flags that choose a coder, its settings and its hardware.
 
-use crate::coders::container::{Encoding, Format};
+use crate::coders::container::{Cut, Encoding, Format};
 use crate::coders::{Coder, Engine, Hardware, Tables};
 use crate::commands::report::Report;
 use clap::value_parser;
@@ -162,6 +162,7 @@ impl FormatFlags {
         Ok(Encoding {
             coder,
             format,
+            cut: Cut::Whole,
             settings: self.slot_size.map_or(settings, |size| settings.in_slots(size, shares_table)),
         })
     }

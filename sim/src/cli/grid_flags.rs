@@ -1,6 +1,7 @@
 //! The flags of a sweep's grid: those of `encode`, in which a comma list makes an axis.
 
 use super::bench_flags::chance;
+use super::cut_flags::{CutFlags, packet_size};
 use super::format_flags::{FormatFlags, HardwareFlags, WhenFull, lanes, slot_size, stride};
 use crate::coders::container::Format;
 use crate::coders::{Coder, Engine, Tables};
@@ -58,6 +59,18 @@ pub(super) struct GridFlags {
     /// Depths of the encoder's output FIFO
     #[arg(long, value_name = "BEATS", value_delimiter = ',', value_parser = value_parser!(u32).range(0..=65_536))]
     fifo_depth: Vec<u32>,
+    /// Packet sizes
+    #[arg(long, value_name = "BYTES", value_delimiter = ',', value_parser = packet_size, conflicts_with = "image")]
+    packet_size: Vec<u64>,
+    /// The inputs are pictures, for TIFF and GIF
+    #[arg(long)]
+    image: bool,
+    /// Rows in a strip, for a TIFF picture
+    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = value_parser!(u32).range(1..), requires = "image")]
+    rows_per_strip: Vec<u32>,
+    /// Predictors, for a TIFF picture
+    #[arg(long, value_name = "1|2", value_delimiter = ',', value_parser = value_parser!(u8).range(1..=2), requires = "image")]
+    predictor: Vec<u8>,
     /// Chances of an idle source
     #[arg(long, value_name = "P", value_delimiter = ',', value_parser = chance)]
     stall_in: Vec<f64>,
@@ -70,6 +83,7 @@ pub(super) struct GridFlags {
 struct Choices {
     format: FormatFlags,
     hardware: HardwareFlags,
+    cut: CutFlags,
     stalls: Stalls,
 }
 
@@ -105,6 +119,10 @@ impl GridFlags {
         expand(&mut points, &self.tables, |point, tables| point.format.tables = Some(tables));
         expand(&mut points, &self.lanes, |point, lanes| point.hardware.lanes = Some(lanes));
         expand(&mut points, &self.fifo_depth, |point, depth| point.hardware.fifo_depth = depth);
+        expand(&mut points, &self.packet_size, |point, size| point.cut.packet_size = Some(size));
+        expand(&mut points, &[self.image], |point, is_picture| point.cut.image = is_picture);
+        expand(&mut points, &self.rows_per_strip, |point, rows| point.cut.rows_per_strip = Some(rows));
+        expand(&mut points, &self.predictor, |point, predictor| point.cut.predictor = Some(predictor));
         expand(&mut points, &self.stall_in, |point, chance| point.stalls.input = chance);
         expand(&mut points, &self.stall_out, |point, chance| point.stalls.output = chance);
         let mut setups: Vec<Setup> = vec![];
@@ -123,6 +141,9 @@ impl Choices {
         let (coder, format) = (flags.coder.unwrap_or_default(), flags.format.unwrap_or_default());
         let is_native_lzw = coder.facts().has_dialects && format == Format::Native;
         let has_strides = coder.facts().has_strides && flags.slot_size.is_none();
+        let has_strips = self.cut.image && format == Format::Tiff;
+        let predictor = has_strips.then_some(self.cut.predictor.unwrap_or(1));
+        let cut = CutFlags { rows_per_strip: self.cut.rows_per_strip.filter(|_| has_strips), predictor, ..self.cut };
         let axes = json!({
             "coder": coder,
             "engine": coder.facts().has_strings().then_some(hardware.engine),
@@ -130,7 +151,7 @@ impl Choices {
             "table_size": coder.facts().has_strings().then(|| flags.entries()),
             "when_full": is_native_lzw.then(|| flag_name(&flags.when_full.unwrap_or(WhenFull::Reset))),
             "fixed_width": is_native_lzw.then_some(flags.fixed_width),
-            "literal_bits": (format == Format::Gif).then_some(flags.literal_bits.unwrap_or(8)),
+            "literal_bits": (format == Format::Gif && !cut.image).then_some(flags.literal_bits.unwrap_or(8)),
             "early_change": (format == Format::Pdf).then_some(flags.early_change.unwrap_or(1)),
             "slot_size": flags.slot_size,
             "tables": flags.slot_size.filter(|_| coder.facts().can_share_table).map(|_| flags.tables.unwrap_or_default()),
@@ -140,11 +161,15 @@ impl Choices {
             "stall_out": self.stalls.output,
             "stride": if has_strides { hardware.stride } else { 1 },
             "line_rate": has_strides && hardware.engine == Engine::Hash && hardware.line_rate,
+            "packet_size": cut.packet_size,
+            "image": cut.image.then_some(true),
+            "rows_per_strip": cut.rows_per_strip,
+            "predictor": cut.predictor,
         });
         let axes: Map<_, _> = axes.as_object().cloned().unwrap_or_default();
         Setup {
             axes,
-            encoding: flags.encoding().map_err(|error| error.to_string()),
+            encoding: cut.encoding(&flags).map_err(|error| error.to_string()),
             hardware,
             stalls: self.stalls,
             dut: None,

@@ -79,7 +79,7 @@ impl Bench {
         let (input, output) =
             (Input { name: "the input".to_owned(), data: bytes.to_vec().into() }, &mut Output::scratch()?);
         let report = Transcoder { hardware: hardware.hardware(), options, output, codes: None, dut: None }
-            .file(direction, &input, &encoding)?;
+            .file(direction, &input, &encoding, false)?;
         Ok(Run {
             output: output.contents()?.to_vec()?,
             cycles: report.figures.cycles,

@@ -3,6 +3,7 @@
 mod bench_flags;
 mod check;
 mod console;
+mod cut_flags;
 mod dut_flags;
 mod format_flags;
 mod grid_flags;
@@ -15,8 +16,8 @@ mod verilog;
 pub use library::{Bench, Failure, Run};
 
 use clap::{CommandFactory, Parser};
+use lzwsim_bench::Result;
 use lzwsim_bench::interrupt;
-use lzwsim_bench::{Direction, Result};
 use std::process::ExitCode;
 
 /// LZW compression hardware, simulated cycle by cycle and checked against a golden model.
@@ -39,17 +40,20 @@ enum Command {
 Examples:
   lzwsim encode book.txt -o book.lzs --table-bits 16 --json report.json
   lzwsim encode book.txt --format z -o book.txt.Z
+  lzwsim encode book.txt --engine hash --stride 4 --packet-size 1500
+  lzwsim encode photo.png --image --format tiff --predictor 2 -o photo.tif
   lzwsim encode book.txt --vcd reset.vcd --trace-start table-reset --trace-cycles 500
   lzwsim encode book.txt --inject prefix:3@1000")]
-    Encode(run::Args),
+    Encode(run::EncodeArgs),
     /// Run the decoder core on a file, with the settings that the file gives
     #[command(after_help = "\
 Examples:
   lzwsim decode book.lzs -o book.txt
   lzwsim decode photo.tif -o strips.bin                 also .Z, GIF and PDF
+  lzwsim decode scan.pdf --all-streams --stride 8
   lzwsim decode bare.lzw --format pdf --early-change 0
   lzwsim decode book.lzs --stall-out 0.5 --fst waves.fst")]
-    Decode(run::Args),
+    Decode(run::DecodeArgs),
     /// Run both cores, with and without stalls, and fail if either differs from the model
     #[command(after_help = "\
 Examples:
@@ -92,8 +96,8 @@ impl Command {
     fn run(self) -> Result<()> {
         interrupt::watch()?;
         match self {
-            Self::Encode(args) => run::run(Direction::Encode, &args),
-            Self::Decode(args) => run::run(Direction::Decode, &args),
+            Self::Encode(args) => run::encode(&args),
+            Self::Decode(args) => run::decode(&args),
             Self::Check(args) => check::run(&args),
             Self::Sweep(args) => sweep::run(&args),
             Self::Verilog(args) => verilog::run(&args),

@@ -1,10 +1,12 @@
 //! `lzwsim encode` and `lzwsim decode`.
 
 use super::bench_flags::{BenchFlags, WaveFlags};
-use super::console::{self, Console, complete, json, prepare};
+use super::console::{self, Console, complete, failure_json, json, prepare};
+use super::cut_flags::CutFlags;
 use super::dut_flags::DutFlags;
 use super::format_flags::{FormatFlags, HardwareFlags};
-use crate::commands::report::SCHEMA;
+use crate::coders::container::Encoding;
+
 use crate::commands::transcode::Transcoder;
 use lzwsim_bench::backend::Manners;
 use lzwsim_bench::files::{Input, Output, is_standard_stream, refuse_clashes};
@@ -15,7 +17,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("stand-in").args(["dut"]).conflicts_with_all(["inject", "codes", "table"])))]
-pub(super) struct Args {
+struct Args {
     /// The file to read; `-` is standard input
     input: PathBuf,
     /// The file to write; `-` is standard output. Without it, only the report is made
@@ -43,6 +45,23 @@ pub(super) struct Args {
     waves: WaveFlags,
 }
 
+#[derive(clap::Args)]
+pub(super) struct EncodeArgs {
+    #[command(flatten)]
+    common: Args,
+    #[command(flatten)]
+    cut: CutFlags,
+}
+
+#[derive(clap::Args)]
+pub(super) struct DecodeArgs {
+    /// Also decode a TIFF's sub-directories and a PDF's inline images, after the other streams
+    #[arg(long)]
+    all_streams: bool,
+    #[command(flatten)]
+    common: Args,
+}
+
 impl Args {
     fn outputs(&self) -> [&Option<PathBuf>; 6] {
         [&self.output, &self.json, &self.codes, &self.table, &self.waves.vcd, &self.waves.fst]
@@ -58,10 +77,34 @@ impl Args {
     }
 }
 
-pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
+pub(super) fn encode(EncodeArgs { common, cut }: &EncodeArgs) -> Result<()> {
+    if cut.packet_size.is_some() && common.output.is_some() {
+        return Err(Error::usage("--packet-size gives a report and no file, so leave out -o"));
+    }
+    run(Direction::Encode, common, cut.encoding(&common.format)?, false)
+}
+
+pub(super) fn decode(DecodeArgs { common, all_streams }: &DecodeArgs) -> Result<()> {
+    run(Direction::Decode, common, common.format.encoding()?, *all_streams)
+}
+
+/// The error as the user is told it.
+fn explained(error: Error, options: &Options) -> Error {
+    match error {
+        Error::Mismatch(mut mismatch) => {
+            mismatch.reproduce = Some(console::shell_line(std::env::args_os()));
+            Error::Mismatch(mismatch)
+        }
+        Error::Invalid(cause) if options.inject.is_some() && !options.check => {
+            Error::Invalid(format!("{cause}; with --no-check, that may be the doing of --inject"))
+        }
+        error => error,
+    }
+}
+
+fn run(direction: Direction, args: &Args, encoding: Encoding, all_streams: bool) -> Result<()> {
     let inputs = [vec![args.input.clone()], args.dut.files()?].concat();
     refuse_clashes(&inputs, args.outputs().into_iter().chain(&args.waves.views()))?;
-    let encoding = args.format.encoding()?;
     if direction == Direction::Encode {
         args.hardware.hardware().suits(&encoding.settings)?;
         args.hardware.hardware().is_used(encoding.coder, &encoding.settings, &[direction])?;
@@ -73,6 +116,7 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
         waves: args.waves.options(),
         fault_waves: Some(args.fault_waves()),
         keeps_table: table.is_some(),
+        is_alone: true,
         progress: Some(console::progress_bar(0, "{decimal_bytes} of {decimal_total_bytes}")),
         ..args.bench.options()
     };
@@ -87,18 +131,14 @@ pub(super) fn run(direction: Direction, args: &Args) -> Result<()> {
             Manners { direction: Some(direction), ..Manners::default() },
         )?,
     };
-    let result = Input::open(&args.input).and_then(|input| transcoder.file(direction, &input, &encoding));
+    let result = Input::open(&args.input).and_then(|input| transcoder.file(direction, &input, &encoding, all_streams));
     options.progress.iter().for_each(|bar| bar.finish_and_clear());
-    let report = match result {
-        Err(Error::Mismatch(mut mismatch)) => {
-            mismatch.reproduce = Some(console::shell_line(std::env::args_os()));
-            complete(json_file, || {
-                json(&serde_json::json!({ "schema": SCHEMA, "checked": options.check, "mismatch": mismatch }))
-            })?;
-            return Err(Error::Mismatch(mismatch));
-        }
-        Err(Error::Invalid(cause)) if options.inject.is_some() && !options.check => {
-            return Err(Error::Invalid(format!("{cause}; with --no-check, that may be the doing of --inject")));
+    let report = match result.map_err(|error| explained(error, &options)) {
+        Err(error) if error.status() != 2 => {
+            let mut report = failure_json(&error);
+            (report["input"], report["checked"]) = (args.input.display().to_string().into(), options.check.into());
+            complete(json_file, || json(&report))?;
+            return Err(error);
         }
         result => result?,
     };

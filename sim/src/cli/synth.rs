@@ -1,6 +1,6 @@
 //! `lzwsim synth`.
 
-use super::console::{Console, complete, json, prepare};
+use super::console::{Console, complete, failure_json, json, prepare};
 use super::verilog::BuildFlags;
 use crate::commands::synth::{self, Family, Part, Synthesis};
 use lzwsim_bench::files::{Input, refuse_clashes};
@@ -46,7 +46,12 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let json_file = prepare(&args.json)?;
     let input = args.input.as_deref().map(Input::open).transpose()?;
     let report: Synthesis =
-        synth::run(&exports, args.direction, &part, args.seed, &encoding, input.as_ref(), args.verify)?;
+        match synth::run(&exports, args.direction, &part, args.seed, &encoding, input.as_ref(), args.verify) {
+            Err(error) if error.status() != 2 => {
+                return complete(json_file, || json(&failure_json(&error))).and(Err(error));
+            }
+            result => result?,
+        };
     complete(json_file, || json(&report))?;
     Console::beside([&args.json]).say(&report.to_string())?;
     report.misfit().map_or(Ok(()), |message| Err(Error::usage(message)))

@@ -5,7 +5,7 @@ use lzwsim_bench::files::{Data, Input, Output};
 use lzwsim_bench::report::flag_name;
 use lzwsim_bench::{Error, Result};
 use lzwsim_formats::native::{Digest, HEADER_LEN, Header};
-use lzwsim_formats::{Kind, Malformed, Payload, Stream, compress, gif, pdf, tiff};
+use lzwsim_formats::{Contents, Kind, Malformed, Payload, Stream, compress, gif, pdf, tiff};
 use lzwsim_golden::Settings;
 
 /// The streams of a GIF or a PDF are gathered in memory.
@@ -19,9 +19,9 @@ pub(crate) enum Format {
     Native,
     /// A whole .Z file, as Unix `compress` writes it
     Z,
-    /// One bare GIF stream, without sub-blocks
+    /// One bare GIF stream, without sub-blocks; a whole file with --image
     Gif,
-    /// One bare TIFF strip
+    /// One bare TIFF strip; a whole file with --image
     Tiff,
     /// One bare PDF stream
     Pdf,
@@ -41,14 +41,28 @@ pub(crate) struct Encoding {
     pub coder: Coder,
     pub format: Format,
     pub settings: Settings,
+    pub cut: Cut,
+}
+
+/// How a plain file becomes packets.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Cut {
+    Whole,
+    /// Pieces of so many bytes, each a stream of its own.
+    Every(u64),
+    /// It is a picture. A GIF has one frame, and a TIFF these strips.
+    Picture {
+        rows_per_strip: Option<u32>,
+        predicts: bool,
+    },
 }
 
 impl Encoding {
     /// Refuses a byte that the dialect has no literal for, whose high bits the core would drop; and
-    /// more bytes than the coder can count.
-    pub fn validate(&self, input: &Input) -> Result<()> {
+    /// a packet of more bytes than the coder can count.
+    pub fn validate(&self, input: &Input, longest_packet: u64) -> Result<()> {
         let longest = self.coder.facts().longest_input;
-        if input.data.len() > longest {
+        if longest_packet > longest {
             return Err(Error::usage(format!(
                 "{}: `--coder {}` takes at most {} bytes",
                 input.name,
@@ -102,16 +116,20 @@ pub(crate) struct Container {
     pub coder: Coder,
     pub format: Format,
     pub packets: Vec<Packet>,
+    /// What was repaired or passed over.
+    pub notes: Vec<String>,
+    /// The streams of sub-directories and inline images that are not among the packets.
+    pub left_out: usize,
     header: Option<Header>,
 }
 
 impl Container {
     /// Knows a file by its content. `None` is a file of no format that holds LZW.
-    pub fn open(input: &Input) -> Result<Option<Self>> {
+    pub fn open(input: &Input, all_streams: bool) -> Result<Option<Self>> {
         let Input { name, data } = input;
         let invalid = |cause: Malformed| Error::invalid(name, cause);
         let start = data.slice(0, Kind::SIGNATURE_LEN as u64).to_vec()?;
-        let (format, streams) = match Kind::of(&start) {
+        let (format, contents) = match Kind::of(&start) {
             Some(Kind::Native) => {
                 let forms: Vec<_> = Coder::all().map(|coder| coder.facts().native).collect();
                 let header = Header::parse(&start, data.len(), &forms).map_err(invalid)?;
@@ -128,12 +146,20 @@ impl Container {
             Some(Kind::Gif | Kind::Pdf) if data.len() > MAX_GATHERED => {
                 return Err(Error::invalid(name, "a GIF or PDF file may have at most 256 MiB"));
             }
-            Some(Kind::Gif) => (Format::Gif, gif::streams(&data.to_vec()?)),
-            Some(Kind::Tiff) => (Format::Tiff, tiff::streams(data.reader())),
-            Some(Kind::Pdf) => (Format::Pdf, pdf::streams(&data.to_vec()?)),
+            Some(Kind::Gif) => (Format::Gif, gif::contents(&data.to_vec()?)),
+            Some(Kind::Tiff) => (Format::Tiff, tiff::contents(data.reader())),
+            Some(Kind::Pdf) => (Format::Pdf, pdf::contents(&data.to_vec()?)),
             Some(Kind::Gzip) if name.ends_with(".Z") => return Err(Self::unknown(input)),
             Some(Kind::Gzip) | None => return Ok(None),
         };
+        let Contents { mut streams, mut extras, damaged_extra, notes, .. } = contents.map_err(invalid)?;
+        if all_streams {
+            damaged_extra.map_or(Ok(()), |cause| Err(invalid(cause)))?;
+            streams.append(&mut extras);
+        } else if streams.is_empty() {
+            let place = if format == Format::Tiff { "sub-directories" } else { "inline images" };
+            return Err(Error::invalid(name, format!("its only LZW is in {place}; --all-streams decodes those")));
+        }
         let packet = |stream: Stream| {
             let bytes = match stream.payload {
                 Payload::InFile { offset, len, bits_reversed } => {
@@ -146,16 +172,18 @@ impl Container {
         Ok(Some(Self {
             coder: Coder::Lzw,
             format,
-            packets: streams.map_err(invalid)?.into_iter().map(packet).collect(),
+            packets: streams.into_iter().map(packet).collect(),
+            notes,
+            left_out: extras.len(),
             header: None,
         }))
     }
 
     /// A file that was just written with this encoding.
     pub fn written_as(input: &Input, encoding: &Encoding) -> Result<Self> {
-        match encoding.format {
-            Format::Native | Format::Z => Self::open(input)?.ok_or_else(|| Self::unknown(input)),
-            Format::Gif | Format::Tiff | Format::Pdf => Self::bare(input, encoding),
+        match (encoding.format, encoding.cut) {
+            (Format::Gif | Format::Tiff | Format::Pdf, Cut::Whole) => Self::bare(input, encoding),
+            _ => Self::open(input, false)?.ok_or_else(|| Self::unknown(input)),
         }
     }
 
@@ -175,7 +203,12 @@ impl Container {
 
     fn single(input: &Input, format: Format, settings: Settings, header_len: usize) -> Self {
         let packet = Packet::new(&input.name, settings, input.data.slice(header_len as u64, u64::MAX));
-        Self { coder: Coder::Lzw, format, packets: vec![packet], header: None }
+        Self::of(Coder::Lzw, format, vec![packet])
+    }
+
+    /// Streams with no file around them.
+    pub fn of(coder: Coder, format: Format, packets: Vec<Packet>) -> Self {
+        Self { coder, format, packets, notes: vec![], left_out: 0, header: None }
     }
 
     /// Says what a file is that holds no LZW.

@@ -11,6 +11,7 @@ mod lz78;
 mod lzw;
 pub(crate) mod manual;
 pub(crate) mod payloads;
+pub(crate) mod plain;
 mod prefix_code;
 mod referee;
 mod settings;

@@ -13,7 +13,7 @@ use std::cell::Cell;
 /// Runs a job, whoever's core it has.
 pub(crate) fn run(job: &Job, options: &Options, outputs: Outputs) -> Result<Outcome> {
     let Some(dut) = job.dut.as_deref().filter(|_| job.is_foreign()) else {
-        return lzwsim_bench::run::run(job, options, outputs);
+        return lzwsim_bench::run::run_shared(job, options, outputs);
     };
     if (dut.manners.has_code_bus || dut.manners.may_differ)
         && (!job.core.coder.facts().has_dialects || job.core.slots.is_some())

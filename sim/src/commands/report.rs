@@ -1,9 +1,9 @@
 //! The report of a run: which core it was, and the bench's figures. docs/throughput.md defines each field.
 
-use crate::coders::container::Format;
+use crate::coders::container::{Cut, Format};
 use crate::coders::{Coder, CoreSpec, Engine, Job, Tables};
 use lzwsim_bench::Direction;
-use lzwsim_bench::report::{Figures, flag_name, grouped};
+use lzwsim_bench::report::{Figures, StreamReport, flag_name, folded, grouped, labelled};
 use serde::Serialize;
 use std::fmt;
 
@@ -27,10 +27,44 @@ pub(crate) struct Report {
     pub slot_size: Option<u32>,
     /// For a coder whose slots may share a table.
     pub tables: Option<Tables>,
+    /// Only with `--packet-size`.
+    pub packets: Option<PacketFigures>,
+    /// What was repaired in the file, or passed over.
+    pub notes: Vec<String>,
+    /// Those that `--all-streams` would add.
+    pub streams_left_out: usize,
     #[serde(flatten)]
     pub figures: Figures,
     #[serde(skip)]
-    description: String,
+    pub description: String,
+}
+
+/// How the packets of a run fared.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct PacketFigures {
+    size: u64,
+    count: usize,
+    /// The share whose stream is longer than their plain bytes.
+    grown: f64,
+    /// Cycles from the end of the packet before to a packet's own last beat.
+    median_latency: u64,
+    p99_latency: u64,
+    worst_latency: u64,
+}
+
+impl PacketFigures {
+    fn of(size: u64, direction: Direction, streams: &[StreamReport]) -> Self {
+        let mut latencies: Vec<u64> = streams.iter().map(|stream| stream.cycles).collect();
+        latencies.sort_unstable();
+        let [median_latency, p99_latency, worst_latency] =
+            [50, 99, 100].map(|percent| latencies[(streams.len() * percent).div_ceil(100) - 1]);
+        let has_grown = |stream: &&StreamReport| match direction {
+            Direction::Encode => stream.bytes_out > stream.bytes_in,
+            Direction::Decode => stream.bytes_in > stream.bytes_out,
+        };
+        let grown = streams.iter().filter(has_grown).count() as f64 / streams.len() as f64;
+        Self { size, count: streams.len(), grown, median_latency, p99_latency, worst_latency }
+    }
 }
 
 /// Such as `lzw encoder, tree engine, 4,096 entries`.
@@ -75,6 +109,9 @@ impl Report {
             slot_size: slots.map(|slots| slots.size),
             tables: (slots.filter(|_| facts.can_share_table))
                 .map(|slots| if slots.share_table { Tables::Shared } else { Tables::PerSlot }),
+            packets: None,
+            notes: vec![],
+            streams_left_out: 0,
             figures,
             description: match &job.dut {
                 Some(dut) => format!("{} {} `{}`", flag_name(&core.coder), core.name(), dut.name()),
@@ -82,12 +119,39 @@ impl Report {
             },
         }
     }
+
+    /// With `--packet-size`, adds the figures of the packets.
+    pub fn cut_as(self, cut: Cut) -> Self {
+        let Cut::Every(size) = cut else { return self };
+        Self { packets: Some(PacketFigures::of(size, self.direction, &self.figures.streams)), ..self }
+    }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let slots = self.slot_size.map(|size| format!(", slots of {} bytes", grouped(size.into()))).unwrap_or_default();
-        writeln!(f, "{}: {}{slots}, {} format", self.input, self.description, flag_name(&self.format))?;
-        self.figures.fmt(f)
+        let title = format!("{}: {}{slots}, {} format", self.input, self.description, flag_name(&self.format));
+        write!(f, "{}{}", folded("", "    ", &title), self.figures)?;
+        if let Some(PacketFigures { size, count, grown, median_latency, p99_latency, worst_latency }) = self.packets {
+            let [size, count, median, p99, worst] =
+                [size, count as u64, median_latency, p99_latency, worst_latency].map(grouped);
+            f.write_str(&labelled(
+                "packets",
+                &format!("{count} of up to {size} bytes; {:.1}% of them grew", 100.0 * grown),
+            ))?;
+            f.write_str(&labelled(
+                "each takes",
+                &format!("{median} cycles (median), {p99} (99th percentile), {worst} (worst)"),
+            ))?;
+        } else {
+            f.write_str(&self.figures.stream_lines())?;
+        }
+        if self.streams_left_out > 0 {
+            let (count, place) =
+                (self.streams_left_out, if self.format == Format::Tiff { "sub-directories" } else { "inline images" });
+            let streams = if count == 1 { "stream" } else { "streams" };
+            f.write_str(&labelled("left out", &format!("{count} {streams} in {place}, which --all-streams adds")))?;
+        }
+        self.notes.iter().try_for_each(|note| f.write_str(&labelled("note", note)))
     }
 }

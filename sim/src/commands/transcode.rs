@@ -1,10 +1,11 @@
 //! A whole file through a core: container in, packets, bench, container out.
 
-use crate::coders::container::{Container, Encoding, Format};
+use crate::coders::container::{Container, Cut, Encoding, Format};
+use crate::coders::plain::Plain;
 use crate::coders::{CoreSpec, Hardware, Job, Packet};
 use crate::commands::report::Report;
 use lzwsim_bench::backend::Dut;
-use lzwsim_bench::files::{Input, Output};
+use lzwsim_bench::files::{Data, Input, Output};
 use lzwsim_bench::report::Figures;
 use lzwsim_bench::run::{Options, Outcome, Outputs};
 use lzwsim_bench::{Core, Direction, Error, Result};
@@ -36,11 +37,11 @@ impl Transcoder<'_> {
     }
 
     /// A file to decode is known by its content; `encoding` is then only for a bare stream.
-    pub fn file(self, direction: Direction, input: &Input, encoding: &Encoding) -> Result<Report> {
+    pub fn file(self, direction: Direction, input: &Input, encoding: &Encoding, all_streams: bool) -> Result<Report> {
         if direction == Direction::Encode {
-            return self.encode(input, encoding);
+            return self.encode(input, encoding, Plain::of(input, encoding)?);
         }
-        let container = match Container::open(input)? {
+        let container = match Container::open(input, all_streams)? {
             Some(container) => container,
             // A native stream is never bare.
             None if encoding.format != Format::Native => Container::bare(input, encoding)?,
@@ -49,34 +50,47 @@ impl Transcoder<'_> {
         self.decode(input, &container)
     }
 
-    pub fn encode(mut self, input: &Input, encoding: &Encoding) -> Result<Report> {
-        let mut job = encoding.coder.job(
-            Direction::Encode,
-            self.hardware,
-            vec![Packet::new(&input.name, encoding.settings, input.data.clone())],
-        );
+    /// With `--packet-size` the output is the bare streams, end to end.
+    fn encode(mut self, input: &Input, encoding: &Encoding, plain: Plain) -> Result<Report> {
+        let mut job = encoding.coder.job(Direction::Encode, self.hardware, plain.packets);
         job.dut = self.dut.clone().filter(|dut| dut.direction == Direction::Encode);
+        let bytes_in = job.packets.iter().map(|packet| packet.data.len()).sum();
         // Slots of one byte take the most. Only a broken core, unchecked, could write more.
-        job.max_output = 32 * input.data.len() + (1 << 16);
-        encoding.validate(input)?;
-        encoding.begin(self.output)?;
-        let outcome = self.run(&job)?;
+        job.max_output = 32 * bytes_in + ((job.packets.len() as u64) << 16);
+        if encoding.cut == Cut::Whole {
+            encoding.begin(self.output)?;
+        }
+        let streams = &mut Output::scratch()?;
+        let outcome = match plain.picture {
+            Some(_) => Transcoder { output: streams, codes: self.codes.take(), dut: None, ..self }.run(&job)?,
+            None => self.run(&job)?,
+        };
         if outcome.overflowed {
             return Err(Error::Failed(format!("{}: the encoder does not stop writing", input.name)));
         }
-        let bytes_out = encoding.finish(input, self.output)?;
-        let figures = Figures::new(&job, self.options, outcome, &input.name, [input.data.len(), bytes_out]);
-        Ok(Report::new(&job, &input.name, encoding.format, figures))
+        if let Some(picture) = plain.picture {
+            let streams = streams.contents()?.split(outcome.packets.iter().map(|packet| packet.bytes_out));
+            self.output.append(&picture.file(&streams.iter().map(Data::to_vec).collect::<Result<Vec<_>>>()?))?;
+        }
+        let bytes_out = if encoding.cut == Cut::Whole {
+            encoding.finish(input, self.output)?
+        } else {
+            self.output.contents()?.len()
+        };
+        let figures = Figures::new(&job, self.options, outcome, &input.name, [bytes_in, bytes_out]);
+        Ok(Report { notes: plain.notes, ..Report::new(&job, &input.name, encoding.format, figures) }
+            .cut_as(encoding.cut))
     }
 
-    pub fn decode(mut self, input: &Input, container: &Container) -> Result<Report> {
+    fn decode(mut self, input: &Input, container: &Container) -> Result<Report> {
         let mut job = container.coder.job(Direction::Decode, self.hardware, container.packets.clone());
         job.dut = self.dut.clone().filter(|dut| dut.direction == Direction::Decode);
         job.max_output = container.output_bound(input, self.options.max_output)?;
         let outcome = self.decode_job(&job, input, container)?;
         let sizes = [input.data.len(), outcome.packets.iter().map(|packet| packet.bytes_out).sum()];
         let figures = Figures::new(&job, self.options, outcome, &input.name, sizes);
-        Ok(Report::new(&job, &input.name, container.format, figures))
+        let report = Report::new(&job, &input.name, container.format, figures);
+        Ok(Report { notes: container.notes.clone(), streams_left_out: container.left_out, ..report })
     }
 
     /// Runs a job made of a container's streams, and refuses the file if any is bad.
@@ -98,6 +112,51 @@ impl Transcoder<'_> {
         container.verify(input, &self.output.contents()?)?;
         Ok(outcome)
     }
+}
+
+/// The same packets with other bytes. They have no limit, unless their codes are so narrow that the zeros
+/// which fill a stream's last byte would be read as more.
+pub(crate) fn with_data(packets: &[Packet], data: Vec<Data>) -> Vec<Packet> {
+    let stream = |(packet, data): (&Packet, Data)| {
+        let mut settings = packet.settings;
+        let needs_limit = settings.dialect.first_width < 8 && !settings.dialect.has_end && settings.slots.is_none();
+        settings.limit = needs_limit.then_some(packet.data.len() as u32);
+        Packet { data, settings, ..packet.clone() }
+    };
+    packets.iter().zip(data).map(stream).collect()
+}
+
+/// Encodes a file and decodes it again, which must give back what was sent. Returns both reports.
+pub(crate) fn round_trip(
+    input: &Input,
+    encoding: &Encoding,
+    hardware: Hardware,
+    options: &Options,
+    dut: Option<&Arc<Dut>>,
+) -> Result<[Report; 2]> {
+    let (plain, output) = (Plain::of(input, encoding)?, &mut Output::scratch()?);
+    let sent = plain.packets.clone();
+    let encoded =
+        Transcoder { hardware, options, output, codes: None, dut: dut.cloned() }.encode(input, encoding, plain)?;
+    let (packed, output) = (Input { name: input.name.clone(), data: output.contents()? }, &mut Output::scratch()?);
+    let container = if let Cut::Every(_) = encoding.cut {
+        let streams = packed.data.split(encoded.figures.streams.iter().map(|stream| stream.bytes_out));
+        Container::of(encoding.coder, encoding.format, with_data(&sent, streams))
+    } else {
+        Container::written_as(&packed, encoding)?
+    };
+    let decoded =
+        Transcoder { hardware, options, output, codes: None, dut: dut.cloned() }.decode(&packed, &container)?;
+    let received = output.contents()?.split(decoded.figures.streams.iter().map(|stream| stream.bytes_out));
+    for (packet, data) in sent.iter().zip(received) {
+        if let Some(offset) = packet.data.first_difference(&data)? {
+            let name = &packet.name;
+            return Err(Error::Failed(format!(
+                "{name}: decoding does not give the input back, first at offset {offset}"
+            )));
+        }
+    }
+    Ok([encoded, decoded.cut_as(encoding.cut)])
 }
 
 /// The core's `error` output gives only a cause. The model, run again, adds the place.

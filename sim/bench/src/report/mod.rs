@@ -2,7 +2,7 @@
 
 mod text;
 
-pub use text::{flag_name, grouped};
+pub use text::{flag_name, folded, grouped, labelled};
 
 use crate::backend::{BackendKind, Direction};
 use crate::job::{Core, Job};
@@ -44,6 +44,8 @@ pub struct Figures {
     pub dropped_entries: u64,
     pub search_depth_histogram: Option<Vec<u64>>,
     pub sim_seconds: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sim_cpu_seconds: Option<f64>,
     pub sim_cycles_per_second: f64,
     pub streams: Vec<StreamReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -109,6 +111,7 @@ impl Figures {
             ram_writes: outcome.ram_writes,
             search_depth_histogram: Some(outcome.search_depths).filter(|depths| !depths.is_empty()),
             sim_seconds: outcome.sim_seconds,
+            sim_cpu_seconds: outcome.sim_cpu_seconds,
             sim_cycles_per_second: outcome.cycles as f64 / outcome.sim_seconds,
             streams: (job.packets.iter().zip(&outcome.packets))
                 .map(|(packet, &PacketOutcome { bytes_in, bytes_out, cycles, .. })| StreamReport {

@@ -1,6 +1,6 @@
 //! The report as a person reads it.
 
-use super::Figures;
+use super::{Figures, StreamReport};
 use std::fmt;
 
 /// A count with thousands separated: 1,234,567.
@@ -11,6 +11,25 @@ pub fn grouped(count: u64) -> String {
 /// The name that a choice has on the command line.
 pub fn flag_name(choice: &impl clap::ValueEnum) -> String {
     choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+/// The text in lines of at most 80 columns. A word that is longer stays whole, so that a path can be copied.
+pub fn folded(first_indent: &str, indent: &str, text: &str) -> String {
+    let (mut lines, mut line, mut is_fresh) = (String::new(), first_indent.to_owned(), true);
+    for word in text.split(' ') {
+        if !is_fresh && line.chars().count() + 1 + word.chars().count() > 80 {
+            lines += &(std::mem::replace(&mut line, indent.to_owned()) + "\n");
+        } else if !is_fresh {
+            line.push(' ');
+        }
+        (line, is_fresh) = (line + word, false);
+    }
+    lines + &line + "\n"
+}
+
+/// One entry of a report.
+pub fn labelled(label: &str, text: &str) -> String {
+    folded(&format!("  {label:<11} "), &" ".repeat(14), text)
 }
 
 fn percent(part: u64, whole: u64) -> String {
@@ -33,9 +52,9 @@ fn depths(histogram: &[u64]) -> String {
 
 impl fmt::Display for Figures {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut line = |label: &str, text: String| writeln!(f, "  {label:<11} {text}");
+        let mut line = |label: &str, text: String| f.write_str(&labelled(label, &text));
 
-        let (ref input, plain, compressed) = self.file;
+        let (_, plain, compressed) = self.file;
         let verdict = match (self.checked, &self.injected) {
             (true, None) if self.dut.is_some() => "PASS: its stream is right, and it keeps the protocol".to_owned(),
             (true, None) => "PASS: the RTL agrees with the golden model in every cycle".to_owned(),
@@ -48,19 +67,17 @@ impl fmt::Display for Figures {
         let (bytes_in, bytes_out, payload) =
             (grouped(self.bytes_in), grouped(self.bytes_out), grouped(self.payload_bits));
         let (whole_ratio, payload_ratio) = (ratio(compressed as f64), ratio(self.payload_bits as f64 / 8.0));
-        line(
-            "size",
-            format!("{bytes_in} -> {bytes_out} bytes{whole_ratio} (payload alone: {payload} bits{payload_ratio})"),
-        )?;
+        line("size", format!("{bytes_in} -> {bytes_out} bytes{whole_ratio}"))?;
+        line("codes", format!("{payload} bits{payload_ratio}"))?;
         if let Some(bytes) = self.model_bytes {
             line(
                 "model",
                 format!("{} bytes of payload; this core wrote {}", grouped(bytes), grouped(self.payload_bits / 8)),
             )?;
         }
-        let rate = self
-            .cycles_per_byte
-            .map(|rate| format!(", {rate:.3} a byte: {:.1} MB/s at {} MHz", self.mb_per_second, self.clock_mhz));
+        let rate = self.cycles_per_byte.map(|rate| {
+            format!(", {rate:.3} a byte: {:.1} MB/s at an assumed {} MHz", self.mb_per_second, self.clock_mhz)
+        });
         line("cycles", grouped(self.cycles) + &rate.unwrap_or_default())?;
         if let Some(allowed) = self.datasheet_cycles {
             line("timing", format!("the datasheet allows {} cycles, stalls aside", grouped(allowed)))?;
@@ -90,14 +107,22 @@ impl fmt::Display for Figures {
             line("depth", depths(histogram))?;
         }
         let speed = self.sim_cycles_per_second / 1e6;
-        line("simulator", format!("{speed:.3} Mcycles/s ({}, {:.3} s)", flag_name(&self.backend), self.sim_seconds))?;
-        for stream in &self.streams {
-            // A file that is one stream has said it all above.
-            if let Some(name) = stream.name.strip_prefix(input).and_then(|rest| rest.strip_prefix(", ")) {
-                let [bytes_in, bytes_out, cycles] = [stream.bytes_in, stream.bytes_out, stream.cycles].map(grouped);
-                line(name, format!("{bytes_in} -> {bytes_out} bytes, {cycles} cycles"))?;
-            }
-        }
-        Ok(())
+        let used = self.sim_cpu_seconds.map_or(String::new(), |seconds| format!("; processor time {seconds:.3} s"));
+        line(
+            "simulator",
+            format!("{speed:.3} Mcycles/s ({}, {:.3} s{used})", flag_name(&self.backend), self.sim_seconds),
+        )
+    }
+}
+
+impl Figures {
+    /// A line for each stream. A file that is one stream has said it all already.
+    pub fn stream_lines(&self) -> String {
+        let line = |stream: &StreamReport| {
+            let name = stream.name.strip_prefix(&self.file.0)?.strip_prefix(", ")?;
+            let [bytes_in, bytes_out, cycles] = [stream.bytes_in, stream.bytes_out, stream.cycles].map(grouped);
+            Some(labelled(name, &format!("{bytes_in} -> {bytes_out} bytes, {cycles} cycles")))
+        };
+        self.streams.iter().filter_map(line).collect()
     }
 }

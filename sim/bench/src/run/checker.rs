@@ -1,9 +1,9 @@
 //! Holds each cycle of a batch against the golden model and the AXI4-Stream rules.
 
 use super::difference::Difference;
+use super::judge::Finished;
 use super::oracle::Oracle;
 use super::sink::{Beat, OutputRow};
-use super::source::Position;
 use crate::backend::{MAX_TRACED_BATCH, Stamp};
 use crate::circuit::Circuit;
 use crate::error::Result;
@@ -12,13 +12,9 @@ use crate::waves::Expectation;
 
 /// What a back end recorded in one batch.
 pub(super) struct Records<'a> {
-    pub cycles: u64,
-    /// The input as it stood before the batch, and after it.
-    pub before: Position,
-    pub after: Position,
+    pub batch: Finished,
     pub output: &'a [OutputRow],
-    pub channels: Vec<&'a [u64]>,
-    pub tracing: bool,
+    pub channels: &'a [&'a [u64]],
 }
 
 pub(super) struct Checker<'a> {
@@ -52,21 +48,21 @@ impl<'a> Checker<'a> {
 
     /// The first difference of a batch. Within one cycle, the first channel listed wins.
     pub fn check(&mut self, records: &Records) -> Result<Option<Difference>> {
-        self.oracle.accepted = records.after;
-        if records.tracing {
+        self.oracle.accepted = records.batch.after;
+        if records.batch.tracing {
             self.expectations.iter_mut().for_each(Vec::clear);
         }
         let (mut found, mut column) = (vec![], 0);
-        for (channel, rows) in self.channels.iter().zip(&records.channels) {
+        for (channel, rows) in self.channels.iter().zip(records.channels) {
             found.extend(check_channel(
                 &mut self.oracle,
                 channel,
                 rows,
-                records.tracing.then_some((column, &mut self.expectations[..])),
+                records.batch.tracing.then_some((column, &mut self.expectations[..])),
             )?);
             column += channel.fields.len();
         }
-        found.extend(self.check_output(records, records.tracing.then_some(column))?);
+        found.extend(self.check_output(records, records.batch.tracing.then_some(column))?);
         self.oracle.forget_matched_output();
         Ok(found.into_iter().min_by_key(|difference| difference.stamp.cycle()))
     }
@@ -83,7 +79,7 @@ impl<'a> Checker<'a> {
         if self.beat_bytes == 1
             && column.is_none()
             && self.stalled.is_none()
-            && records.before.packets_begun() > self.packets_closed
+            && records.batch.before.packets_begun() > self.packets_closed
         {
             let same = self.oracle.match_bytes(rows.iter().map(Beat::plain_byte))?;
             self.bytes_out += same as u64;
@@ -91,7 +87,8 @@ impl<'a> Checker<'a> {
         }
         for row in rows {
             let (stamp, (beat, is_taken)) = (Stamp(row[0]), Beat::of(row));
-            let begun = records.before.packets_begun().max(records.before.packet + usize::from(stamp.beats() > 0));
+            let begun =
+                records.batch.before.packets_begun().max(records.batch.before.packet + usize::from(stamp.beats() > 0));
             let (expected, why) = match self.stalled {
                 Some(_) if stamp.cycle() != next.cycle() => return Ok(withdrawn(next)),
                 Some(held) => (held, "a beat changed during a stall"),
@@ -125,7 +122,7 @@ impl<'a> Checker<'a> {
             self.packets_closed += usize::from(is_taken && beat.last == 1) * self.oracle.inputs.passes;
             next = Stamp(stamp.0 + 1);
         }
-        Ok(if self.stalled.is_some() && next.cycle() != records.cycles { withdrawn(next) } else { None })
+        Ok(if self.stalled.is_some() && next.cycle() != records.batch.ran.cycles { withdrawn(next) } else { None })
     }
 
     /// A channel on which the model has taken a step that the core has not, with all input used.

@@ -2,21 +2,30 @@
 
 use super::checker::{Checker, Records};
 use super::difference::Difference;
-use super::driver::Driver;
 use super::oracle::Oracle;
 use super::pacer::Pacer;
 use super::source::{Inputs, Position};
 use super::wiring::Wiring;
 use super::work::Work;
-use crate::backend::{OUTPUT_TAP, Ran};
+use crate::backend::{OUTPUT_TAP, Ran, Stamp};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::probes::Probes;
 
+/// A batch that has run, apart from the rows that its taps recorded.
+#[derive(Clone, Copy)]
+pub(super) struct Finished {
+    pub ran: Ran,
+    /// The input as it stood before the batch, and after it.
+    pub before: Position,
+    pub after: Position,
+    pub tracing: bool,
+}
+
 /// It knows a core from a reset on, so each reset brings a new one.
 pub(super) struct Judge<'a> {
     pub checker: Checker<'a>,
-    pub pacer: Option<Pacer>,
+    pacer: Option<Pacer>,
 }
 
 impl<'a> Judge<'a> {
@@ -27,21 +36,24 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// The first difference in the batch that has just run, whose input began at `before`. Within one
-    /// cycle, a wrong value says more than a late one.
-    pub fn check(
-        &mut self,
-        Driver { backend, source, .. }: &Driver,
-        wiring: &Wiring,
-        before: Position,
-        ran: Ran,
-        tracing: bool,
-    ) -> Result<Option<Difference>> {
-        let output = backend.rows(OUTPUT_TAP).as_chunks().0;
-        let channels = wiring.channel_taps.clone().map(|tap| backend.rows(tap)).collect();
-        let records = Records { cycles: ran.cycles, before, after: source.position, output, channels, tracing };
-        let wrong = self.checker.check(&records)?;
-        let late = self.pacer.as_mut().map(|pacer| pacer.check(&mut self.checker.oracle, &**backend, wiring, ran));
+    /// The first difference in a batch, given the rows of each tap. Within one cycle, a wrong value
+    /// says more than a late one.
+    pub fn check(&mut self, wiring: &Wiring, batch: Finished, taps: &[&[u64]]) -> Result<Option<Difference>> {
+        let (output, channels) = (taps[OUTPUT_TAP].as_chunks().0, &taps[wiring.channel_taps.clone()]);
+        let wrong = self.checker.check(&Records { batch, output, channels })?;
+        let late = self.pacer.as_mut().map(|pacer| pacer.check(&mut self.checker.oracle, taps, wiring, batch.ran));
         Ok(wrong.into_iter().chain(late.transpose()?.flatten()).min_by_key(|difference| difference.stamp.cycle()))
+    }
+
+    /// The cycles that the datasheet allows for the packets so far, and the model's searches by their depth.
+    pub fn counts(&mut self) -> Result<(Option<u64>, Vec<u64>)> {
+        Ok((self.pacer.as_ref().map(|pacer| pacer.allowed_cycles), self.checker.oracle.model.search_depths()))
+    }
+
+    /// A step that the model has taken and the core has not, with all input used.
+    pub fn missing_step(&mut self) -> Result<Option<Difference>> {
+        let why = "the run has ended without a step that the model took";
+        let channel = self.checker.lagging_channel()?;
+        Ok(channel.map(|channel| Difference::missing(Stamp(0), &channel.name, &channel.when, why.to_owned())))
     }
 }

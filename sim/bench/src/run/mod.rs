@@ -1,6 +1,7 @@
 //! Drives packets through a core, checks every cycle, and counts.
 
 mod accounts;
+mod aside;
 mod checker;
 mod coverage;
 mod difference;
@@ -32,8 +33,10 @@ use crate::files::Output;
 use crate::job::{Core, Job};
 use crate::waves::WaveOptions;
 use indicatif::ProgressBar;
+use judge::Judge;
 use runner::Runner;
 use std::path::PathBuf;
+use wiring::Wiring;
 use work::Work;
 
 /// How to run a core.
@@ -56,6 +59,9 @@ pub struct Options {
     pub null_bytes: bool,
     /// Whether the packets are of many kinds. This changes only the speed of the simulator.
     pub is_varied: bool,
+    /// Whether the process has no other work, so that its processor time is the run's, and
+    /// [`run_shared`] may take a second thread.
+    pub is_alone: bool,
     /// The most bytes that a file may decode to.
     pub max_output: u64,
     /// Counts input bytes.
@@ -78,6 +84,7 @@ impl Default for Options {
             resets: false,
             null_bytes: false,
             is_varied: false,
+            is_alone: false,
             max_output: u64::MAX,
             progress: None,
         }
@@ -94,6 +101,35 @@ pub struct Outputs<'a> {
 
 pub fn run<C: Core>(job: &Job<C>, options: &Options, outputs: Outputs) -> Result<Outcome> {
     run_on(&job.circuit()?, job, options, outputs)
+}
+
+/// The same, with the checks on a second thread if that can help.
+pub fn run_shared<C: Core>(job: &Job<C>, options: &Options, outputs: Outputs) -> Result<Outcome>
+where
+    Job<C>: Sync,
+{
+    // Waves show what the model expects, and a reset changes the judge, so both need it in step.
+    let is_plain = options.waves.is_none() && options.inject.is_none() && !options.resets;
+    let is_quick = options.backend == BackendKind::Compiled && job.dut.is_none();
+    let has_spare_core = options.is_alone && std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+    if !(options.check && is_plain && is_quick && has_spare_core) {
+        return run(job, options, outputs);
+    }
+    let (circuit, work, (aside, inbox)) = (job.circuit()?, Work::of(job), aside::pair());
+    let result = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            let work = Work::of(job);
+            let probes = work.coder.probes();
+            if let Ok(wiring) = Wiring::new(&circuit, &probes, options, false, None) {
+                inbox.serve(Judge::new(&work, work.inputs(0..work.packets.len()), &circuit, &probes), &wiring);
+            }
+        });
+        Runner::new(&work, options, &circuit, None, outputs)?.judged_by(aside).finish()
+    });
+    if let Err(Error::Mismatch(_) | Error::Failed(_)) = result {
+        run_work(&circuit, &work, &Options { progress: None, ..options.clone() }, Outputs::default())?;
+    }
+    result
 }
 
 /// The same, on a circuit that is already built, or has been changed.

@@ -70,6 +70,8 @@ pub struct Outcome {
     /// Searches by their number of table reads. The model counts them, so only a checked run has any.
     pub search_depths: Vec<u64>,
     pub sim_seconds: f64,
+    /// The processor time of all threads in those seconds, if the process had no other work.
+    pub sim_cpu_seconds: Option<f64>,
     /// What `--table` writes, if the run was asked to keep it.
     pub table: String,
     pub coverage: super::Coverage,

@@ -7,7 +7,7 @@ use super::difference::Difference;
 use super::oracle::Oracle;
 use super::sink::Beat;
 use super::wiring::Wiring;
-use crate::backend::{Backend, OUTPUT_TAP, Ran, Stamp};
+use crate::backend::{OUTPUT_TAP, Ran, Stamp};
 use crate::error::Result;
 use crate::probes::{REASON_BITS, Timing};
 
@@ -32,7 +32,7 @@ impl Pacer {
     pub fn check(
         &mut self,
         oracle: &mut Oracle,
-        backend: &dyn Backend,
+        taps: &[&[u64]],
         wiring: &Wiring,
         ran: Ran,
     ) -> Result<Option<Difference>> {
@@ -52,7 +52,7 @@ impl Pacer {
         };
 
         for ((pace, &tap), forfeited) in self.timing.paces.iter().zip(&wiring.pace_taps).zip(&mut self.forfeited) {
-            let rows = backend.rows(tap).chunks_exact(wiring.plan.taps[tap].fields.len() + 1);
+            let rows = taps[tap].chunks_exact(wiring.plan.taps[tap].fields.len() + 1);
             // A step that the model does not take at all is the business of a channel.
             let dues = oracle.prepare(pace.kind, rows.len())?;
             let count = rows.len().min(dues.len());
@@ -68,7 +68,7 @@ impl Pacer {
         }
 
         self.clock += ran.cycles - ran.stalls;
-        if let Some(row) = backend.rows(OUTPUT_TAP).as_chunks().0.last()
+        if let Some(row) = taps[OUTPUT_TAP].as_chunks().0.last()
             && let (Beat { last: 1, .. }, true) = Beat::of(row)
             && let Some(&due) = oracle.prepare(self.timing.end, 1)?.first()
         {

@@ -44,6 +44,11 @@ pub(super) fn collect<'a>(rows: &'a [OutputRow], bytes: &mut Vec<u8>) -> Option<
             match beat.keep {
                 1 => bytes.push(beat.data as u8),
                 0 if beat.last == 0 => continue,
+                // The usual beat has its bytes in the lowest lanes.
+                keep if keep & (keep + 1) == 0 => {
+                    bytes.extend_from_slice(&beat.data.to_le_bytes());
+                    bytes.truncate(bytes.len() - 8 + keep.trailing_ones().min(8) as usize);
+                }
                 _ => bytes.extend(beat.bytes()),
             }
             last_taken = Some(row);

@@ -14,6 +14,8 @@ pub(super) struct Wiring {
     pub channel_taps: Range<usize>,
     /// The tap that has the cycles of each pace.
     pub pace_taps: Vec<usize>,
+    /// The judge reads the taps before this one.
+    pub judged_taps: usize,
     pub code_tap: Option<usize>,
     pub wave_tap: Option<usize>,
     /// The sums for payload bits, RAM reads, RAM writes, table resets and dropped entries.
@@ -51,6 +53,7 @@ impl Wiring {
             pace_taps.push(shared.unwrap_or(taps.len()));
             taps.extend(shared.is_none().then(|| Tap { when: When::Set(strobe), fields: vec![] }));
         }
+        let judged_taps = taps.len();
         let code_channels = || channels.iter().filter(|(is_code, ..)| *is_code);
         let mut add = |tap| {
             taps.push(tap);
@@ -93,6 +96,7 @@ impl Wiring {
             },
             channel_taps,
             pace_taps,
+            judged_taps,
             code_tap,
             wave_tap,
             sums: ranges,

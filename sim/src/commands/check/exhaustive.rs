@@ -1,7 +1,8 @@
 //! Every short input of a small alphabet, through the encoder and back through the decoder.
 
-use super::runner::{Runner, require_decoded, with_data};
+use super::runner::{Runner, require_decoded};
 use crate::coders::{CoreSpec, Packet};
+use crate::commands::transcode::with_data;
 use lzwsim_bench::{Direction, Result};
 use lzwsim_golden::Settings;
 

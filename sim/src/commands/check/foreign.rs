@@ -1,11 +1,12 @@
 //! What someone else's core is sent. The golden model stands in for the other direction.
 
 use super::Totals;
-use super::runner::{Runner, with_data};
+use super::runner::Runner;
 use super::shrink::shrink;
 use super::stimulus::damaged;
 use crate::coders::Packet;
 use crate::coders::payloads::Random;
+use crate::commands::transcode::with_data;
 use lzwsim_bench::backend::Dut;
 use lzwsim_bench::error::Shrunk;
 use lzwsim_bench::files::write_whole;

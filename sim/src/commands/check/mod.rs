@@ -85,6 +85,8 @@ pub(crate) struct Totals {
     /// For someone else's core: what it printed, and the bytes that it and the model wrote as encoders.
     pub printed: String,
     pub sizes: [u64; 2],
+    /// What was repaired in the file, or passed over.
+    pub notes: Vec<String>,
     /// Kept only for a fault campaign.
     jobs: Vec<Job>,
 }

@@ -42,18 +42,6 @@ pub(super) fn for_core(options: &Options, core: &CoreSpec) -> Result<Options> {
     Ok(options)
 }
 
-/// The same packets with other bytes. They have no limit, unless their codes are so narrow that the zeros
-/// which fill a stream's last byte would be read as more.
-pub(super) fn with_data(packets: &[Packet], data: Vec<Data>) -> Vec<Packet> {
-    let stream = |(packet, data): (&Packet, Data)| {
-        let mut settings = packet.settings;
-        let needs_limit = settings.dialect.first_width < 8 && !settings.dialect.has_end && settings.slots.is_none();
-        settings.limit = needs_limit.then_some(packet.data.len() as u32);
-        Packet { data, settings, ..packet.clone() }
-    };
-    packets.iter().zip(data).map(stream).collect()
-}
-
 fn require_same(name: &str, what: &str, a: &Data, b: &Data) -> Result<()> {
     a.first_difference(b)?
         .map_or(Ok(()), |offset| Err(Error::Failed(format!("{name}: {what}, first at offset {offset}"))))

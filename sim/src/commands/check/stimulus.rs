@@ -1,10 +1,11 @@
 //! Built-in stimulus: packets of many kinds, sent back to back through one core.
 
 use super::Suite;
-use super::runner::{Runner, require_decoded, with_data};
+use super::runner::{Runner, require_decoded};
 use crate::coders::container::Encoding;
 use crate::coders::payloads::{EXAMPLE, Random, as_literals, no_repeats, noise, payloads};
 use crate::coders::{Coder, CoreSpec, Limit, Packet, as_ports};
+use crate::commands::transcode::with_data;
 use lzwsim_bench::backend::Dut;
 use lzwsim_bench::{Direction, Result};
 use lzwsim_golden::Settings;

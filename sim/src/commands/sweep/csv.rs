@@ -22,7 +22,14 @@ const FIGURES: [&str; 13] = [
     "error",
 ];
 
-const NEWER_FIGURES: [&str; 2] = ["encoder_stride", "dropped_entries"];
+const NEWER_FIGURES: [&str; 6] = [
+    "encoder_stride",
+    "dropped_entries",
+    "packets/grown",
+    "packets/median_latency",
+    "packets/p99_latency",
+    "packets/worst_latency",
+];
 
 pub(crate) fn csv(rows: &[Row]) -> Result<String> {
     // A column that is newer than the figures stands after them.

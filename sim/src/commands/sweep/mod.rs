@@ -11,13 +11,13 @@ pub(crate) use html::html;
 pub(crate) use rows::{Row, merge, parse_rows};
 
 use crate::coders::Hardware;
-use crate::coders::container::{Container, Encoding};
+use crate::coders::container::{Cut, Encoding};
 use crate::commands::report::SCHEMA;
-use crate::commands::transcode::Transcoder;
+use crate::commands::transcode::round_trip;
 use indicatif::ProgressBar;
 use lzwsim_bench::backend::Dut;
 use lzwsim_bench::error::During;
-use lzwsim_bench::files::{Input, Output};
+use lzwsim_bench::files::Input;
 use lzwsim_bench::run::{Options, Stalls};
 use lzwsim_bench::{Direction, Error, Result};
 use rayon::prelude::*;
@@ -93,24 +93,15 @@ fn reference_size(path: &Path, program: &str, flags: &[&str]) -> Option<u64> {
 /// Encodes and decodes a file. The row holds the encoder's report, with the decoder's inside it.
 fn measure(path: &Path, setup: &Setup, options: &Options) -> Result<Value> {
     let encoding = setup.encoding.as_ref().map_err(Error::usage)?;
-    let (input, hardware) = (Input::open(path)?, setup.hardware);
-    let (options, output) = (&Options { stalls: setup.stalls, ..options.clone() }, &mut Output::scratch()?);
-    let encoded =
-        Transcoder { hardware, options, output, codes: None, dut: setup.dut.clone() }.encode(&input, encoding)?;
-    let (packed, output) = (Input { name: input.name.clone(), data: output.contents()? }, &mut Output::scratch()?);
-    let decoded = Transcoder { hardware, options, output, codes: None, dut: setup.dut.clone() }
-        .decode(&packed, &Container::written_as(&packed, encoding)?)?;
-    if let Some(offset) = input.data.first_difference(&output.contents()?)? {
-        return Err(Error::Failed(format!(
-            "{}: decoding does not give the input back, first at offset {offset}",
-            input.name
-        )));
-    }
-    let [mut row, decoder] = [encoded, decoded].map(|report| {
-        let mut value = json!(report);
-        value["timeline"] = json!(report.figures.timeline);
-        value
-    });
+    let options = &Options { stalls: setup.stalls, ..options.clone() };
+    let [mut row, decoder] = round_trip(&Input::open(path)?, encoding, setup.hardware, options, setup.dut.as_ref())?
+        .map(|mut report| {
+            // There may be a million, and `packets` sums them up.
+            report.figures.streams.retain(|_| report.packets.is_none());
+            let mut value = json!(report);
+            value["timeline"] = json!(report.figures.timeline);
+            value
+        });
     row["decoder"] = decoder;
     // The axis of that name has what was asked for.
     row["encoder_stride"] = row["stride"].clone();
@@ -139,7 +130,10 @@ pub(crate) fn run(
         let mut row = json!({ "schema": SCHEMA, "input": path.display().to_string() });
         let sizes = || json!({ "gzip": reference_size(path, "gzip", &["-9"]), "compress": reference_size(path, "compress", &["-c"]) });
         let result = measure(path, setup, options).map(|mut report| {
-            report["reference_bytes"] = references[file].get_or_init(sizes).clone();
+            // Those programs would be given the file whole, and as it is.
+            if setup.encoding.as_ref().is_ok_and(|encoding| encoding.cut == Cut::Whole) {
+                report["reference_bytes"] = references[file].get_or_init(sizes).clone();
+            }
             report
         });
         let outcome = json!({ "status": result.as_ref().map_or_else(Error::status, |_| 0), "point": point, "points": total, "grid": grid });

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 use std::collections::BTreeMap;
 
 /// The fields that tell one point from another, besides `input`. A file that lacks one has it null.
-pub(super) const AXES: [&str; 17] = [
+pub(super) const AXES: [&str; 21] = [
     "coder",
     "engine",
     "format",
@@ -25,6 +25,10 @@ pub(super) const AXES: [&str; 17] = [
     "dut",
     "stride",
     "line_rate",
+    "packet_size",
+    "image",
+    "rows_per_strip",
+    "predictor",
 ];
 
 /// What one core did at one point.

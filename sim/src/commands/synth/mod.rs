@@ -6,11 +6,11 @@ mod verify;
 
 pub(crate) use part::{Family, Part};
 
-use crate::coders::container::{Container, Encoding};
+use crate::coders::container::Encoding;
 use crate::commands::export::Export;
 use crate::commands::report::{SCHEMA, describe};
-use crate::commands::transcode::Transcoder;
-use lzwsim_bench::files::{Input, Output};
+use crate::commands::transcode::round_trip;
+use lzwsim_bench::files::Input;
 use lzwsim_bench::report::{flag_name, grouped};
 use lzwsim_bench::run::Options;
 use lzwsim_bench::tools::YOSYS;
@@ -59,14 +59,8 @@ pub(crate) struct Synthesis {
 
 /// Cycles a byte of the encoder and the decoder on a file.
 fn measure(input: &Input, encoder: &Export, encoding: &Encoding) -> Result<[Option<f64>; 2]> {
-    let (options, hardware) = (&Options::default(), encoder.core.hardware);
-    let output = &mut Output::scratch()?;
-    let encoded = Transcoder { hardware, options, output, codes: None, dut: None }.encode(input, encoding)?;
-    let packed = Input { name: input.name.clone(), data: output.contents()? };
-    let output = &mut Output::scratch()?;
-    let decoded = Transcoder { hardware, options, output, codes: None, dut: None }
-        .decode(&packed, &Container::written_as(&packed, encoding)?)?;
-    Ok([encoded.figures.cycles_per_byte, decoded.figures.cycles_per_byte])
+    let reports = round_trip(input, encoding, encoder.core.hardware, &Options::default(), None)?;
+    Ok(reports.map(|report| report.figures.cycles_per_byte))
 }
 
 pub(crate) fn run(

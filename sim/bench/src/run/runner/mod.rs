@@ -6,11 +6,12 @@
 mod resets;
 
 use super::accounts::Accounts;
+use super::aside::Aside;
 use super::coverage::Coverer;
 use super::difference::Difference;
 use super::driver::Driver;
 use super::inject::Flip;
-use super::judge::Judge;
+use super::judge::{Finished, Judge};
 use super::reset;
 use super::source::Position;
 use super::waivers::Watch;
@@ -29,6 +30,11 @@ use std::time::{Duration, Instant};
 /// After the last packet the core is watched in steps of this many cycles, until it has nothing left to do.
 const QUIET_CYCLES: u64 = 8;
 
+/// What all threads of the process have used.
+fn processor_time() -> Duration {
+    rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime).try_into().unwrap_or_default()
+}
+
 pub(super) struct Runner<'a, 'o> {
     work: &'a Work<'a>,
     options: &'a Options,
@@ -37,7 +43,9 @@ pub(super) struct Runner<'a, 'o> {
     driver: Driver<'a>,
     accounts: Accounts<'a, 'o>,
     probes: Probes,
+    /// A checked run has one of these two.
     judge: Option<Judge<'a>>,
+    aside: Option<Aside>,
     watch: Watch,
     tracer: Option<Tracer>,
     coverer: Option<Coverer>,
@@ -78,6 +86,7 @@ impl<'a, 'o> Runner<'a, 'o> {
             driver: Driver::new(work, circuit, backend, options),
             accounts: Accounts::new(work, outputs),
             judge: None,
+            aside: None,
             watch,
             tracer,
             coverer,
@@ -90,6 +99,18 @@ impl<'a, 'o> Runner<'a, 'o> {
 
     pub fn marking(self, tick: u64) -> Self {
         Self { known_fault: Some(tick), ..self }
+    }
+
+    pub fn judged_by(self, aside: Aside) -> Self {
+        Self { aside: Some(aside), ..self }
+    }
+
+    /// The judge's answer; `None` in a run that is not checked.
+    fn ask<T: Send + 'static>(&mut self, question: fn(&mut Judge) -> Result<T>) -> Result<Option<T>> {
+        match &mut self.aside {
+            Some(aside) => aside.ask(question).map(Some),
+            None => self.judge.as_mut().map(question).transpose(),
+        }
     }
 
     /// Runs to the end. The waves are kept however it ends.
@@ -106,7 +127,7 @@ impl<'a, 'o> Runner<'a, 'o> {
         self.driver.backend.run(&Batch { cycles: reset::POWER_ON_CYCLES, reset: true, ..Batch::default() })?;
         // What a reset does is no transition, so it is added to this and not counted.
         let (mut uncounted, mut was_in_mid_packet) = (self.driver.backend.counters(), false);
-        let (started, aside) = (Instant::now(), self.driver.backend.time_aside());
+        let (started, aside, used) = (Instant::now(), self.driver.backend.time_aside(), processor_time());
         let mut first = 0;
         let lens = work.packets.iter().filter(|_| options.resets).map(|packet| packet.data.len() * work.passes as u64);
         for reset in reset::plan(&lens.collect::<Vec<_>>(), options.seed) {
@@ -120,6 +141,10 @@ impl<'a, 'o> Runner<'a, 'o> {
         self.accounts.doomed = None;
         self.begin(first..work.packets.len())?;
         self.run_up_to(work.packets.len())?;
+        if let Some(counts) = self.ask(|judge| judge.counts())? {
+            (self.accounts.outcome.datasheet_cycles, self.accounts.outcome.search_depths) = counts;
+        }
+        self.accounts.outcome.sim_cpu_seconds = options.is_alone.then(|| (processor_time() - used).as_secs_f64());
         // In a checked run, the kernel beside a Verilog simulator is part of the check.
         let aside = if options.check { Duration::ZERO } else { self.driver.backend.time_aside() - aside };
         self.accounts.outcome.sim_seconds = started.elapsed().saturating_sub(aside).as_secs_f64();
@@ -137,7 +162,8 @@ impl<'a, 'o> Runner<'a, 'o> {
     /// Makes these the packets for a core that has just been reset.
     fn begin(&mut self, packets: Range<usize>) -> Result<()> {
         let inputs = self.work.inputs(packets);
-        self.judge = self.options.check.then(|| Judge::new(self.work, inputs, self.circuit, &self.probes));
+        self.judge = (self.options.check && self.aside.is_none())
+            .then(|| Judge::new(self.work, inputs, self.circuit, &self.probes));
         self.driver.load(inputs)
     }
 
@@ -197,10 +223,10 @@ impl<'a, 'o> Runner<'a, 'o> {
         let ran = self.driver.clock(cycles, tracing, resets)?;
         span.origin = self.driver.origin;
 
-        let judged = self.judge.as_mut().map(|judge| judge.check(&self.driver, &self.wiring, before, ran, tracing));
+        let judged = self.judge(Finished { ran, before, after: self.driver.source.position, tracing })?;
         let found = [
             ran.fault.map(|fault| Difference::on_port(fault, ran)),
-            judged.transpose()?.flatten(),
+            judged,
             self.watch.check(self.circuit, &self.probes, &*self.driver.backend),
         ];
         let difference = found.into_iter().flatten().min_by_key(|difference| difference.stamp.cycle());
@@ -225,6 +251,15 @@ impl<'a, 'o> Runner<'a, 'o> {
         Ok(())
     }
 
+    fn judge(&mut self, batch: Finished) -> Result<Option<Difference>> {
+        let taps = || (0..self.wiring.judged_taps).map(|tap| self.driver.backend.rows(tap)).collect::<Vec<_>>();
+        match (&mut self.judge, &mut self.aside) {
+            (Some(judge), _) => judge.check(&self.wiring, batch, &taps()),
+            (_, Some(aside)) => aside.check(batch, &taps()).map(|()| None),
+            _ => Ok(None),
+        }
+    }
+
     /// This check is made even with no model, so that no run hangs.
     fn check_progress(&self, ran: Ran) -> Option<Difference> {
         (self.driver.tick + ran.cycles >= self.deadline()).then(|| {
@@ -238,10 +273,6 @@ impl<'a, 'o> Runner<'a, 'o> {
     fn count(&mut self) {
         self.accounts.close(&self.driver, &self.wiring);
         let outcome = &mut self.accounts.outcome;
-        if let Some(Judge { checker, pacer }) = &self.judge {
-            outcome.datasheet_cycles = pacer.as_ref().map(|pacer| pacer.allowed_cycles);
-            outcome.search_depths = checker.oracle.model.search_depths();
-        }
         if self.options.keeps_table {
             let stored = Stored { circuit: self.circuit, read: &|location| self.driver.backend.stored(location) };
             outcome.table = self.work.coder.table(self.work.packets.len() - 1, &stored);
@@ -255,11 +286,8 @@ impl<'a, 'o> Runner<'a, 'o> {
         }
         loop {
             self.batch(QUIET_CYCLES)?;
-            let Some(Judge { checker, .. }) = &mut self.judge else { return Ok(()) };
-            let Some(channel) = checker.lagging_channel()?.cloned() else { return Ok(()) };
+            let Some(difference) = self.ask(|judge| judge.missing_step())?.flatten() else { return Ok(()) };
             if self.driver.tick + QUIET_CYCLES >= self.deadline() {
-                let why = "the run has ended without a step that the model took".to_owned();
-                let difference = Difference::missing(Stamp(0), &channel.name, &channel.when, why);
                 return Err(self.mismatch(difference, self.driver.source.position));
             }
         }

@@ -7,7 +7,7 @@ use lzwsim_bench::backend::BackendKind;
 use lzwsim_bench::files::Output;
 use lzwsim_bench::probes::{Channel, Probes, StepKind, ViewGroup};
 use lzwsim_bench::report::Figures;
-use lzwsim_bench::run::{Options, Outcome, Outputs, Stalls, run};
+use lzwsim_bench::run::{Options, Outcome, Outputs, Stalls, run, run_shared};
 use lzwsim_bench::waves::WaveOptions;
 use lzwsim_bench::{Core, Direction, Error, Hardware, Job, Model, Packet, Result};
 use rust_hdl::prelude::*;
@@ -184,7 +184,8 @@ impl Core for RunLength {
     }
 
     fn setting(&self, longest: &u8, port: &str) -> Option<u64> {
-        (port == "cfg_longest").then_some((*longest).into())
+        // The model takes 0 for a limit that is never reached, and the core is told 7: a fault to plant.
+        (port == "cfg_longest").then_some(if *longest == 0 { 7 } else { (*longest).into() })
     }
 }
 
@@ -221,6 +222,23 @@ fn a_planted_fault_is_a_mismatch_in_its_cycle() {
     };
     // The sixth byte ends the run of five.
     assert_eq!((mismatch.cycle, &*mismatch.signal, mismatch.expected, mismatch.actual), (Some(5), "count", 5, 13));
+}
+
+#[test]
+fn a_check_on_a_second_thread_gives_the_same_cycles_and_the_same_first_mismatch() {
+    let data = |run_at: usize| {
+        (0..300_000).map(move |at| if (run_at..run_at + 9).contains(&at) { 0 } else { 1 + (at % 200) as u8 })
+    };
+    // The fault shows at the start, in the middle, in the last batch, or never.
+    for run_at in [0, 150_000, 299_991, 300_000] {
+        let job = Job::new(RunLength, vec![Packet::new("runs", 0, data(run_at).collect::<Vec<_>>().into())]);
+        let [in_step, aside] = [false, true].map(|is_alone| {
+            let outcome = run_shared(&job, &Options { is_alone, ..Options::default() }, Outputs::default());
+            outcome.map(|outcome| outcome.cycles).map_err(|error| error.to_string())
+        });
+        assert_eq!(in_step, aside);
+        assert_eq!(aside.is_err_and(|text| text.starts_with("mismatch in cycle")), run_at < 300_000);
+    }
 }
 
 #[test]

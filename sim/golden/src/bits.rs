@@ -24,17 +24,20 @@ impl BitWriter {
         self.drained + self.cursor as u64
     }
 
+    #[inline]
     pub fn write(&mut self, value: u32, width: u32) {
-        let range = self.cursor..self.cursor + width as usize;
-        self.cursor = range.end;
-        if self.cursor > 8 * self.bytes.len() {
-            self.bytes.resize(self.bytes.len() + 256, 0);
+        let (byte, bit) = (self.cursor / 8, self.cursor as u32 % 8);
+        self.cursor += width as usize;
+        if byte + 8 > self.bytes.len() {
+            self.bytes.resize(byte + 256, 0);
         }
-        match (width, self.msb_first) {
-            (0, _) => {}
-            (_, true) => self.bytes.view_bits_mut::<Msb0>()[range].store_be(value),
-            (_, false) => self.bytes.view_bits_mut::<Lsb0>()[range].store_le(value),
-        }
+        // A code lies within eight bytes, which are written as one word.
+        let (value, begun) = (u64::from(value) & ((1 << width) - 1), u64::from(self.bytes[byte]));
+        let word = match self.msb_first {
+            true => (begun << 56 | value.unbounded_shl(64 - bit - width)).to_be_bytes(),
+            false => (begun | value << bit).to_le_bytes(),
+        };
+        self.bytes[byte..byte + 8].copy_from_slice(&word);
     }
 
     /// Moves the whole bytes to `output`.
@@ -82,7 +85,19 @@ impl BitReader {
     }
 
     /// Up to `most` of the next bits, and how many that is.
+    #[inline]
     pub fn peek(&self, most: u32) -> (u32, u32) {
+        let Some(&word) = self.bytes[self.cursor / 8..].first_chunk() else { return self.peek_at_end(most) };
+        let (width, bit) = (most.min(32), self.cursor % 8);
+        let value = match self.msb_first {
+            true => (u64::from_be_bytes(word) << bit).unbounded_shr(64 - width),
+            false => u64::from_le_bytes(word) >> bit & ((1 << width) - 1),
+        };
+        (value as u32, width)
+    }
+
+    /// The same, where less than a word is left.
+    fn peek_at_end(&self, most: u32) -> (u32, u32) {
         let width = most.min((8 * self.bytes.len() - self.cursor).min(32) as u32);
         let range = self.cursor..self.cursor + width as usize;
         let value = match (width, self.msb_first) {

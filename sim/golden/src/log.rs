@@ -120,11 +120,12 @@ pub struct Log {
 }
 
 impl Log {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn note<T: Into<u64>, const FIELDS: usize>(&mut self, event: Event, fields: [T; FIELDS]) {
         self.events[event.index()].extend_from_slice(&fields.map(T::into));
     }
 
+    #[inline]
     pub(crate) fn note_code(&mut self, code: u32, width: u32, output_bit: u64) {
         self.note(Event::Code, [code, width]);
         if let Some(places) = &mut self.places {
@@ -168,6 +169,7 @@ impl Log {
         Trail { end, bytes_out: self.output.len(), ..self.trail.replace(Trail::default()).unwrap_or_default() }
     }
 
+    #[inline]
     pub(crate) fn count_search(&mut self, reads: usize) {
         if self.search_depths.len() <= reads {
             self.search_depths.resize(reads + 1, 0);

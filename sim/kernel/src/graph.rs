@@ -101,6 +101,18 @@ impl Graph {
         }
     }
 
+    /// The fan-in cone of `roots`: they and all nets that they depend on, without the constants.
+    pub(crate) fn cone(&self, roots: impl IntoIterator<Item = Net>) -> Vec<Net> {
+        let (mut pending, mut seen, mut nets) = (Vec::from_iter(roots), vec![false; self.len()], vec![]);
+        while let Some(net) = pending.pop() {
+            if !std::mem::replace(&mut seen[net.index()], true) && self.as_constant(net).is_none() {
+                nets.push(net);
+                pending.extend(self.op(net).operands());
+            }
+        }
+        nets
+    }
+
     pub(crate) fn intern(&mut self, op: Op, width: u32) -> Net {
         *self.known.entry((op, width)).or_insert_with(|| {
             self.nodes.push((op, width));

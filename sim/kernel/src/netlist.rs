@@ -36,6 +36,7 @@ pub(crate) struct Memory {
     pub width: u32,
     pub words_per_row: usize,
     pub write: Option<Write>,
+    pub may_interleave: bool,
 }
 
 /// Designs and whatever is wired around them, ready to compile.
@@ -83,8 +84,14 @@ impl Netlist {
 
     /// A memory of zeros, with 1 to 24 `address_bits`. Any higher bits of an address are ignored.
     pub fn memory(&mut self, address_bits: u32, width: u32, words_per_row: usize) -> MemoryId {
-        self.memories.push(Memory { address_bits, width, words_per_row, write: None });
+        self.memories.push(Memory { address_bits, width, words_per_row, write: None, may_interleave: false });
         MemoryId(self.memories.len() - 1)
+    }
+
+    /// Lets a memory's rows lie among those of others that are read at the same address, which is
+    /// faster. [`Machine::words`](crate::Machine::words) and `load` may then panic for it.
+    pub fn interleave(&mut self, memory: MemoryId) {
+        self.memories[memory.0].may_interleave = true;
     }
 
     /// The first word of a row, as it is before this cycle's write.

@@ -110,6 +110,8 @@ pub struct Plan {
     pub is_sparse: bool,
     /// Whether the stimulus keeps changing, so that code which is tuned to it would not last.
     pub is_varied: bool,
+    /// Whether a second thread may be used.
+    pub has_spare_core: bool,
     /// Whether [`Backend::stored`] will be called.
     pub reads_state: bool,
     /// Only then does a [`Stamp`] count stalls.

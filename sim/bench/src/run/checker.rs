@@ -177,5 +177,7 @@ fn note(by_cycle: &mut [Vec<Expectation>], stamp: Stamp, first_column: usize, va
 /// How many leading rows match, for the common sizes of row; fixed sizes make the loop tight.
 fn agreeing_rows<const ROW: usize, const FIELDS: usize>(rows: &[u64], expected: &[u64]) -> usize {
     let pairs = rows.as_chunks::<ROW>().0.iter().zip(expected.as_chunks::<FIELDS>().0);
-    pairs.take_while(|(row, values)| row[1..] == values[..]).count()
+    pairs
+        .take_while(|(row, values)| (0..FIELDS).fold(0, |bits, field| bits | row[field + 1] ^ values[field]) == 0)
+        .count()
 }

@@ -8,7 +8,7 @@ use crate::probes::{Corner, Probes};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How often each point was reached, by its name. One that could have been and was not has 0.
-#[derive(Debug, Clone, Default, serde::Serialize)]
+#[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize)]
 pub struct Coverage {
     pub states: BTreeMap<String, u64>,
     pub transitions: BTreeMap<String, u64>,

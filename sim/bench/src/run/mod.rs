@@ -59,13 +59,19 @@ pub struct Options {
     pub null_bytes: bool,
     /// Whether the packets are of many kinds. This changes only the speed of the simulator.
     pub is_varied: bool,
-    /// Whether the process has no other work, so that its processor time is the run's, and
-    /// [`run_shared`] may take a second thread.
+    /// Whether the process has no other work, so that its processor time is the run's, and it may take
+    /// a second thread: to compile, and in [`run_shared`] to check.
     pub is_alone: bool,
     /// The most bytes that a file may decode to.
     pub max_output: u64,
     /// Counts input bytes.
     pub progress: Option<ProgressBar>,
+}
+
+impl Options {
+    fn has_spare_core(&self) -> bool {
+        self.is_alone && std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
+    }
 }
 
 impl Default for Options {
@@ -111,8 +117,7 @@ where
     // Waves show what the model expects, and a reset changes the judge, so both need it in step.
     let is_plain = options.waves.is_none() && options.inject.is_none() && !options.resets;
     let is_quick = options.backend == BackendKind::Compiled && job.dut.is_none();
-    let has_spare_core = options.is_alone && std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
-    if !(options.check && is_plain && is_quick && has_spare_core) {
+    if !(options.check && is_plain && is_quick && options.has_spare_core()) {
         return run(job, options, outputs);
     }
     let (circuit, work, (aside, inbox)) = (job.circuit()?, Work::of(job), aside::pair());

@@ -37,7 +37,7 @@ impl<'a> Oracle<'a> {
             inputs,
             accepted: Position::default(),
             fed: Position::default(),
-            piece: if work.direction == Direction::Encode { 512 } else { 32 },
+            piece: if work.direction == Direction::Encode { 512 } else { 128 },
             buffer: vec![],
             buffer_used: 0,
             matched: 0,
@@ -108,7 +108,10 @@ impl<'a> Oracle<'a> {
             _ => (width, None),
         };
         let Some(bytes) = self.output.get(self.matched..self.matched + len) else { return Ok(None) };
-        let data = bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+        let data = match self.output[self.matched..].first_chunk() {
+            Some(&word) => u64::from_le_bytes(word) & u64::MAX.unbounded_shr(64 - 8 * len as u32),
+            None => bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+        };
         self.matched += len;
         if end.is_some() {
             self.ends.pop_front();

@@ -90,6 +90,7 @@ impl Wiring {
                 histograms: activities.into_iter().map(|signal| vec![signal]).collect(),
                 stalls: options.stalls.any(),
                 is_varied: options.is_varied,
+                has_spare_core: options.has_spare_core(),
                 is_sparse: options.null_bytes,
                 reads_state: options.keeps_table,
                 is_checked: options.check,

@@ -27,6 +27,13 @@ pub(super) fn first_rows(prefix: u32, symbol: u8) -> [u32; 2] {
     [prefix ^ s >> 2 ^ s << 2 ^ s << 7 ^ s << 10, prefix >> 2 ^ s ^ s << 3 ^ s << 6 ^ s << 11]
 }
 
+/// The code under `key` in the first `count` slots, or 0, which no entry has. It looks at every slot,
+/// because a branch on each would be mispredicted.
+pub(super) fn code_in<Key: PartialEq + Copy>(slots: &[(Key, u32)], count: u32, key: Key) -> u32 {
+    let hit = |(way, &(other, code)): (u32, &(Key, u32))| code * u32::from((way < count) & (other == key));
+    (0..).zip(slots).map(hit).fold(0, |found, code| found | code)
+}
+
 impl Hash {
     pub fn new(code_bits: u32, is_line_rate: bool) -> Self {
         let (epochs, table) = (1 << code_bits, vec![Bucket::default(); 1 << (code_bits - 2)]);
@@ -55,11 +62,10 @@ impl StringTable for Hash {
             log.note(Event::Visit, [rows[0]]);
             log.note(Event::VisitSecond, [rows[1]]);
             let buckets = [0, 1].map(|side| &self.tables[side][rows[side] as usize]);
-            let counts = buckets.map(|bucket| if bucket.epoch == self.epoch { bucket.count } else { 0 });
-            for (bucket, count) in buckets.iter().zip(counts) {
-                if let Some(&(_, code)) = bucket.slots[..count as usize].iter().find(|(other, _)| *other == key) {
-                    return Some(code);
-                }
+            let counts = buckets.map(|bucket| bucket.count * u32::from(bucket.epoch == self.epoch));
+            let code = code_in(&buckets[0].slots, counts[0], key) | code_in(&buckets[1].slots, counts[1], key);
+            if code != 0 {
+                return Some(code);
             }
             let side = usize::from(counts[1] < counts[0]);
             let (row, way) = (rows[side], counts[side]);

@@ -1,7 +1,7 @@
 //! One pair of hash tables for each length of string after an anchor, up to the stride.
 
 use super::StringTable;
-use super::hash::first_rows;
+use super::hash::{code_in, first_rows};
 use crate::timing::Cost;
 use crate::{Event, Log};
 
@@ -9,13 +9,13 @@ use crate::{Event, Log};
 #[derive(Clone, Copy, Default)]
 struct Bucket {
     epoch: u32,
-    count: usize,
+    count: u32,
     slots: [(u64, u32); 4],
 }
 
 struct Pair {
     sides: [Vec<Bucket>; 2],
-    ways: usize,
+    ways: u32,
 }
 
 pub(super) struct Stride {
@@ -80,11 +80,10 @@ impl StringTable for Stride {
         for probe in 0.. {
             let rows = start.map(|row| row.wrapping_add(probe) & row_mask);
             let buckets = [0, 1].map(|side| &sides[side][rows[side] as usize]);
-            let slots =
-                buckets.map(|bucket| &bucket.slots[..if bucket.epoch == self.epoch { bucket.count } else { 0 }]);
-            let found = slots.into_iter().flatten().find(|(other, _)| *other == key).map(|&(_, code)| code);
-            let side = usize::from(slots[1].len() < slots[0].len());
-            let way = slots[side].len();
+            let counts = buckets.map(|bucket| bucket.count * u32::from(bucket.epoch == self.epoch));
+            let code = code_in(&buckets[0].slots, counts[0], key) | code_in(&buckets[1].slots, counts[1], key);
+            let (found, side) = ((code != 0).then_some(code), usize::from(counts[1] < counts[0]));
+            let way = counts[side];
             if found.is_none() && way == *ways && !self.is_line_rate {
                 log.clock.spend(Cost::Read, 1);
                 continue;
@@ -92,9 +91,10 @@ impl StringTable for Stride {
             let mut stores = [0; 2];
             if let Some(code) = new_code.filter(|_| found.is_none() && way < *ways) {
                 let bucket = &mut sides[side][rows[side] as usize];
-                (bucket.epoch, bucket.count, bucket.slots[way], stores[side]) = (self.epoch, way + 1, (key, code), 1);
+                (bucket.epoch, bucket.count, bucket.slots[way as usize], stores[side]) =
+                    (self.epoch, way + 1, (key, code), 1);
             }
-            log.note(Event::Answer(self.len as u8), [rows[0], rows[1], found.unwrap_or(0), stores[0], stores[1]]);
+            log.note(Event::Answer(self.len as u8), [rows[0], rows[1], code, stores[0], stores[1]]);
             log.count_search(probe as usize + 1);
             self.len = if found.is_none() || self.len + 1 == self.pairs.len() { 0 } else { self.len + 1 };
             return found;

@@ -33,6 +33,7 @@ impl Tree {
         }
     }
 
+    #[inline(always)]
     fn set_link(&mut self, entry: u32, side: usize, link: u32, log: &mut Log) {
         self.entries[entry as usize].links[side] = link;
         log.note([Event::WriteLeft, Event::WriteRight][side], [entry, link]);

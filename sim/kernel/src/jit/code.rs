@@ -109,7 +109,7 @@ fn emit_loop<'f>(mut builder: FunctionBuilder<'f>, graph: &Graph, layout: &Layou
     let (state, cycles) = (builder.block_params(entry)[0], builder.block_params(entry)[1]);
     let [to_run, left_at_stop] = [cycle, stopped].map(|block| builder.append_block_param(block, types::I64));
 
-    let mut emitter = Emitter::new(builder, graph, layout, state);
+    let mut emitter = Emitter::new(builder, graph, layout, state, plan.roots());
     let (hoisted, plan) = plan.hoist(graph);
     for (condition, value) in hoisted {
         let next = emitter.builder.create_block();
@@ -150,7 +150,7 @@ impl Emitter<'_, '_> {
                 }
             }
             Plan::Clock(edge) => {
-                let stop = (self.fact(edge.stop) != Some(false)).then(|| self.value(edge.stop));
+                let stop = (self.fact(edge.stop) != Some(false)).then(|| self.keep(edge.stop));
                 self.clock(&edge.updates);
                 let one = self.builder.ins().iconst(types::I64, 1);
                 let left = self.builder.ins().isub(exits.to_run, one);

@@ -1,5 +1,7 @@
 //! Where each register and memory lives in the one buffer that compiled code works on.
 
+use crate::graph::{Net, Op};
+use crate::netlist::Memory;
 use crate::{Error, Netlist};
 
 #[derive(Debug, Clone, Copy)]
@@ -10,6 +12,8 @@ pub(super) struct Region {
     /// 1, 2, 4 or 8: narrow words keep a table in the first-level cache.
     pub word_bytes: usize,
     pub row_bytes: usize,
+    /// From one row to the next: more than a row, if rows of other memories lie between.
+    pub step: usize,
     pub rows: usize,
 }
 
@@ -19,12 +23,14 @@ impl Region {
     }
 
     pub fn bytes(&self) -> std::ops::Range<usize> {
+        assert!(self.step == self.row_bytes, "the memory is interleaved with others");
         self.offset..self.offset + self.rows * self.row_bytes
     }
 }
 
-/// Registers come first, eight bytes each, then the memories.
-#[derive(Debug)]
+/// Registers come first, eight bytes each, then the memories. Those that are read at one address are
+/// interleaved, so that the read touches one cache line.
+#[derive(Debug, Clone)]
 pub(super) struct Layout {
     /// The width of each register.
     pub registers: Vec<u32>,
@@ -49,20 +55,56 @@ impl Layout {
         let registers: Vec<u32> =
             netlist.registers.iter().map(|register| netlist.graph.width(register.value)).collect();
         let mut size = limited(registers.len().saturating_mul(8))?;
-        let mut memories = vec![];
-        for memory in &netlist.memories {
+        let region = |memory: &Memory| {
             let word_bytes = (memory.width as usize).div_ceil(8).next_power_of_two();
-            let region = Region {
-                // The spare line keeps equal addresses of equal memories out of one cache set.
-                offset: size.next_multiple_of(CACHE_LINE) + CACHE_LINE,
+            let row_bytes = word_bytes.saturating_mul(memory.words_per_row);
+            Region {
+                offset: 0,
                 width: memory.width,
                 word_bytes,
-                row_bytes: word_bytes.saturating_mul(memory.words_per_row),
+                row_bytes,
+                step: row_bytes,
                 rows: 1 << memory.address_bits,
-            };
-            size = limited(region.rows.saturating_mul(region.row_bytes).saturating_add(region.offset))?;
-            memories.push(region);
+            }
+        };
+        let mut memories: Vec<Region> = netlist.memories.iter().map(region).collect();
+        for mut group in read_together(netlist) {
+            // The widest go first, which keeps every word aligned.
+            group.sort_by_key(|&id| std::cmp::Reverse(memories[id].word_bytes));
+            let (first, row_bytes) =
+                (memories[group[0]], group.iter().map(|&id| memories[id].row_bytes).sum::<usize>());
+            let step = limited(row_bytes)?.next_multiple_of(first.word_bytes);
+            // The spare line keeps equal addresses of equal memories out of one cache set.
+            let mut offset = size.next_multiple_of(CACHE_LINE) + CACHE_LINE;
+            size = limited(first.rows.saturating_mul(step).saturating_add(offset))?;
+            for id in group {
+                (memories[id].offset, memories[id].step) = (offset, step);
+                offset += memories[id].row_bytes;
+            }
         }
         Ok(Self { registers, memories, size })
     }
+}
+
+/// The memories, in groups that have the same number of rows and are read at the same address.
+fn read_together(netlist: &Netlist) -> Vec<Vec<usize>> {
+    let mut addresses = vec![None; netlist.memories.len()];
+    for net in netlist.graph.nets() {
+        if let Op::Read { memory, address } = netlist.graph.op(net)
+            && let Some(known) = addresses.get_mut(memory)
+        {
+            *known = Some(address);
+        }
+    }
+    let mut groups: Vec<(Option<(Net, u32)>, Vec<usize>)> = vec![];
+    for (id, (memory, address)) in netlist.memories.iter().zip(addresses).enumerate() {
+        let key = address
+            .filter(|_| memory.may_interleave && memory.words_per_row == 1)
+            .map(|address| (address, memory.address_bits));
+        match groups.iter_mut().find(|(other, _)| key.is_some() && *other == key) {
+            Some((_, group)) => group.push(id),
+            None => groups.push((key, vec![id])),
+        }
+    }
+    groups.into_iter().map(|(_, group)| group).collect()
 }

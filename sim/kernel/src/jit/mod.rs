@@ -14,15 +14,18 @@
 //! | `check` | refuses whatever would make the generated code unsafe |
 //! | `layout` | places registers and memories in one buffer |
 //! | `plan` | describes a cycle, for either function |
+//! | `simplify` | removes the work that mere wiring would cost |
 //! | `profile`, `specialise` | take the samples, and make the specialised plan from them |
-//! | `code`, `schedule`, `values` | generate the loop, the stores of a clock edge, and the logic |
+//! | `code`, `schedule`, `values`, `operators` | generate the loop, the stores of a clock edge, the logic, and each operator |
 
 mod check;
 mod code;
 mod layout;
+mod operators;
 mod plan;
 mod profile;
 mod schedule;
+mod simplify;
 mod specialise;
 mod values;
 
@@ -31,16 +34,21 @@ use crate::{Error, MemoryId, Net, Netlist, RegisterId};
 use code::Code;
 use layout::Layout;
 use plan::{Edge, Plan};
-use profile::{Profile, ROUND};
+use profile::{ROUND, Sampler};
+use simplify::Simplifier;
+use std::thread::JoinHandle;
 
 /// The first sampling interval, in cycles of general code. It is odd, so that samples do not always
 /// catch a binary counter in the same phase. The interval grows with each compilation, so that
 /// compiling stays a small part of any run.
-const FIRST_STRIDE: u64 = 37;
-const PATIENT_STRIDE: u64 = 1021;
+const FIRST_STRIDE: u64 = 17;
+const PATIENT_STRIDE: u64 = 509;
+
+/// The first cycles are spent on starting up, and are not sampled.
+const WARM_UP: u64 = 2048;
 
 /// While the specialised code runs this many cycles for each general one, no samples are taken.
-const GOOD_ENOUGH: u64 = 24;
+const GOOD_ENOUGH: u64 = 16;
 
 /// Native code for a netlist, with the state that it clocks.
 ///
@@ -52,7 +60,10 @@ pub struct Machine {
     layout: Layout,
     general: Code,
     specialised: Option<Code>,
-    profile: Profile,
+    /// Whether specialised code is compiled on a thread of its own, and that thread while it works.
+    compiles_aside: bool,
+    compiling: Option<JoinHandle<Option<Code>>>,
+    sampler: Sampler,
     /// The sampling interval, in cycles of general code.
     stride: u64,
     /// What is left of that interval.
@@ -73,6 +84,8 @@ impl Machine {
         check::netlist(netlist, stop)?;
         let (mut netlist, layout) = (netlist.clone(), Layout::of(netlist)?);
         let edge = Edge::of(&mut netlist, stop);
+        check::program(&netlist.graph, &layout, &Plan::Clock(edge.clone()))?;
+        let edge = Simplifier::new(&mut netlist.graph).edge(&edge);
         let mut state = vec![0; layout.words()];
         for (slot, register) in state.iter_mut().zip(&netlist.registers) {
             *slot = register.initial;
@@ -80,9 +93,11 @@ impl Machine {
         Ok(Self {
             general: Code::compile(&netlist.graph, &layout, Plan::Clock(edge.clone()))?,
             specialised: None,
-            profile: Profile::new(&netlist.graph),
+            compiles_aside: false,
+            compiling: None,
+            sampler: Sampler::new(&netlist.graph, edge.roots()),
             stride: FIRST_STRIDE,
-            until_sample: FIRST_STRIDE,
+            until_sample: WARM_UP,
             fast_cycles: 0,
             specialised_cycles: 0,
             graph: netlist.graph,
@@ -97,8 +112,16 @@ impl Machine {
         (self.stride, self.until_sample) = (PATIENT_STRIDE, PATIENT_STRIDE);
     }
 
+    /// Runs on while a second thread compiles the specialised code. That suits a host with a core to spare.
+    pub fn compile_aside(&mut self) {
+        self.compiles_aside = true;
+    }
+
     /// Clocks up to `cycles` cycles, and returns how many ran.
     pub fn run(&mut self, cycles: u64) -> u64 {
+        if let Some(thread) = self.compiling.take_if(|thread| thread.is_finished()) {
+            self.specialised = thread.join().ok().flatten();
+        }
         let (mut done, mut stopped) = (0, false);
         while done < cycles && !stopped {
             let mut most = self.until_sample;
@@ -131,19 +154,32 @@ impl Machine {
     /// Adds the coming cycle to the profile, and specialises again after each full round of samples.
     fn sample(&mut self) {
         self.until_sample = self.stride;
-        if std::mem::take(&mut self.fast_cycles) > GOOD_ENOUGH * self.stride {
+        if std::mem::take(&mut self.fast_cycles) > GOOD_ENOUGH * self.stride || self.compiling.is_some() {
             return;
         }
-        let mut profile = std::mem::take(&mut self.profile);
-        profile.sample(&self.graph, &self.state, |memory, address| self.word(MemoryId(memory), address));
-        if profile.taken().is_multiple_of(ROUND) {
-            let mut graph = self.graph.clone();
-            let plan = specialise::plan(&mut graph, &self.edge, &profile);
-            // Should that fail, the general code still gives the same results.
-            self.specialised = Code::compile(&graph, &self.layout, plan).ok();
-            self.stride = 3 * self.stride + 2;
+        let mut sampler = std::mem::take(&mut self.sampler);
+        sampler.sample(&self.graph, &self.state, &|memory, address| self.word(MemoryId(memory), address));
+        self.sampler = sampler;
+        if self.sampler.profile.taken().is_multiple_of(ROUND) {
+            self.specialise();
+            self.stride = 8 * self.stride + 1;
         }
-        self.profile = profile;
+    }
+
+    /// Should this fail, the general code still gives the same results.
+    fn specialise(&mut self) {
+        let (mut graph, edge, layout) = (self.graph.clone(), self.edge.clone(), self.layout.clone());
+        let profile = self.sampler.profile.clone();
+        let mut compile = move || {
+            let plan = specialise::plan(&mut graph, &edge, &profile);
+            let plan = Simplifier::new(&mut graph).plan(&plan);
+            Code::compile(&graph, &layout, plan).ok()
+        };
+        if self.compiles_aside {
+            self.compiling = std::thread::Builder::new().spawn(compile).ok();
+        } else {
+            self.specialised = compile();
+        }
     }
 
     /// The value of a register.
@@ -177,7 +213,7 @@ impl Machine {
 
     fn word_bytes(&self, memory: MemoryId, address: usize) -> std::ops::Range<usize> {
         let region = self.layout.memories[memory.0];
-        let start = region.offset + address % region.rows * region.row_bytes;
+        let start = region.offset + address % region.rows * region.step;
         start..start + region.word_bytes
     }
 

@@ -42,6 +42,15 @@ pub(super) enum Plan {
 }
 
 impl Plan {
+    /// The nets that its tests and its edges need the values of.
+    pub fn roots(&self) -> Vec<Net> {
+        match self {
+            Self::Clock(edge) => edge.roots().collect(),
+            Self::Test { condition, set, clear } => [vec![*condition], set.roots(), clear.roots()].concat(),
+            Self::Bail => vec![],
+        }
+    }
+
     fn writes(&self, store: Store) -> bool {
         match self {
             Self::Clock(edge) => edge.updates.iter().any(|update| update.store == store),

@@ -1,11 +1,15 @@
 //! Which way each condition went, in a sample of cycles.
 
-use crate::graph::{Graph, Net, Op, fold, mask};
+use crate::graph::{BinaryOp, Graph, Net, Op, fold, mask};
+use std::ops::Range;
 
 /// The samples that are taken between one specialisation and the next.
-pub(super) const ROUND: usize = 1024;
+pub(super) const ROUND: usize = 2048;
 /// The samples that are kept. Beyond this, each new one replaces the oldest.
 const MOST: usize = 4 * ROUND;
+
+/// Samples are interpreted this many at a time, side by side.
+const LANES: usize = 64;
 
 /// A set of samples, one bit each.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -21,57 +25,115 @@ impl Samples {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Profile {
-    /// For each one-bit net of the original graph, the samples in which it was set.
+    /// For each one-bit net that the general code needs, the samples in which it was set.
     bits: Vec<Vec<u64>>,
     taken: usize,
-    /// Scratch space: the value of each net in the latest sample.
-    values: Vec<u64>,
 }
 
 impl Profile {
-    pub fn new(graph: &Graph) -> Self {
-        let bits = graph.nets().map(|net| vec![0; if graph.width(net) == 1 { MOST / 64 } else { 0 }]).collect();
-        Self { bits, taken: 0, values: vec![0; graph.len()] }
-    }
-
     pub fn taken(&self) -> usize {
         self.taken
     }
 
-    /// Takes a sample: interprets every net on the present state, and records the one-bit ones.
-    /// `word` reads a memory, given its number and an address.
-    pub fn sample(&mut self, graph: &Graph, registers: &[u64], word: impl Fn(usize, usize) -> u64) {
-        let slot = self.taken % MOST;
-        for (net, bits) in graph.nets().zip(&mut self.bits) {
-            let value = |net: Net| self.values[net.index()];
-            let result = mask(graph.width(net))
-                & match graph.op(net) {
-                    Op::Const(value) => value,
-                    Op::Leaf(register) => registers[register],
-                    Op::Read { memory, address } => word(memory, value(address) as usize),
-                    Op::Not(a) => !value(a),
-                    Op::Parity(a) => value(a).count_ones().into(),
-                    Op::Resize(a) => value(a),
-                    Op::Binary(op, a, b) => fold(op, value(a), value(b)),
-                    Op::Mux(condition, set, clear) => value(if value(condition) == 1 { set } else { clear }),
-                };
-            self.values[net.index()] = result;
-            if let Some(word) = bits.get_mut(slot / 64) {
-                *word = *word & !(1 << (slot % 64)) | result << (slot % 64);
-            }
-        }
-        self.taken += 1;
-    }
-
     pub fn all(&self) -> Samples {
-        Samples(vec![u64::MAX; self.taken.min(MOST) / 64])
+        Samples(vec![u64::MAX; self.taken.min(MOST) / LANES])
     }
 
-    /// Those of `among` in which a one-bit net has `value`; `None` if it is no net of the original graph.
+    /// Those of `among` in which a one-bit net has `value`; `None` if the general code has no such net.
     pub fn with(&self, net: Net, value: bool, among: &Samples) -> Option<Samples> {
         let bits = self.bits.get(net.index()).filter(|bits| !bits.is_empty())?;
         Some(Samples(among.0.iter().zip(bits).map(|(among, bits)| among & if value { *bits } else { !bits }).collect()))
+    }
+}
+
+/// Interprets the logic on the state of some cycles, to make a [`Profile`].
+#[derive(Debug, Default)]
+pub(super) struct Sampler {
+    pub profile: Profile,
+    /// The nets that need the state, so that they cannot wait, and then the rest. Operands come first.
+    urgent: Vec<Net>,
+    patient: Vec<Net>,
+    /// Where in `values` each of them is.
+    places: Vec<usize>,
+    values: Vec<[u64; LANES]>,
+}
+
+impl Sampler {
+    /// For the conditions that `roots` depend on.
+    pub fn new(graph: &Graph, roots: impl Iterator<Item = Net>) -> Self {
+        let sorted_cone = |roots: Vec<Net>| {
+            let mut nets = graph.cone(roots);
+            nets.extend(nets.clone().into_iter().flat_map(|net| graph.op(net).operands()));
+            nets.sort();
+            nets.dedup();
+            nets
+        };
+        let all = sorted_cone(graph.cone(roots).into_iter().filter(|&net| graph.width(net) == 1).collect());
+        let urgent = sorted_cone(
+            all.iter().copied().filter(|&net| matches!(graph.op(net), Op::Leaf(_) | Op::Read { .. })).collect(),
+        );
+        let (mut places, mut bits) = (vec![0; graph.len()], vec![vec![]; graph.len()]);
+        for (place, &net) in all.iter().enumerate() {
+            places[net.index()] = place;
+            bits[net.index()].resize(if graph.width(net) == 1 { MOST / LANES } else { 0 }, 0);
+        }
+        let patient = all.iter().copied().filter(|net| urgent.binary_search(net).is_err()).collect();
+        Self { profile: Profile { bits, taken: 0 }, urgent, patient, places, values: vec![[0; LANES]; all.len()] }
+    }
+
+    /// Takes a sample of the present state. `word` reads a memory, given its number and an address.
+    pub fn sample(&mut self, graph: &Graph, registers: &[u64], word: &dyn Fn(usize, usize) -> u64) {
+        let (lane, slot) = (self.profile.taken % LANES, self.profile.taken % MOST / LANES);
+        self.profile.taken += 1;
+        for index in 0..self.urgent.len() {
+            match graph.op(self.urgent[index]) {
+                Op::Leaf(register) => self.values[self.places[self.urgent[index].index()]][lane] = registers[register],
+                _ => self.interpret(graph, self.urgent[index], lane..lane + 1, word),
+            }
+        }
+        if lane + 1 < LANES {
+            return;
+        }
+        for index in 0..self.patient.len() {
+            self.interpret(graph, self.patient[index], 0..LANES, word);
+        }
+        for net in self.urgent.iter().chain(&self.patient) {
+            if let Some(bits) = self.profile.bits[net.index()].get_mut(slot) {
+                *bits = self.values[self.places[net.index()]].iter().rfold(0, |bits, bit| bits << 1 | bit);
+            }
+        }
+    }
+
+    fn interpret(&mut self, graph: &Graph, net: Net, lanes: Range<usize>, word: &dyn Fn(usize, usize) -> u64) {
+        let (earlier, later) = self.values.split_at_mut(self.places[net.index()]);
+        let (of, kept) = (|net: Net| &earlier[self.places[net.index()]], mask(graph.width(net)));
+        // Each use is a loop of its own, so that the operator is chosen once for all lanes.
+        macro_rules! each {
+            ($lane:pat => $value:expr) => {
+                lanes.for_each(|lane| {
+                    let $lane = lane;
+                    later[0][lane] = kept & $value;
+                })
+            };
+        }
+        match graph.op(net) {
+            Op::Const(value) => each!(_ => value),
+            Op::Leaf(_) => {}
+            Op::Read { memory, address } => each!(lane => word(memory, of(address)[lane] as usize)),
+            Op::Not(a) => each!(lane => !of(a)[lane]),
+            Op::Parity(a) => each!(lane => u64::from(of(a)[lane].count_ones())),
+            Op::Resize(a) => each!(lane => of(a)[lane]),
+            Op::Binary(op, a, b) => match (op, of(a), of(b)) {
+                (BinaryOp::And, a, b) => each!(lane => a[lane] & b[lane]),
+                (BinaryOp::Or, a, b) => each!(lane => (a[lane] | b[lane])),
+                (_, a, b) => each!(lane => fold(op, a[lane], b[lane])),
+            },
+            Op::Mux(condition, set, clear) => {
+                let [condition, set, clear] = [condition, set, clear].map(of);
+                each!(lane => std::hint::select_unpredictable(condition[lane] == 1, set[lane], clear[lane]))
+            }
+        }
     }
 }

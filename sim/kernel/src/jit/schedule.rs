@@ -41,7 +41,7 @@ impl Emitter<'_, '_> {
     fn apply(&mut self, updates: &[Update], branches_left: &mut usize) {
         let mut groups = self.group(updates, *branches_left > 0);
         for condition in groups.iter().filter_map(|group| group.condition) {
-            self.value(condition);
+            self.keep(condition);
         }
         let mut readers: HashMap<Store, usize> = HashMap::default();
         for group in &mut groups {
@@ -53,7 +53,7 @@ impl Emitter<'_, '_> {
             group.reads.iter().for_each(|(store, _)| *readers.entry(*store).or_default() -= 1);
             for later in &mut groups {
                 for (store, net) in later.reads.extract_if(.., |(store, _)| group.writes(*store)) {
-                    self.value(net);
+                    self.keep(net);
                     *readers.entry(store).or_default() -= 1;
                 }
             }

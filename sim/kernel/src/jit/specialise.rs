@@ -25,13 +25,17 @@ use crate::graph::{BinaryOp, Graph, Net, Op};
 use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
 
 /// What is seen in fewer than one in this many samples is left to the general code.
-const RARE: usize = 400;
+const RARE: usize = 1200;
 /// The nets that all leaves together may hold, which bounds the time to compile them.
-const BUDGET: usize = 12_000;
+const BUDGET: usize = 5000;
+/// The conditions that are tried for each split: those that steer the most.
+const CANDIDATES: usize = 12;
+/// A split must save one operation in this many, to repay the time to compile it.
+const LEAST_GAIN: usize = 16;
 /// What a branch costs, counted in operations.
 const BRANCH_COST: usize = 2;
 /// What it costs on top when it goes its rarer way, which the processor is assumed to mispredict.
-const MISPREDICTION_COST: usize = 20;
+const MISPREDICTION_COST: usize = 50;
 
 /// A place in the decision tree: what is known there, and what is left to do.
 #[derive(Clone)]
@@ -73,7 +77,9 @@ impl Planner<'_> {
                 .into_iter()
                 .rfold(self.grow(path, budget), |plan, (condition, value)| plan.guarded(condition, value));
         }
-        let Some((condition, sides)) = self.best_split(&path, budget) else { return Plan::Clock(path.edge) };
+        let Some((condition, sides)) = self.best_split(&path, budget) else {
+            return Plan::Clock(path.edge);
+        };
         let [set, clear] = sides.map(|side| {
             let share = budget * side.samples.count() / path.samples.count();
             Box::new(self.grow(side, share))
@@ -148,22 +154,9 @@ impl Planner<'_> {
         guards
     }
 
-    /// The fan-in cone of `roots`: they and all nets that they depend on, without the constants.
-    fn cone(&self, roots: impl Iterator<Item = Net>) -> Vec<Net> {
-        let (mut pending, mut seen, mut nets): (Vec<Net>, _, _) =
-            (roots.collect(), vec![false; self.graph.len()], vec![]);
-        while let Some(net) = pending.pop() {
-            if !std::mem::replace(&mut seen[net.index()], true) && self.graph.as_constant(net).is_none() {
-                nets.push(net);
-                pending.extend(self.graph.op(net).operands());
-            }
-        }
-        nets
-    }
-
     /// An estimate of the operations in one cycle on this path: its nets and its stores.
     fn size(&self, path: &Path) -> usize {
-        self.cone(path.edge.roots().chain(path.tests.iter().copied())).len() + path.edge.roots().count()
+        self.graph.cone(path.edge.roots().chain(path.tests.iter().copied())).len() + path.edge.roots().count()
     }
 
     /// The mux condition or write enable whose test saves most work over all samples, with the paths
@@ -173,16 +166,18 @@ impl Planner<'_> {
         if 2 * size > budget {
             return None;
         }
-        let choosers = self.cone(path.edge.roots()).into_iter().filter_map(|net| match self.graph.op(net) {
+        let choosers = self.graph.cone(path.edge.roots()).into_iter().filter_map(|net| match self.graph.op(net) {
             Op::Mux(condition, ..) => Some(condition),
             _ => None,
         });
         let enables = path.edge.updates.iter().filter(|update| !update.operands.is_empty()).map(|update| update.net);
+        let mut uses: HashMap<Net, usize> = HashMap::default();
+        choosers.chain(enables).for_each(|net| *uses.entry(net).or_default() += 1);
         let mut candidates: Vec<Net> =
-            choosers.chain(enables).filter(|&net| self.graph.as_constant(net).is_none()).collect();
-        candidates.sort();
-        candidates.dedup();
-        let (mut best, mut lowest) = (None, size.saturating_sub(BRANCH_COST) * total);
+            uses.keys().copied().filter(|&net| self.samples(path, net, true).is_some()).collect();
+        candidates.sort_by_key(|net| (std::cmp::Reverse(uses[net]), *net));
+        candidates.truncate(CANDIDATES);
+        let (mut best, mut lowest) = (None, size.saturating_sub(BRANCH_COST + size / LEAST_GAIN) * total);
         for condition in candidates {
             let sides = [true, false].map(|value| self.assume(path, &[(condition, value)]));
             let counts = [0, 1].map(|side| sides[side].samples.count());

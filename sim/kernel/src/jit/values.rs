@@ -1,27 +1,28 @@
-//! Generates the combinational logic. A net's code is emitted where the net is first needed, so logic
-//! that only an untaken branch needs is never run.
-//!
-//! The invariant: the value of a net has no bit set above the net's width, provided that the same
-//! holds for its operands and for the state. Memory addresses rest on this; see [`super::check`].
+//! Decides where the combinational logic is generated. A net's code is emitted where the net is first
+//! needed, so logic that only an untaken branch needs is never run.
 
 use super::layout::Layout;
+use super::operators::Word;
 use crate::graph::{BinaryOp, Graph, Net, Op, mask};
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Type, Value, types};
+use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use cranelift_frontend::FunctionBuilder;
 use rustc_hash::FxHashSet;
 
 /// A mux whose arms need more operations than this becomes a branch; a cheaper one, a conditional move.
-const SELECT_LIMIT: usize = 8;
+const SELECT_LIMIT: usize = 6;
 
 /// Builds a function, and tracks what is known at the point that it has reached.
 pub(super) struct Emitter<'a, 'f> {
     pub builder: FunctionBuilder<'f>,
     pub graph: &'a Graph,
-    layout: &'a Layout,
-    state: Value,
+    pub layout: &'a Layout,
+    pub state: Value,
+    /// The last product of an address and a factor, and the block that has it.
+    pub last_scaled: Option<((Option<Block>, Net, usize), Value)>,
+    /// How many nets, tests and stores need each net.
+    users: Vec<u32>,
     /// What has been computed on every path to this point.
-    values: Vec<Option<Value>>,
+    values: Vec<Option<Word>>,
     /// The *facts*: values of one-bit nets that follow from the enclosing branches. Inside `if a & b`, both are 1.
     facts: Vec<Option<bool>>,
     /// What to forget when a branch ends: an entry of `facts` if the flag is set, else of `values`.
@@ -32,15 +33,18 @@ pub(super) struct Emitter<'a, 'f> {
 }
 
 impl<'a, 'f> Emitter<'a, 'f> {
-    pub fn new(builder: FunctionBuilder<'f>, graph: &'a Graph, layout: &'a Layout, state: Value) -> Self {
-        let nets = graph.len();
+    pub fn new(
+        builder: FunctionBuilder<'f>,
+        graph: &'a Graph,
+        layout: &'a Layout,
+        state: Value,
+        roots: Vec<Net>,
+    ) -> Self {
+        let (nets, mut users) = (graph.len(), vec![0; graph.len()]);
+        let operands = graph.cone(roots.iter().copied()).into_iter().flat_map(|net| graph.op(net).operands());
+        operands.chain(roots).for_each(|net| users[net.index()] += 1);
         let (values, facts, marks) = (vec![None; nets], vec![None; nets], vec![0; nets]);
-        Self { builder, graph, layout, state, values, facts, undo: vec![], marks, walk: 0 }
-    }
-
-    /// One-bit nets are bytes, as compares give them; all others are zero-extended to 64 bits.
-    fn type_of(&self, net: Net) -> Type {
-        if self.graph.width(net) == 1 { types::I8 } else { types::I64 }
+        Self { builder, graph, layout, state, last_scaled: None, users, values, facts, undo: vec![], marks, walk: 0 }
     }
 
     /// The value of a one-bit net, if it is a constant or the enclosing branches decide it.
@@ -177,84 +181,71 @@ impl<'a, 'f> Emitter<'a, 'f> {
 
     /// The value of a net, whose code is emitted here unless every path to this point has it already.
     pub fn value(&mut self, net: Net) -> Value {
+        self.word(net).value
+    }
+
+    /// The same, and it stays at hand even if it is a register that is about to be overwritten.
+    pub fn keep(&mut self, net: Net) -> Value {
+        let word = self.word(net);
+        self.remember(net, word);
+        word.value
+    }
+
+    fn remember(&mut self, net: Net, word: Word) {
+        if self.values[net.index()].replace(word).is_none() {
+            self.undo.push((net, false));
+        }
+    }
+
+    pub(super) fn word(&mut self, net: Net) -> Word {
         if let Some(known) = self.decided(net) {
-            return self.builder.ins().iconst(types::I8, i64::from(known));
+            return Word { value: self.builder.ins().iconst(types::I8, i64::from(known)), ones: 1 };
         }
-        if let Some(value) = self.values[net.index()] {
-            return value;
+        if let Some(word) = self.values[net.index()] {
+            return word;
         }
-        // A constant is cheaper to make again than to keep in a register.
-        if self.graph.as_constant(net).is_some() {
-            return self.compute(net);
-        }
-        let value = match self.resolve(net) {
+        let word = match self.resolve(net) {
             same if same == net => self.compute(net),
-            other => self.value(other),
+            other => self.word(other),
         };
-        self.values[net.index()] = Some(value);
-        self.undo.push((net, false));
-        value
-    }
-
-    /// The value of a net as 64 bits, even if it is a one-bit net.
-    fn wide(&mut self, net: Net) -> Value {
-        let value = self.value(net);
-        if self.type_of(net) == types::I64 { value } else { self.builder.ins().uextend(types::I64, value) }
-    }
-
-    /// Cuts a 64-bit result down to the width and type of `net`.
-    fn narrow(&mut self, value: Value, net: Net) -> Value {
-        let width = self.graph.width(net);
-        let ones = self.builder.ins().iconst(types::I64, mask(width) as i64);
-        let value = match width {
-            64 => value,
-            32 => {
-                let low = self.builder.ins().ireduce(types::I32, value);
-                self.builder.ins().uextend(types::I64, low)
-            }
-            _ => self.builder.ins().band(value, ones),
-        };
-        if width == 1 { self.builder.ins().ireduce(types::I8, value) } else { value }
-    }
-
-    fn compute(&mut self, net: Net) -> Value {
-        let (graph, kind) = (self.graph, self.type_of(net));
-        match graph.op(net) {
-            Op::Const(value) => self.builder.ins().iconst(kind, value as i64),
-            Op::Leaf(register) => {
-                self.builder.ins().load(kind, MemFlagsData::trusted(), self.state, 8 * register as i32)
-            }
-            Op::Read { memory, address } => {
-                let (row, offset, word) = self.row(memory, address);
-                let value = self.builder.ins().load(word, MemFlagsData::trusted(), row, offset);
-                if word == kind { value } else { self.builder.ins().uextend(kind, value) }
-            }
-            Op::Not(a) => {
-                let (a, ones) = (self.value(a), self.builder.ins().iconst(kind, mask(graph.width(net)) as i64));
-                self.builder.ins().bxor(a, ones)
-            }
-            Op::Parity(a) => {
-                let a = self.wide(a);
-                let ones = self.builder.ins().popcnt(a);
-                self.narrow(ones, net)
-            }
-            Op::Resize(a) => {
-                let value = self.wide(a);
-                if graph.width(a) < graph.width(net) { value } else { self.narrow(value, net) }
-            }
-            Op::Binary(op, a, b) => self.binary(net, op, a, b),
-            Op::Mux(condition, set, clear) => {
-                let test = self.value(condition);
-                self.compute_shared(set, clear);
-                if self.missing([set, clear]).len() > SELECT_LIMIT {
-                    let merged =
-                        self.branch(condition, |this, is_set| Some(this.value(if is_set { set } else { clear })));
-                    return merged.expect("both sides give a value");
-                }
-                let (set, clear) = (self.value(set), self.value(clear));
-                self.builder.ins().select(test, set, clear)
-            }
+        let word = self.cut(word, net);
+        // A constant or a register is cheaper to fetch again than to hold, which would end in a spill.
+        if !matches!(self.graph.op(net), Op::Const(_) | Op::Leaf(_)) {
+            self.remember(net, word);
         }
+        word
+    }
+
+    /// A word whose low bits are the net's. Higher bits are left as they fall, if nothing else needs the net.
+    pub(super) fn loose(&mut self, net: Net) -> Word {
+        let is_new = self.graph.width(net) > 1 && !self.is_computed(net) && self.resolve(net) == net;
+        if is_new && self.users[net.index()] == 1 { self.compute(net) } else { self.word(net) }
+    }
+
+    /// `condition ? set : clear`, by a branch if that spares much work.
+    pub(super) fn choose(&mut self, condition: Net, set: Net, clear: Net) -> Word {
+        let (test, ones) = (self.value(condition), mask(self.graph.width(set)));
+        self.compute_shared(set, clear);
+        if self.missing([set, clear]).len() > SELECT_LIMIT {
+            let merged = self.branch(condition, |this, is_set| Some(this.value(if is_set { set } else { clear })));
+            return Word { value: merged.expect("both sides give a value"), ones };
+        }
+        let known = [set, clear].map(|arm| self.decided(arm));
+        let (set, clear) = (self.loose(set), self.loose(clear));
+        let inverse = |this: &mut Self| {
+            let one = this.builder.ins().iconst(types::I8, 1);
+            this.builder.ins().bxor(test, one)
+        };
+        let value = match known {
+            [_, Some(false)] => self.builder.ins().band(test, set.value),
+            [Some(true), _] => self.builder.ins().bor(test, clear.value),
+            [Some(false), _] => {
+                let inverse = inverse(self);
+                self.builder.ins().band(inverse, clear.value)
+            }
+            _ => self.builder.ins().select(test, set.value, clear.value),
+        };
+        Word { value, ones: set.ones | clear.ones }
     }
 
     /// Computes any large part that two arms have in common. Each side of a branch would otherwise
@@ -270,75 +261,6 @@ impl<'a, 'f> Emitter<'a, 'f> {
             for net in edge {
                 self.value(net);
             }
-        }
-    }
-
-    fn binary(&mut self, net: Net, op: BinaryOp, a: Net, b: Net) -> Value {
-        let graph = self.graph;
-        // These cannot set a bit above the width, so their results need no mask.
-        let is_exact = matches!(op, BinaryOp::And | BinaryOp::Or | BinaryOp::Xor | BinaryOp::Eq | BinaryOp::Lt);
-        let (x, y) = if is_exact { (self.value(a), self.value(b)) } else { (self.wide(a), self.wide(b)) };
-        let ins = self.builder.ins();
-        let mut result = match op {
-            BinaryOp::And => ins.band(x, y),
-            BinaryOp::Or => ins.bor(x, y),
-            BinaryOp::Xor => ins.bxor(x, y),
-            BinaryOp::Eq => ins.icmp(IntCC::Equal, x, y),
-            BinaryOp::Lt => ins.icmp(IntCC::UnsignedLessThan, x, y),
-            BinaryOp::Add => ins.iadd(x, y),
-            BinaryOp::Sub => ins.isub(x, y),
-            BinaryOp::Mul => ins.imul(x, y),
-            BinaryOp::Shl => ins.ishl(x, y),
-            BinaryOp::Shr => ins.ushr(x, y),
-        };
-        // The processor takes a shift distance modulo 64; hardware shifts everything out.
-        if matches!(op, BinaryOp::Shl | BinaryOp::Shr) && graph.width(b) > 6 && graph.as_constant(b).is_none() {
-            let [limit, zero] = [64, 0].map(|value| self.builder.ins().iconst(types::I64, value));
-            let in_range = self.builder.ins().icmp(IntCC::UnsignedLessThan, y, limit);
-            result = self.builder.ins().select(in_range, result, zero);
-        }
-        if is_exact || (op == BinaryOp::Shr && graph.width(net) > 1) { result } else { self.narrow(result, net) }
-    }
-
-    /// The base and offset of a memory's row, and the type of its words.
-    fn row(&mut self, memory: usize, address: Net) -> (Value, i32, Type) {
-        let region = self.layout.memories[memory];
-        let address = self.wide(address);
-        let distance = if region.row_bytes.is_power_of_two() {
-            let shift = self.builder.ins().iconst(types::I64, region.row_bytes.ilog2() as i64);
-            self.builder.ins().ishl(address, shift)
-        } else {
-            let stride = self.builder.ins().iconst(types::I64, region.row_bytes as i64);
-            self.builder.ins().imul(address, stride)
-        };
-        let word = Type::int_with_byte_size(region.word_bytes as u16).expect("a word has 1, 2, 4 or 8 bytes");
-        (self.builder.ins().iadd(self.state, distance), region.offset as i32, word)
-    }
-
-    pub fn store_register(&mut self, register: usize, net: Net) {
-        let value = self.value(net);
-        self.builder.ins().store(MemFlagsData::trusted(), value, self.state, 8 * register as i32);
-    }
-
-    pub fn store_row(&mut self, memory: usize, address: Net, words: &[Net]) {
-        // A later word may read this same memory, and must not see the first word's store.
-        for net in self.missing(words[1..].iter().copied()) {
-            if matches!(self.graph.op(net), Op::Read { memory: read, .. } if read == memory) {
-                self.value(net);
-            }
-        }
-        let (row, offset, kind) = self.row(memory, address);
-        for (index, &word) in words.iter().enumerate() {
-            let mut value = self.value(word);
-            if self.type_of(word) != kind {
-                value = self.builder.ins().ireduce(kind, value);
-            }
-            self.builder.ins().store(
-                MemFlagsData::trusted(),
-                value,
-                row,
-                offset + (index as u32 * kind.bytes()) as i32,
-            );
         }
     }
 }

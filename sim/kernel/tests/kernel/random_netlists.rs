@@ -32,6 +32,7 @@ struct Memory {
     /// Enable, address and the words of a row.
     write: (usize, usize, Vec<usize>),
     rows: Vec<Vec<u64>>,
+    may_interleave: bool,
 }
 
 /// One circuit twice: as a netlist, and as a list of nodes with the interpreter's state.
@@ -147,6 +148,18 @@ impl Circuit {
         }
     }
 
+    /// Whether two fields of a word, which may overlap, each equal a value: what a way of a hash bucket asks.
+    fn compare_fields(&mut self, random: &mut Random) -> usize {
+        let word = self.with_constant(Shr, 0, 40);
+        let [first, second] = [(); 2].map(|()| {
+            let width = random.random_range(1..3);
+            let shifted = self.with_constant(Shr, word, random.random_range(0..5));
+            let (field, value) = (self.add(Node::Resize(shifted), width), self.operand(random, width));
+            self.add(Node::Binary(Eq, field, value), 1)
+        });
+        self.add(Node::Binary(And, first, second), 1)
+    }
+
     /// Register 0 is a random number generator, which keeps the circuit busy. Registers 1 and 2
     /// change only when the host sets them, which gives specialisation steady conditions.
     fn random(random: &mut Random) -> Self {
@@ -163,17 +176,29 @@ impl Circuit {
             this.with_constant(Lt, 0, u64::MAX >> random.random_range(1..11));
             this.with_constant(Eq, 2, random.random_range(0..4));
         }
-        for _ in 0..random.random_range(1..4) {
-            let (address_bits, width, words) =
-                (random.random_range(1..5), any_width(random), random.random_range(1..4));
+        let is_banked = random.random_ratio(1, 3);
+        for _ in 0..random.random_range(1..4) + usize::from(is_banked) {
+            let (address_bits, words) =
+                if is_banked { (3, 1) } else { (random.random_range(1..5), random.random_range(1..4)) };
+            let width = any_width(random);
             let (id, rows) = (this.netlist.memory(address_bits, width, words), vec![vec![0; words]; 1 << address_bits]);
-            this.memories.push(Memory { id, width, write: (0, 0, vec![0; words]), rows });
+            this.memories.push(Memory { id, width, write: (0, 0, vec![0; words]), rows, may_interleave: is_banked });
         }
         (0..random.random_range(20..90)).for_each(|_| this.add_operator(random));
+        let address = this.any_node(random);
+        for memory in (0..this.memories.len()).filter(|_| is_banked) {
+            this.netlist.interleave(this.memories[memory].id);
+            this.add(Node::Read(memory, address), this.memories[memory].width);
+        }
 
         let conditions = [(); 6].map(|()| this.operand(random, 1));
         for register in 3..this.registers.len() {
             this.registers[register].next = this.next_value(random, this.registers[register].node, &conditions, 3);
+        }
+        for _ in 0..3 {
+            let matches = this.compare_fields(random);
+            this.add(Node::Register(this.registers.len()), 1);
+            this.registers.last_mut().unwrap().next = matches;
         }
         for register in &this.registers {
             this.netlist.set_next(register.id, this.net(register.next));
@@ -254,11 +279,11 @@ impl Circuit {
         for Register { id, value, .. } in &self.registers {
             assert_eq!(machine.get(*id), *value, "seed {seed}: {id:?}");
         }
-        for Memory { id, width, rows, .. } in &self.memories {
+        for Memory { id, width, rows, may_interleave, .. } in &self.memories {
             for (address, row) in rows.iter().enumerate() {
                 assert_eq!(machine.word(*id, address), row[0], "seed {seed}: {id:?}, row {address}");
             }
-            if *width > 32 {
+            if *width > 32 && !may_interleave {
                 assert_eq!(machine.words(*id), rows.concat(), "seed {seed}: {id:?}");
             }
         }
@@ -291,10 +316,13 @@ fn specialised_code_matches_the_interpreter() {
     let (mut specialised, mut handed_back) = (0, 0);
     for seed in 0..60 {
         let (mut circuit, mut machine, mut random) = compiled(seed);
-        let mut cycles = 0;
+        let (mut cycles, is_aside) = (0, seed % 4 == 0);
+        if is_aside {
+            machine.compile_aside();
+        }
         while machine.specialised_cycles() == 0 {
             cycles += circuit.compare(&mut machine, 500, seed);
-            assert!(cycles < 200_000, "seed {seed}: no specialised code ran");
+            assert!(cycles < if is_aside { 100_000_000 } else { 400_000 }, "seed {seed}: no specialised code ran");
         }
         // First in the conditions that were profiled, and then in others, where guards fail.
         for round in 0..1500 {

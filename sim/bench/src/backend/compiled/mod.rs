@@ -87,6 +87,7 @@ impl Compiled {
             "m_axis_tready" => Some(stimulus.sink_ready),
             _ => None,
         })?;
+        instance.memories.values().for_each(|&ram| netlist.interleave(ram));
         let (net, ports) = (|signal: SignalId| instance.nets[signal], circuit.ports);
         let stop = ends.connect(netlist, &stimulus, [ports.s_ready, ports.m_valid, ports.m_last].map(net), plan);
 
@@ -111,6 +112,9 @@ impl Compiled {
         let mut machine = Machine::compile(netlist, stop)?;
         if plan.is_varied {
             machine.be_patient();
+        }
+        if plan.has_spare_core {
+            machine.compile_aside();
         }
         Ok(Self { machine, reset: instance.registers[&ports.reset], instance, ends, tracing, taps, sums, histograms })
     }

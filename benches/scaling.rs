@@ -6,7 +6,7 @@
 
 mod support;
 
-use support::{LZWSIM, run, stimulus};
+use support::{LZWSIM, inputs, run};
 
 const ROUNDS: usize = 2;
 const SIZES: [usize; 2] = [10_000_000, 100_000_000];
@@ -20,7 +20,10 @@ const CODERS: [(&str, &str); 6] = [
 ];
 
 fn main() {
-    let (folder, bytes) = (tempfile::tempdir().expect("a temporary folder"), stimulus());
+    let (folder, bytes) = (
+        tempfile::tempdir().expect("a temporary folder"),
+        Vec::from_iter(inputs().into_iter().flat_map(|(_, bytes)| bytes)),
+    );
     let folder = folder.path();
     // The larger input is the smaller one ten times, so both are the same mix.
     let small: Vec<u8> = bytes.iter().copied().cycle().take(SIZES[0]).collect();

@@ -1,124 +1,126 @@
-//! Times the back ends side by side on the same design and stimulus. docs/figures.md has the method.
+//! Times the kernel beside Verilator and CXXRTL, on the same designs and input. docs/figures.md has the method.
 //!
 //! ```text
-//! cargo bench --bench speed -- [FILE...]
+//! cargo bench --bench speed -- [FILE or FOLDER...]
 //! ```
 
 mod support;
 
-use std::path::Path;
-use support::{LZWSIM, run, stimulus};
+use std::path::{Path, PathBuf};
+use support::{LZWSIM, inputs, run};
 
 const ROUNDS: usize = 5;
 const NATIVE_HEADER: usize = 44;
+/// The most of an input that is sent: in all, and to a traced run.
+const MOST_BYTES: [usize; 2] = [4 << 20, 150_000];
 
-/// The inputs, and how many bytes each has: slow runs get only the start of the file.
-const WHOLE: &str = "whole";
-const TRACED: (&str, usize) = ("traced", 150_000);
-const SHORT: (&str, usize) = ("short", 3000);
+/// (title, command, flags, bytes of a beat in and out)
+const SUBJECTS: [(&str, &str, &str, [usize; 2]); 6] = [
+    ("`tree`", "encode", "--engine tree", [1, 4]),
+    ("`wide`", "encode", "--engine wide", [1, 4]),
+    ("`hash`", "encode", "--engine hash", [1, 4]),
+    ("decoder", "decode", "", [4, 1]),
+    ("`hash`, stride 4", "encode", "--engine hash --stride 4", [4, 4]),
+    ("decoder, stride 8", "decode", "--stride 8", [4, 8]),
+];
 
-struct Subject<'a> {
-    folder: &'a Path,
-    /// `encode` or `decode`.
-    command: &'a str,
-    engine: &'a str,
+/// (title, the row that it is held against)
+const ROWS: [(&str, usize); 8] = [
+    ("**Verilator**", 0),
+    ("CXXRTL", 0),
+    ("unchecked", 0),
+    ("the same, by processor time", 0),
+    ("every check on", 0),
+    ("the same, by processor time", 0),
+    ("**Verilator, `--trace`**", 6),
+    ("checked, all signals to VCD", 6),
+];
+
+struct Subject {
+    folder: PathBuf,
+    command: &'static str,
+    flags: &'static str,
+    beat_bytes: [usize; 2],
 }
 
-impl Subject<'_> {
-    /// (cycles, seconds)
-    fn lzwsim(&self, input: &str, flags: &str) -> (u64, f64) {
-        let Self { command, engine, .. } = self;
-        let arguments = format!("{command} {input}.{command} --engine {engine} --json - {flags}");
-        let report: serde_json::Value = serde_json::from_str(&run(self.folder, LZWSIM, &arguments)).expect("a report");
-        (report["cycles"].as_u64().expect("cycles"), report["sim_seconds"].as_f64().expect("seconds"))
+/// Cycles, and the seconds that they took.
+type Timed = (u64, f64);
+
+impl Subject {
+    fn build(folder: PathBuf, command: &'static str, flags: &'static str, beat_bytes: [usize; 2]) -> Self {
+        std::fs::create_dir_all(&folder).expect("room for a folder");
+        run(&folder, LZWSIM, &format!("verilog -o . {flags}"));
+        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers/build.sh");
+        run(&folder, &script.to_string_lossy(), &format!("lzw_{command}r {} {}", beat_bytes[0], beat_bytes[1]));
+        Self { folder, command, flags, beat_bytes }
     }
 
-    fn build_standalone(&self, name: &str, flags: &str) {
-        run(self.folder, LZWSIM, &format!("verilog -o . --engine {}", self.engine));
-        let options = "-O3 --x-assign fast --x-initial fast -CFLAGS -flto -CFLAGS -march=native -LDFLAGS -flto \
-                       -MAKEFLAGS OPT_FAST=-O3 -MAKEFLAGS OPT_GLOBAL=-O3";
-        let (main, core) = (self.folder.join("standalone.cpp"), format!("lzw_{}r.v", self.command));
-        run(
-            self.folder,
-            "verilator",
-            &format!(
-                "--cc --exe --build -j 2 {options} {flags} --prefix Vcore --Mdir {name} {} {core}",
-                main.display()
-            ),
-        );
+    /// Writes the input for lzwsim and for the peers. Returns its size on the bus, and the sum of the beats out.
+    fn prepare(&self, plain: &[u8]) -> (usize, u64) {
+        std::fs::write(self.folder.join("encode"), plain).expect("room for a file");
+        run(&self.folder, LZWSIM, "encode encode -o decode --engine hash");
+        let packed = std::fs::read(self.folder.join("decode")).expect("the file just written");
+        let [input, output] = if self.command == "encode" {
+            [plain, &packed[NATIVE_HEADER..]]
+        } else {
+            [&packed[NATIVE_HEADER..], plain]
+        };
+        let word = |beat: &[u8]| beat.iter().rfold(0_u64, |word, &byte| word << 8 | u64::from(byte));
+        let text: String = input.chunks(self.beat_bytes[0]).map(|beat| format!("{:x}\n", word(beat))).collect();
+        std::fs::write(self.folder.join("input.hex"), text).expect("room for a file");
+        (input.len(), output.chunks(self.beat_bytes[1]).map(word).fold(0, u64::wrapping_add))
     }
 
-    fn standalone(&self, name: &str, input: &str) -> (u64, f64) {
-        let skip = if self.command == "decode" { NATIVE_HEADER } else { 0 };
-        let program = self.folder.join(name).join("Vcore").display().to_string();
-        let line = run(self.folder, &program, &format!("{input}.{} {skip} theirs.vcd", self.command));
-        let (cycles, seconds) = line.trim().split_once(' ').expect("two numbers");
-        (cycles.parse().expect("cycles"), seconds.parse().expect("seconds"))
+    fn peer(&self, program: &str, (size, sum): (usize, u64)) -> Timed {
+        let line = run(&self.folder, &self.folder.join(program).to_string_lossy(), &format!("+size={size}"));
+        let fields: Vec<&str> = line.split_whitespace().collect();
+        assert_eq!(fields[2], sum.to_string(), "{program} gave other bytes");
+        (fields[0].parse().expect("cycles"), fields[1].parse().expect("seconds"))
+    }
+
+    /// By the clock on the wall, and by processor time.
+    fn lzwsim(&self, more: &str) -> [Timed; 2] {
+        let Self { command, flags, .. } = self;
+        let report = run(&self.folder, LZWSIM, &format!("{command} {command} {flags} --json - {more}"));
+        let report: serde_json::Value = serde_json::from_str(&report).expect("a report");
+        ["sim_seconds", "sim_cpu_seconds"]
+            .map(|time| (report["cycles"].as_u64().expect("cycles"), report[time].as_f64().expect("seconds")))
     }
 
     /// Mcycles/s of each row of the table, from its best round.
-    fn measure(&self) -> [f64; 8] {
-        self.build_standalone("plain", "");
-        self.build_standalone("tracing", "--trace");
-        let mut best = [0.0_f64; 8];
-        for _ in 0..ROUNDS {
-            let round = [
-                self.standalone("plain", WHOLE),
-                self.lzwsim(WHOLE, "--no-check"),
-                self.lzwsim(WHOLE, ""),
-                self.lzwsim(WHOLE, "--no-check --backend verilator"),
-                self.lzwsim(SHORT.0, "--no-check --backend rust-hdl"),
-                self.lzwsim(SHORT.0, "--no-check --backend icarus"),
-                self.standalone("tracing", TRACED.0),
-                self.lzwsim(TRACED.0, "--vcd ours.vcd --trace-limit 100G"),
-            ];
-            for pair in [[0, 1], [1, 2], [2, 3], [4, 5], [6, 7]] {
-                assert_eq!(round[pair[0]].0, round[pair[1]].0, "rows {pair:?} took different cycles");
-            }
-            best = std::array::from_fn(|row| best[row].max(round[row].0 as f64 / round[row].1 / 1e6));
-        }
-        best
+    fn measure(&self, plain: &[u8]) -> Vec<f64> {
+        let best = |round: &dyn Fn() -> Vec<Timed>| {
+            let rounds: Vec<_> = (0..ROUNDS).map(|_| round()).collect();
+            assert!(rounds.concat().iter().all(|run| run.0 == rounds[0][0].0), "the cycles differ: {rounds:?}");
+            let rate =
+                |row: usize| rounds.iter().map(|round| round[row].0 as f64 / round[row].1 / 1e6).fold(0.0, f64::max);
+            (0..rounds[0].len()).map(rate).collect::<Vec<_>>()
+        };
+        let input = self.prepare(&plain[..plain.len().min(MOST_BYTES[0])]);
+        // CXXRTL is slow to load, and far behind, so one round serves.
+        let cxxrtl = self.peer("cxxrtl", input);
+        let whole =
+            best(&|| [[self.peer("verilator", input), cxxrtl], self.lzwsim("--no-check"), self.lzwsim("")].concat());
+        let input = self.prepare(&plain[..plain.len().min(MOST_BYTES[1])]);
+        [whole, best(&|| vec![self.peer("tracing", input), self.lzwsim("--vcd ours.vcd --trace-limit 100G")[0]])]
+            .concat()
     }
 }
 
 fn main() {
-    let (folder, bytes) = (tempfile::tempdir().expect("a temporary folder"), stimulus());
-    let folder = folder.path();
-    std::fs::write(folder.join("standalone.cpp"), include_str!("standalone.cpp")).expect("room for a file");
-    for (name, len) in [(WHOLE, usize::MAX), TRACED, SHORT] {
-        std::fs::write(folder.join(format!("{name}.encode")), &bytes[..len.min(bytes.len())]).expect("room for a file");
-        run(folder, LZWSIM, &format!("encode {name}.encode -o {name}.decode"));
-    }
-    let subjects = [
-        ("tree encoder", "encode", "tree"),
-        ("decoder", "decode", "tree"),
-        ("wide encoder", "encode", "wide"),
-        ("hash encoder", "encode", "hash"),
-    ];
-    let columns = subjects.map(|(_, command, engine)| Subject { folder, command, engine }.measure());
-
-    println!(
-        "Mcycles/s, and the ratio to the Verilator row above; {} bytes; {}",
-        bytes.len(),
-        run(folder, "verilator", "--version")
-    );
-    println!("| |{}", subjects.map(|(title, ..)| format!(" {title} |")).concat());
-    println!("|---|{}", "---|".repeat(subjects.len()));
-    let rows = [
-        ("**Verilator alone**", 0),
-        ("`compiled`, unchecked", 0),
-        ("`compiled`, every check on", 0),
-        ("`verilator`, unchecked", 0),
-        ("`rust-hdl`, unchecked", 0),
-        ("`icarus`, unchecked", 0),
-        ("**Verilator alone, `--trace`**", 6),
-        ("`compiled`, checked, all signals to VCD", 6),
-    ];
-    for (row, (title, yardstick)) in rows.into_iter().enumerate() {
-        let cell = |rates: [f64; 8]| match rates[row] / rates[yardstick] {
-            ratio if ratio < 0.1 => format!(" {:.3} (1/{:.0}) |", rates[row], 1.0 / ratio),
-            ratio => format!(" {:.2} ({ratio:.2}×) |", rates[row]),
-        };
-        println!("| {title} |{}", columns.map(cell).concat());
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let build = |(index, &(_, command, flags, beats)): (usize, &(_, _, _, _))| {
+        Subject::build(folder.path().join(index.to_string()), command, flags, beats)
+    };
+    let subjects: Vec<Subject> = SUBJECTS.iter().enumerate().map(build).collect();
+    println!("Mcycles/s, and the ratio to the Verilator row above. {}", run(folder.path(), "verilator", "--version"));
+    for (name, bytes) in inputs() {
+        let columns: Vec<_> = subjects.iter().map(|subject| subject.measure(&bytes)).collect();
+        println!("\n| {name}, {} bytes |{}", bytes.len(), SUBJECTS.map(|(title, ..)| format!(" {title} |")).concat());
+        println!("|---|{}", "---|".repeat(SUBJECTS.len()));
+        for (row, (title, yardstick)) in ROWS.into_iter().enumerate() {
+            let cell = |rates: &Vec<f64>| format!(" {:.1} ({:.2}×) |", rates[row], rates[row] / rates[yardstick]);
+            println!("| {title} |{}", columns.iter().map(cell).collect::<String>());
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! What the benchmarks share.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub const LZWSIM: &str = env!("CARGO_BIN_EXE_lzwsim");
@@ -12,19 +12,22 @@ pub fn run(folder: &Path, program: &str, arguments: &str) -> String {
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
-/// The files given; with none, this project's own sources, which are real text at least.
-pub fn stimulus() -> Vec<u8> {
-    let mut files: Vec<_> = std::env::args_os().skip(1).filter(|argument| argument != "--bench").collect();
-    if files.is_empty() {
-        files = ["rtl/src", "sim", "docs"]
-            .repeat(4)
-            .iter()
-            .map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).into())
-            .collect();
+fn joined(paths: &[PathBuf]) -> Vec<u8> {
+    let entries = paths.iter().flat_map(|path| walkdir::WalkDir::new(path).sort_by_file_name());
+    let files = entries.map(|entry| entry.expect("a file").into_path()).filter(|path| path.is_file());
+    files.flat_map(|path| std::fs::read(path).expect("a readable file")).collect()
+}
+
+/// The name and the bytes of each argument, with a folder's files joined. With none, this project's
+/// own sources, which are real text at least.
+pub fn inputs() -> Vec<(String, Vec<u8>)> {
+    let given: Vec<PathBuf> = std::env::args_os().skip(1).filter(|word| word != "--bench").map(Into::into).collect();
+    if given.is_empty() {
+        let own = ["rtl/src", "sim", "docs"].map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
+        return vec![("sources".to_owned(), joined(&own).repeat(2))];
     }
-    let paths = files
-        .iter()
-        .flat_map(|path| walkdir::WalkDir::new(path).sort_by_file_name())
-        .map(|entry| entry.expect("a file").into_path());
-    paths.filter(|path| path.is_file()).flat_map(|path| std::fs::read(path).expect("a readable file")).collect()
+    given
+        .into_iter()
+        .map(|path| (path.file_name().unwrap_or_default().display().to_string(), joined(&[path])))
+        .collect()
 }

@@ -1,4 +1,4 @@
-//! The timing diagrams of docs/datasheet.md are drawn from real runs. `LZWSIM_UPDATE=1` draws them again.
+//! The timing diagrams of the manual are drawn from real runs. `LZWSIM_UPDATE=1` draws them again.
 
 use crate::containers::gif;
 use crate::support::*;
@@ -32,20 +32,55 @@ fn timing_diagrams_are_current() {
     let frame = folder.run("encode in -o - --format gif").exits(0).stdout;
     folder.write("two.gif", gif(8, &[(2, 1, &frame), (2, 1, &frame)]));
     folder.write("in", "ababcba");
-    let path = project_file("docs/datasheet.md");
-    let old = std::fs::read_to_string(&path).unwrap();
-    let mut new = old.clone();
-    for (name, arguments, core) in [
+    let diagrams = [
         ("plain", "encode in --engine hash", "encoder"),
         ("stalled", "encode in --engine hash --stall-in 0.3 --stall-out 0.6", "encoder"),
         ("back-to-back", "decode two.gif", "decoder"),
-    ] {
+    ];
+    is_current("docs/datasheet.md", &diagrams.map(|(name, arguments, core)| (name, diagram(&folder, arguments, core))));
+    is_current("docs/engines.md", &[("stride", steps())]);
+}
+
+/// A line for each step of the stride-4 encoder that has four bytes before it.
+fn steps() -> String {
+    let folder = Folder::with("ab".repeat(12));
+    folder.run("encode in --engine hash --stride 4 --vcd w.vcd").exits(0);
+    let mut trace = Trace::open(&folder.path("w.vcd"));
+    let mut of = |name: &str| trace.when("encoder.sequencer.strider.retires", name);
+    let [cycles, bytes] = ["bench.cycle", "encoder.window.front"].map(&mut of);
+    let [anchors, stops, emits, codes] = ["strider.anchor", "strider.stops", "emits_code", "emitted"]
+        .map(|name| of(&format!("encoder.sequencer.{name}")));
+    let line = |step: usize| {
+        let (hits, text) = (stops[step].trailing_zeros().min(4) as usize, bytes[step].to_le_bytes());
+        let answer = |table: usize| match table.cmp(&hits) {
+            std::cmp::Ordering::Less => "hit   ",
+            std::cmp::Ordering::Equal => "miss  ",
+            std::cmp::Ordering::Greater => "      ",
+        };
+        let (answers, text): (String, _) = ((0..4).map(answer).collect(), String::from_utf8_lossy(&text[..4]));
+        let code = if emits[step] == 1 { codes[step].to_string() } else { "-".to_owned() };
+        format!(
+            "{:>5}  {:>6}  {text}        {answers} {code:>5}  {:>11}\n",
+            cycles[step],
+            anchors[step],
+            (hits + 1).min(4)
+        )
+    };
+    let head = "cycle  anchor  next bytes  1     2     3     4      emits  bytes taken\n";
+    (0..cycles.len() - 1).map(line).fold(head.to_owned(), |text, line| text + &line)
+}
+
+/// Each figure must be the text of the page's block of that name.
+fn is_current(page: &str, figures: &[(&str, String)]) {
+    let old = std::fs::read_to_string(project_file(page)).unwrap();
+    let mut new = old.clone();
+    for (name, figure) in figures {
         let fence = format!("```text {name}\n");
         let start = new.find(&fence).unwrap() + fence.len();
-        new.replace_range(start..start + new[start..].find("```").unwrap(), &diagram(&folder, arguments, core));
+        new.replace_range(start..start + new[start..].find("```").unwrap(), figure);
     }
     if std::env::var_os("LZWSIM_UPDATE").is_some() {
-        std::fs::write(path, new).unwrap();
+        std::fs::write(project_file(page), new).unwrap();
     } else {
         assert!(new == old, "run this test with LZWSIM_UPDATE=1");
     }

@@ -133,7 +133,7 @@ fn a_sweep_tracks_a_core_beside_ours() {
     let sweep = |flags: &str| folder.run(&format!("sweep in --engine tree,hash {DECODER} --junit j.xml {flags}"));
     sweep("--json base.jsonl --html r.html --csv r.csv").exits(0).says("(tree, gif_decoder)");
     assert!(folder.read_text("base.jsonl").lines().count() == 3 && folder.read_text("r.html").contains("gif_decoder"));
-    assert!(folder.read_text("r.csv").trim_end().ends_with(",gif_decoder"));
+    assert!(folder.read_text("r.csv").lines().last().unwrap().contains(",gif_decoder"));
     sweep("--baseline base.jsonl").exits(0);
     // It then takes a code only in every other clock.
     folder.edit(

@@ -121,6 +121,8 @@ fn each_command_refuses_a_stride_that_no_core_gets_and_says_what_each_got() {
         .says("the encoder has stride 4, and the decoder stride 8");
     assert!(folder.read_text("lzw_encoder.v").contains("[31:0] s_axis_tdata"));
     assert!(folder.read_text("lzw_decoder.v").contains("[63:0] m_axis_tdata"));
+    let datasheet = folder.read_text("lzw.md");
+    assert!(datasheet.contains("| a step of a stride encoder") && !datasheet.contains("| a look-up of a one-byte"));
     folder.run("sweep in --engine tree,hash --stride 1,8 --line-rate=false,true --csv points.csv").exits(0);
     let table = folder.read_text("points.csv");
     assert!(

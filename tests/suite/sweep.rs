@@ -93,31 +93,47 @@ fn a_baseline_catches_what_got_worse() {
 }
 
 #[test]
-fn the_page_has_every_chart_and_names_stay_text() {
+fn a_baseline_follows_its_files_to_another_folder() {
     let folder = Folder::new();
-    folder.write("=1+1<script>alert(1)&.txt", text(40_000, 1));
-    let core = r#"{"luts": 900, "flip_flops": 1, "block_rams": 2, "fmax_mhz": 70, "ran_out_of": []}"#;
-    let synthesis = r#"{"schema": 1, "part": "p", "tools": [], "coder": "lzw", "engine": "tree", "table_size": 512, "fixed_dialect": false, "block_ram_kbits": 18"#;
-    folder.write("synth", format!("{synthesis}, \"encoder\": {core}}}"));
-    folder.shell("$LZWSIM sweep =* --table-bits 9,10 --engine tree,wide --html page --csv csv --synth synth").exits(0);
-    let page = folder.read_text("page");
-    for words in [
-        "Ratio against table size",
-        "gzip -9",
-        "Search depth",
-        "Cycles against input length",
-        "table resets",
-        "against block RAMs",
-        "against LUTs",
-        "Link speed",
-    ] {
-        assert!(page.contains(words), "{words}");
+    for (name, len) in [("corpus/a/x", 900), ("corpus/b/x", 2000), ("corpus/y", 500)] {
+        folder.write(&format!("first/{name}"), text(len, 1));
+        folder.write(&format!("second/{name}"), text(len, 1));
     }
-    assert!(
-        page.contains("&lt;script&gt;")
-            && !page.contains("<script")
-            && !page.contains(" src=")
-            && !page.contains("NaN")
-    );
-    assert!(folder.read_text("csv").contains("\n./=1+1<script>"));
+    folder
+        .shell("cd first && $LZWSIM sweep corpus/ --json ../near && $LZWSIM sweep $PWD/corpus --json ../far")
+        .exits(0);
+    let sweep =
+        |inputs: &str, old: &str| folder.shell(&format!("cd second && $LZWSIM sweep {inputs} --baseline ../{old}"));
+    for old in ["near", "far"] {
+        for inputs in ["./corpus", "corpus//", "$PWD/corpus", "../first/corpus/."] {
+            sweep(inputs, old).exits(0).says("3 of 3 points");
+        }
+    }
+    // A new file is not taken for an old one of its name.
+    folder.write("second/corpus/c/x", text(4000, 1));
+    sweep("./corpus", "far").exits(0).says("3 of 4 points");
+    sweep("corpus/c", "far").exits(2).says("not among the inputs");
+    folder.write("second/corpus/b/x", text(2100, 1));
+    sweep("./corpus", "far").exits(1).says("corpus/b/x (lzw, tree): bytes out rose");
+}
+
+#[test]
+fn a_baseline_that_can_match_nothing_is_refused_before_the_run() {
+    let folder = folder();
+    folder.run("sweep data --json old").exits(0);
+    let ran = folder.run("sweep data --table-bits 9 --baseline old --json new").exits(2).says("settings");
+    assert!(ran.stdout.is_empty() && !folder.path("new").exists());
+}
+
+#[test]
+fn a_released_baseline_still_loads_merges_and_catches_what_got_worse() {
+    let folder = Folder::new();
+    for name in ["original.txt", "schema-1-sweep.jsonl"] {
+        folder.write(name, std::fs::read(project_file("tests/fixtures").join(name)).unwrap());
+    }
+    let sweep = "sweep ./original.txt --coder lzw,huffman --engine tree,hash --baseline schema-1-sweep.jsonl";
+    folder.run(sweep).exits(0).says("3 of 3 points");
+    folder.run("sweep --merge schema-1-sweep.jsonl --html page --csv csv").exits(0);
+    folder.write("original.txt", folder.read("original.txt").repeat(2));
+    folder.run(sweep).exits(1).says("encoder cycles rose");
 }

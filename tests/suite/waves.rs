@@ -57,6 +57,8 @@ pub fn check_view(folder: &Folder, view: &str, trace: &str) -> usize {
     let names = Trace::open(&folder.path(trace)).names();
     let mut shown = 0;
     for line in folder.read_text(view).lines() {
+        assert!(!line.starts_with("model."), "{line} has no label of its own");
+        let line = line.strip_prefix("+{model ").and_then(|rest| rest.split_once("} ")).map_or(line, |(_, path)| path);
         if let Some((_, file)) = line.split_once(' ').filter(|_| line.starts_with('^')) {
             assert!(folder.read_text(file).starts_with("0 "));
         } else if line.starts_with(char::is_alphabetic) {
@@ -179,4 +181,18 @@ fn the_datasheets_names_for_clock_and_reset_work() {
     folder.run("encode in --inject rst:0@100").exits(1).says("injected   rst:0@100");
     assert_eq!(Trace::open(&folder.path("in.fault.vcd")).when("encoder.rst", "bench.cycle"), [100]);
     folder.run("encode in --inject clk:0@100").exits(2).says("the clock stores no bit");
+}
+
+#[test]
+fn a_quote_or_a_line_break_in_a_name_stays_out_of_the_view() {
+    let folder = Folder::with(EXAMPLE);
+    for _ in 0..2 {
+        Folder::execute(folder.command(LZWSIM).args(["encode", "in", "--vcd", "a\"b\n[size] 1 1.vcd"])).exits(0);
+    }
+    let view = folder.read_text("a\"b\n[size] 1 1.gtkw");
+    let quoted: Vec<Vec<&str>> = view.lines().map(|line| line.split('"').collect()).collect();
+    assert!(quoted[..2].iter().all(|parts| parts.len() == 3) && quoted[2..].iter().all(|parts| parts.len() == 1));
+    assert_eq!(check_view(&folder, "a\"b\n[size] 1 1.gtkw", quoted[0][1]), 34);
+    let heights = view.lines().filter_map(|line| line.strip_prefix("[size] ")?.split_once(' ')?.1.parse::<u32>().ok());
+    assert!(matches!(heights.collect::<Vec<_>>()[..], [600..=1000]));
 }

@@ -5,12 +5,13 @@ use super::console::{self, Console, complete, json, prepare};
 use super::cut_flags::{CutFlags, packet_size};
 use super::dut_flags::DutFlags;
 use super::format_flags::{FormatFlags, HardwareFlags};
-use crate::commands::check::{Rate, Suite, Tally, Verdict, junit_xml, left_out};
-use crate::commands::report::{SCHEMA, strides};
+use crate::commands::check::{Conclusion, Entry, Findings, Suite, fault_places, junit_xml};
+use crate::commands::report::strides;
+use crate::commands::shard::Shard;
 use lzwsim_bench::backend::{BackendKind, Manners};
-use lzwsim_bench::files::{files_under, refuse_clashes};
+use lzwsim_bench::files::{files_under, read_text, refuse_clashes};
 use lzwsim_bench::interrupt;
-use lzwsim_bench::report::grouped;
+use lzwsim_bench::report::folded;
 use lzwsim_bench::run::{Coverage, Options};
 use lzwsim_bench::{Error, Result};
 use serde_json::json;
@@ -34,6 +35,12 @@ pub(super) struct Args {
     /// Fail if a state, a transition or a corner case was not reached
     #[arg(long, conflicts_with = "dut")]
     require_coverage: bool,
+    /// Run only the Kth of N parts of the cases and of the faults, counting from 1
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+    /// Run nothing: the inputs are the --json files of all shards, to be reported as one
+    #[arg(long, requires = "inputs", conflicts_with_all = ["shard", "faults", "packet_size", "dut", "trace", "FormatFlags", "HardwareFlags", "BenchFlags"])]
+    merge: bool,
     /// With --dut, also try what a correct core need not support: null bytes, resets in mid-packet, damaged streams
     #[arg(long, requires = "dut")]
     strict: bool,
@@ -58,47 +65,16 @@ pub(super) struct Args {
 impl Args {
     /// This command line, narrowed to one case's file.
     fn reproduce(&self, file: Option<&PathBuf>) -> String {
-        let mut words = std::env::args_os().filter(|argument| !self.inputs.iter().any(|input| input == argument));
+        let mut follows_shard = false;
+        let mut words = std::env::args_os().filter(|word| {
+            let is_shard = std::mem::replace(&mut follows_shard, word == "--shard") || follows_shard;
+            !is_shard
+                && !word.as_encoded_bytes().starts_with(b"--shard=")
+                && !self.inputs.iter().any(|input| input == word)
+        });
         // The file goes first, where no flag that takes a list can swallow it.
         let command: Vec<_> = words.by_ref().take(2).collect();
         console::shell_line(command.into_iter().chain(file.map(Into::into)).chain(words))
-    }
-}
-
-fn line(verdict: &Verdict) -> String {
-    match &verdict.result {
-        Ok(totals) => {
-            let rate = |(name, rate): (&str, Rate)| {
-                rate.cycles_per_byte().map(|rate| format!("; {name} {rate:.3} cycles a byte"))
-            };
-            let rates: String =
-                [("encoder", totals.encoder), ("decoder", totals.decoder)].into_iter().filter_map(rate).collect();
-            let size = totals
-                .size_against_model()
-                .map(|size| format!("; {size:.4} times the model's size"))
-                .unwrap_or_default();
-            let notes: String = totals.notes.iter().map(|note| format!("\n  note: {note}")).collect();
-            format!(
-                "PASS  {} ({} runs, {} cycles{rates}{size}){notes}",
-                verdict.name,
-                totals.runs,
-                grouped(totals.cycles)
-            )
-        }
-        Err(error) => format!("FAIL  {}\n  {}", verdict.name, error.to_string().replace('\n', "\n  ")),
-    }
-}
-
-fn case_json(verdict: &Verdict) -> serde_json::Value {
-    let name = &verdict.name;
-    match &verdict.result {
-        Ok(totals) => json!({ "name": name, "status": 0, "runs": totals.runs, "cycles": totals.cycles,
-            "encoder_cycles_per_byte": totals.encoder.cycles_per_byte(),
-            "decoder_cycles_per_byte": totals.decoder.cycles_per_byte(),
-            "size_against_model": totals.size_against_model(), "notes": totals.notes,
-        }),
-        Err(Error::Mismatch(mismatch)) => json!({ "name": name, "status": 1, "mismatch": mismatch }),
-        Err(error) => json!({ "name": name, "status": error.status(), "error": error.to_string() }),
     }
 }
 
@@ -107,15 +83,9 @@ fn coverage_lines(coverage: &Coverage, lists_misses: bool) -> String {
     let share = |(kind, points): (&str, &std::collections::BTreeMap<String, u64>)| {
         format!("{} of {} {kind}", points.values().filter(|&&count| count > 0).count(), points.len())
     };
-    let missed = coverage.missed().into_iter().filter(|_| lists_misses).map(|point| format!("\n  missed  {point}"));
-    format!("coverage: {}{}", coverage.kinds().map(share).join(", "), missed.collect::<String>())
-}
-
-fn campaign(suite: &Suite, verdicts: &[Verdict]) -> Result<Tally> {
-    let progress = console::progress_bar(suite.faults, "{pos} of {len} faults");
-    let tally = suite.campaign(verdicts, || progress.inc(1));
-    progress.finish_and_clear();
-    tally
+    let missed =
+        coverage.missed().into_iter().filter(|_| lists_misses).map(|point| folded("  missed  ", "    ", point));
+    folded("coverage: ", "  ", &coverage.kinds().map(share).join(", ")) + &missed.collect::<String>()
 }
 
 fn suite(args: &Args) -> Result<Suite> {
@@ -139,6 +109,7 @@ fn suite(args: &Args) -> Result<Suite> {
         options,
         fault_folder: args.bench.fault_dir.clone().unwrap_or_default(),
         faults: args.faults.unwrap_or(0),
+        shard: args.shard.unwrap_or(Shard::WHOLE),
     };
     suite.validate()?;
     // Left to itself, the built-in stimulus has slots for the coders that take them.
@@ -150,68 +121,98 @@ fn suite(args: &Args) -> Result<Suite> {
     Ok(suite)
 }
 
-pub(super) fn run(args: &Args) -> Result<()> {
-    let suite = suite(args)?;
-    let files = files_under(&args.inputs)?;
-    let outputs = [&args.junit, &args.json, &args.line_coverage, &args.waves.vcd, &args.waves.fst];
-    refuse_clashes(&[&files[..], &args.dut.files()?].concat(), outputs.into_iter().chain(&args.waves.views()))?;
-    let cases = suite.cases(files);
-    let (junit, json_file) = (prepare(&args.junit)?, prepare(&args.json)?);
-    let lcov = prepare(&args.line_coverage)?;
-    let console = Console::beside([&args.junit, &args.json, &args.line_coverage]);
+fn say_coverage(console: Console, findings: &Findings) -> Result<()> {
+    let lists_misses = findings.charter.is_built_in && findings.shard == Shard::WHOLE;
+    let lines = (!findings.coverage.corner_cases.is_empty()).then(|| coverage_lines(&findings.coverage, lists_misses));
+    lines.map_or(Ok(()), |lines| console.say(&lines))
+}
 
+/// Runs the cases, and tells each as it ends. If they pass, any campaign follows.
+fn examine(args: &Args, suite: &Suite, files: Vec<PathBuf>, console: Console) -> Result<Findings> {
+    let (cases, shard) = (suite.cases(files), suite.shard);
     strides(&suite.cores()).iter().try_for_each(|line| console.say(line))?;
-    let progress = console::progress_bar(cases.len() as u64, "{pos} of {len} cases");
-    let mut verdicts = suite.run(&cases, |verdict| {
+    let own_cases = (0..cases.len()).filter(|&place| shard.has(place)).count();
+    let progress = console::progress_bar(own_cases as u64, "{pos} of {len} cases");
+    let verdicts = suite.run(&cases, |verdict| {
         if let Err(Error::Mismatch(mismatch)) = &mut verdict.result {
             let shrunk = mismatch.shrunk.as_ref().map(|shrunk| PathBuf::from(&shrunk.path));
             mismatch.reproduce = Some(args.reproduce(shrunk.as_ref().or(verdict.file.as_ref())));
         }
         // A console that cannot be written fails the summary below in the same way.
         if interrupt::check().is_ok() {
-            let _ = progress.suspend(|| console.say(&line(verdict)));
+            let _ = progress.suspend(|| console.say(&Entry::of(verdict).lines()));
         }
         progress.inc(1);
     });
     progress.finish_and_clear();
-
     interrupt::check()?;
 
-    let mut coverage = Coverage::default();
-    verdicts.iter().flat_map(|verdict| &verdict.result).for_each(|totals| coverage.add(&totals.coverage));
-    if !coverage.corner_cases.is_empty() {
-        console.say(&coverage_lines(&coverage, args.inputs.is_empty()))?;
-    }
-    if args.require_coverage && verdicts.iter().all(|verdict| verdict.result.is_ok()) {
-        verdicts.push(Verdict::on_coverage(&coverage));
-    }
-    let (started, has_passed) = (Instant::now(), verdicts.iter().all(|verdict| verdict.result.is_ok()));
-    let faults = (has_passed && suite.faults > 0).then(|| campaign(&suite, &verdicts)).transpose()?;
-    if let Some(tally) = &faults {
-        console.say(&tally.to_string())?;
-        verdicts.push(tally.verdict(started.elapsed()));
-    }
-    for verdict in verdicts.iter().skip(cases.len()).filter(|verdict| verdict.result.is_err()) {
-        console.say(&line(verdict))?;
-    }
+    let own = || verdicts.iter().filter(|(place, _)| shard.has(*place));
+    let mut findings = Findings {
+        shard,
+        charter: suite.charter(&cases, args.require_coverage),
+        cases: own().map(|(place, verdict)| (*place, Entry::of(verdict))).collect(),
+        coverage: Coverage::default(),
+        faults: None,
+        campaign_seconds: 0.0,
+    };
+    own().flat_map(|(_, verdict)| &verdict.result).for_each(|totals| findings.coverage.add(&totals.coverage));
+    say_coverage(console, &findings)?;
 
-    let failed = verdicts.iter().filter(|verdict| verdict.result.is_err()).count();
-    let passed = verdicts.len() - failed;
-    complete(junit, || junit_xml("check", &verdicts))?;
-    complete(lcov, || suite.dut.iter().map(|dut| dut.line_coverage()).collect())?;
-    let left_out = suite.dut.as_deref().map(left_out).unwrap_or_default();
-    if !left_out.is_empty() && passed > 0 {
-        console.say(&format!("left out: {}", left_out.join("; ")))?;
+    let has_passed = verdicts.iter().all(|(_, verdict)| verdict.result.is_ok())
+        && findings.entries().iter().all(|entry| entry.status == 0);
+    if has_passed && suite.faults > 0 {
+        let started = Instant::now();
+        let progress = console::progress_bar(fault_places(suite).len() as u64, "{pos} of {len} faults");
+        let faults = suite.campaign(&verdicts, || progress.inc(1));
+        progress.finish_and_clear();
+        (findings.faults, findings.campaign_seconds) = (Some(faults?), started.elapsed().as_secs_f64());
     }
-    let cases: Vec<_> = verdicts.iter().map(case_json).collect();
-    let mut report = json!({ "schema": SCHEMA, "passed": passed, "failed": failed, "cases": cases, "coverage": coverage, "faults": faults, "left_out": left_out });
-    [report["encoder_stride"], report["decoder_stride"]] = suite.cores().map(|core| core.stride().into());
-    report["coverage"]["missed"] = json!(coverage.missed());
-    complete(json_file, || json(&report))?;
-    console.say(&format!("{passed} passed, {failed} failed"))?;
+    Ok(findings)
+}
+
+fn merge(args: &Args, files: &[PathBuf], console: Console) -> Result<Findings> {
+    let read = |path: &PathBuf| Findings::parse(&path.display().to_string(), &read_text(path)?);
+    let mut findings = Findings::merge(files.iter().map(read).collect::<Result<_>>()?)?;
+    findings.charter.requires_coverage |= args.require_coverage;
+    findings.cases.iter().try_for_each(|(_, entry)| console.say(&entry.lines()))?;
+    say_coverage(console, &findings)?;
+    Ok(findings)
+}
+
+/// Tells what has not been told yet. The result is that of the whole check.
+fn say_the_rest(console: Console, findings: &Findings, Conclusion { entries, tally }: &Conclusion) -> Result<()> {
+    tally.iter().try_for_each(|tally| console.say(&tally.to_string()))?;
+    let has_failed = |entry: &&Entry| entry.status != 0;
+    entries.iter().skip(findings.cases.len()).filter(has_failed).try_for_each(|entry| console.say(&entry.lines()))?;
+    let failed = entries.iter().filter(has_failed).count();
+    if !findings.charter.left_out.is_empty() && failed < entries.len() {
+        console.say(&folded("left out: ", "  ", &findings.charter.left_out.join("; ")))?;
+    }
+    console.say(&format!("{} passed, {failed} failed", entries.len() - failed))?;
     // A disagreement outranks a file that cannot be read, and that one that is not valid.
-    let status = verdicts.iter().filter_map(|verdict| verdict.result.as_ref().err()).map(Error::status).min();
-    status.map_or(Ok(()), |status| {
-        Err(Error::with_status(status, format!("{failed} of {} cases failed", verdicts.len())))
-    })
+    let status = entries.iter().filter(has_failed).map(|entry| entry.status).min();
+    status
+        .map_or(Ok(()), |status| Err(Error::with_status(status, format!("{failed} of {} cases failed", entries.len()))))
+}
+
+pub(super) fn run(args: &Args) -> Result<()> {
+    let suite = suite(args)?;
+    let files = files_under(&args.inputs)?;
+    let outputs = [&args.junit, &args.json, &args.line_coverage, &args.waves.vcd, &args.waves.fst];
+    refuse_clashes(&[&files[..], &args.dut.files()?].concat(), outputs.into_iter().chain(&args.waves.views()))?;
+    let (junit, json_file) = (prepare(&args.junit)?, prepare(&args.json)?);
+    let lcov = prepare(&args.line_coverage)?;
+    let console = Console::beside([&args.junit, &args.json, &args.line_coverage]);
+
+    let findings = if args.merge { merge(args, &files, console) } else { examine(args, &suite, files, console) }?;
+    let conclusion = findings.conclusion();
+    complete(junit, || junit_xml("check", &conclusion.entries))?;
+    complete(lcov, || suite.dut.iter().map(|dut| dut.line_coverage()).collect())?;
+    let mut report = findings.json(&conclusion);
+    if args.shard.is_some() {
+        report["for_merge"] = json!(findings);
+    }
+    complete(json_file, || json(&report))?;
+    say_the_rest(console, &findings, &conclusion)
 }

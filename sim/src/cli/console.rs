@@ -2,7 +2,7 @@
 
 use crate::commands::report::SCHEMA;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use lzwsim_bench::error::During;
+use lzwsim_bench::error::{During, shell_word};
 use lzwsim_bench::files::{Output, is_standard_stream};
 use lzwsim_bench::{Error, Result};
 use std::ffi::OsString;
@@ -74,17 +74,5 @@ pub(super) fn failure_json(error: &Error) -> serde_json::Value {
 
 /// Arguments as a line for a POSIX shell.
 pub(super) fn shell_line(arguments: impl IntoIterator<Item = OsString>) -> String {
-    let quote = |argument: OsString| match argument.to_str() {
-        Some(text)
-            if !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "+,-./:=@_".contains(c)) =>
-        {
-            text.to_owned()
-        }
-        Some(text) => format!("'{}'", text.replace('\'', r"'\''")),
-        None => format!(
-            "\"$(printf '{}')\"",
-            argument.as_encoded_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect::<String>()
-        ),
-    };
-    arguments.into_iter().map(quote).collect::<Vec<_>>().join(" ")
+    arguments.into_iter().map(shell_word).collect::<Vec<_>>().join(" ")
 }

@@ -60,6 +60,8 @@ Examples:
   lzwsim check                                  the built-in stimulus
   lzwsim check corpus/ --junit results.xml
   lzwsim check --engine hash --faults 1000      test the checker itself
+  lzwsim check --faults 1000 --shard 2/4 --json 2.json
+  lzwsim check --merge 1.json 2.json 3.json 4.json --junit results.xml
   lzwsim check corpus/ --dut my_encoder.v --top my_encoder --format gif --port rst=!rst_n
   lzwsim check --format tiff --judge valid --strict --dut rtl/files.f --top lzw -G TABLE_BITS=12")]
     Check(check::Args),

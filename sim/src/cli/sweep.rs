@@ -4,13 +4,16 @@ use super::bench_flags::megahertz;
 use super::console::{self, Console, complete, json, prepare};
 use super::dut_flags::DutFlags;
 use super::grid_flags::GridFlags;
-use crate::commands::check::{Totals, Verdict, junit_xml};
-use crate::commands::sweep::{self, Row, Shard, parse_rows};
+use crate::commands::check::{Entry, Totals, Verdict, junit_xml};
+use crate::commands::shard::Shard;
+use crate::commands::sweep::{self, Baseline, Point, Row, Setup, parse_rows};
 use crate::commands::synth::Synthesis;
 use lzwsim_bench::backend::{BackendKind, Manners};
 use lzwsim_bench::files::{files_under, is_standard_stream, read_text, refuse_clashes};
+use lzwsim_bench::report::folded;
 use lzwsim_bench::run::Options;
 use lzwsim_bench::{Error, Result};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -33,13 +36,13 @@ pub(super) struct Args {
     /// Write the main figures as CSV
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
-    /// Write one self-contained page of charts
+    /// Write one self-contained page of tables and charts
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
     /// Write each point as a JUnit case, which fails if the point does or is worse than its baseline
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
-    /// A --json file of `synth`, for the charts of MB/s against area; give it once for each
+    /// A --json file of `synth`, which gives the page a design's area and clock rate; give it once for each
     #[arg(long, value_name = "FILE", requires = "html")]
     synth: Vec<PathBuf>,
     /// Run only the Kth of N parts of the grid, counting from 1
@@ -63,7 +66,7 @@ pub(super) struct Args {
     /// Seeds the stalls
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// The clock rate, for MB/s
+    /// The clock rate to assume for MB/s
     #[arg(long, value_name = "MHZ", default_value_t = 100.0, value_parser = megahertz)]
     clock_mhz: f64,
     #[command(flatten)]
@@ -80,21 +83,44 @@ fn read_synthesis(path: &Path) -> Result<Synthesis> {
     let name = path.display();
     let synthesis: Synthesis = serde_json::from_str(&read_text(path)?)
         .map_err(|cause| Error::usage(format!("{name} is not the --json file of `synth`: {cause}")))?;
-    if synthesis.encoder.as_ref().is_none_or(|encoder| encoder.fmax_mhz.is_none()) {
-        console::warn(&format!("note: {name} has no clock rate for an encoder, so the charts leave it out"));
+    if synthesis.encoder.iter().chain(&synthesis.decoder).all(|core| core.fmax_mhz.is_none()) {
+        console::warn(&format!("note: {name} has no clock rate, so the charts leave it out"));
     }
     Ok(synthesis)
 }
 
+/// The size of each file, or 0 if it cannot be read.
+fn sizes<'a>(names: &'a [String], files: &[PathBuf]) -> BTreeMap<&'a str, u64> {
+    let size = |path: &PathBuf| path.metadata().map_or(0, |metadata| metadata.len());
+    names.iter().map(String::as_str).zip(files.iter().map(size)).collect()
+}
+
+/// The rows of all shards, and the baseline for them.
+fn merge(files: &[PathBuf], old: Option<&[Row]>) -> Result<(Vec<Row>, Option<Baseline>)> {
+    let rows = sweep::merge(files.iter().map(|path| read_rows(path)).collect::<Result<Vec<_>>>()?.concat())?;
+    let passed = || rows.iter().filter(|row| row.status == 0);
+    let sizes = passed().map(|row| (row.input.as_str(), row.encoder.bytes_in)).collect();
+    let points: Vec<_> = passed().map(|row| Point { input: row.input.clone(), settings: row.json.clone() }).collect();
+    let baseline = old.map(|old| Baseline::new(old, &sizes, &points)).transpose()?;
+    Ok((rows, baseline))
+}
+
 impl Args {
-    fn rows(&self, files: &[PathBuf]) -> Result<Vec<Row>> {
-        if self.merge {
-            return sweep::merge(files.iter().map(|path| read_rows(path)).collect::<Result<Vec<_>>>()?.concat());
-        } else if files.iter().any(|path| is_standard_stream(path) || (path.exists() && !path.is_file())) {
+    /// Runs this shard, once it is sure that any baseline has a point of it.
+    fn measure(&self, files: &[PathBuf], old: Option<&[Row]>) -> Result<(Vec<Row>, Option<Baseline>)> {
+        if files.iter().any(|path| is_standard_stream(path) || (path.exists() && !path.is_file())) {
             return Err(Error::usage("a sweep reads each input many times, so it needs files, not pipes"));
         }
         let dut = self.dut.build(self.backend, None, Manners::default())?;
         let setups = dut.iter().fold(self.grid.setups(), sweep::with_dut);
+        let names: Vec<String> = files.iter().map(|path| path.display().to_string()).collect();
+        let point = |(_, file, setup): (_, usize, &Setup)| {
+            let settings = setup.axes.clone().into_iter().chain([("seed".to_owned(), self.seed.into())]);
+            Point { input: names[file].clone(), settings: settings.collect() }
+        };
+        let points: Vec<_> = self.shard.points(files.len(), &setups).map(point).collect();
+        let baseline = old.map(|old| Baseline::new(old, &sizes(&names, files), &points)).transpose()?;
+
         let options = Options {
             // With someone else's core, that back end is for it alone.
             backend: if dut.is_some() { BackendKind::Compiled } else { self.backend },
@@ -106,7 +132,7 @@ impl Args {
         let progress = console::progress_bar(0, "{pos} of {len} points");
         let rows = sweep::run(files, &setups, self.shard, &options, &progress);
         progress.finish_and_clear();
-        rows
+        Ok((rows?, baseline))
     }
 }
 
@@ -120,14 +146,16 @@ fn summary(rows: &[Row]) -> String {
                 .map_or("-".to_owned(), |value| format!("{value:.3}"))
         };
         let [ratio, encoder, decoder] = ["/ratio", "/cycles_per_byte", "/decoder/cycles_per_byte"].map(figure);
-        let failure = row.error.as_ref().map(|error| format!("  FAILED: {error}")).unwrap_or_default();
-        format!("{ratio:>6} {encoder:>9} {decoder:>9}  {} ({}){failure}\n", row.input, row.label(&axes))
+        let (figures, label) = (format!("{ratio:>6} {encoder:>9} {decoder:>9}  "), row.label(&axes));
+        let indent = " ".repeat(figures.len() + 2);
+        let failure = row.error.iter().map(|error| folded("  FAILED: ", "    ", error));
+        folded(&figures, &indent, &format!("{} ({label})", row.input)) + &failure.collect::<String>()
     };
     format!("           cycles a byte\n ratio   encoder   decoder\n{}", rows.iter().map(line).collect::<String>())
 }
 
 /// `worse` has the lines of the points that are worse than their baseline.
-fn verdicts(rows: &[Row], worse: &[(usize, String)]) -> Vec<Verdict> {
+fn verdicts(rows: &[Row], worse: &[(usize, String)]) -> Vec<Entry> {
     let axes = Row::varying(rows.iter());
     let verdict = |(index, row): (usize, &Row)| {
         let lines: Vec<&str> = worse.iter().filter(|(at, _)| *at == index).map(|(_, line)| line.as_str()).collect();
@@ -137,7 +165,7 @@ fn verdicts(rows: &[Row], worse: &[(usize, String)]) -> Vec<Verdict> {
             None => Ok(Totals::default()),
         };
         let time = Duration::try_from_secs_f64(row.json["sim_seconds"].as_f64().unwrap_or(0.0)).unwrap_or_default();
-        Verdict { name: format!("{} ({})", row.input, row.label(&axes)), file: None, time, result }
+        Entry::of(&Verdict { name: format!("{} ({})", row.input, row.label(&axes)), file: None, time, result })
     };
     rows.iter().enumerate().map(verdict).collect()
 }
@@ -145,22 +173,26 @@ fn verdicts(rows: &[Row], worse: &[(usize, String)]) -> Vec<Verdict> {
 pub(super) fn run(args: &Args) -> Result<()> {
     let (files, outputs) = (files_under(&args.inputs)?, [&args.json, &args.csv, &args.html, &args.junit]);
     refuse_clashes(&[&files[..], args.baseline.as_slice(), &args.synth, &args.dut.files()?].concat(), outputs)?;
-    let baseline = args.baseline.as_deref().map(read_rows).transpose()?;
+    let old = args.baseline.as_deref().map(read_rows).transpose()?;
     let syntheses = args.synth.iter().map(|path| read_synthesis(path)).collect::<Result<Vec<_>>>()?;
     let (json_file, csv_file, html_file) = (prepare(&args.json)?, prepare(&args.csv)?, prepare(&args.html)?);
     let junit = prepare(&args.junit)?;
 
-    let rows = args.rows(&files)?;
+    let (rows, baseline) =
+        if args.merge { merge(&files, old.as_deref()) } else { args.measure(&files, old.as_deref()) }?;
     complete(json_file, || rows.iter().map(|row| json(&row.json)).collect())?;
     complete(csv_file, || sweep::csv(&rows))?;
-    complete(html_file, || sweep::html(&rows, &syntheses))?;
+    complete(html_file, || {
+        let command = console::shell_line(["lzwsim".into()].into_iter().chain(std::env::args_os().skip(1)));
+        sweep::html(&rows, &syntheses, &command)
+    })?;
     let console = Console::beside(outputs);
     console.say(&summary(&rows))?;
 
     let mut worse = vec![];
     if let Some(baseline) = baseline {
         let compared;
-        (compared, worse) = sweep::regressions(&rows, &baseline, args.tolerance)?;
+        (compared, worse) = baseline.regressions(&rows, args.tolerance);
         console.say(&format!("{compared} of {} points are in the baseline", rows.len()))?;
     }
     complete(junit, || junit_xml("sweep", &verdicts(&rows, &worse)))?;

@@ -31,6 +31,11 @@ fn applies(text: &str, core: &CoreSpec, is_fixed: bool) -> bool {
     };
     let things = [
         ("output fifo", core.hardware.fifo_depth > 0),
+        ("stride encoder", core.stride() > 1),
+        ("one-byte encoder", core.stride() == 1),
+        ("stride decoder", core.hardware.stride > 1),
+        ("one-byte decoder", core.hardware.stride == 1),
+        ("line rate", core.is_line_rate()),
         ("lzw ratio test", core.hardware.adaptive_clear),
         ("with lanes", core.slots.is_some()),
         ("2^w entries", has_strings),

@@ -3,6 +3,7 @@
 pub(crate) mod check;
 pub(crate) mod export;
 pub(crate) mod report;
+pub(crate) mod shard;
 pub(crate) mod sweep;
 pub(crate) mod synth;
 pub(crate) mod transcode;

@@ -4,7 +4,7 @@ use crate::coders::container::{Cut, Format};
 use crate::coders::{Coder, CoreSpec, Engine, Job, Tables};
 use lzwsim_bench::Direction;
 use lzwsim_bench::report::{Figures, StreamReport, flag_name, folded, grouped, labelled};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// Rises only if a field changes its meaning. New fields do not change it.
@@ -40,16 +40,16 @@ pub(crate) struct Report {
 }
 
 /// How the packets of a run fared.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct PacketFigures {
     size: u64,
-    count: usize,
+    pub count: usize,
     /// The share whose stream is longer than their plain bytes.
-    grown: f64,
+    pub grown: f64,
     /// Cycles from the end of the packet before to a packet's own last beat.
-    median_latency: u64,
-    p99_latency: u64,
-    worst_latency: u64,
+    pub median_latency: u64,
+    pub p99_latency: u64,
+    pub worst_latency: u64,
 }
 
 impl PacketFigures {

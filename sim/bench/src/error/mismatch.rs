@@ -1,5 +1,6 @@
 //! The report of a difference between the hardware and the model.
 
+use std::ffi::OsString;
 use std::fmt;
 use std::path::PathBuf;
 
@@ -46,6 +47,19 @@ pub struct Shrunk {
     pub from_bytes: usize,
 }
 
+/// An argument as a POSIX shell must be given it.
+pub fn shell_word(argument: OsString) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "+,-./:=@_".contains(c);
+    match argument.to_str() {
+        Some(text) if !text.is_empty() && text.chars().all(is_plain) => text.to_owned(),
+        Some(text) => format!("'{}'", text.replace('\'', r"'\''")),
+        None => format!(
+            "\"$(printf '{}')\"",
+            argument.as_encoded_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect::<String>()
+        ),
+    }
+}
+
 impl fmt::Display for Mismatch {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.cycle {
@@ -55,7 +69,9 @@ impl fmt::Display for Mismatch {
         write!(f, ": {}", self.why)?;
         let number = |value: u64| if value < 10 { value.to_string() } else { format!("{value} ({value:#x})") };
         let waves = self.waves.as_ref().map(|waves| match waves {
-            Ok(path) => format!("{} (open it with: gtkwave {})", path.display(), path.with_extension("gtkw").display()),
+            Ok(path) => {
+                format!("{} (open it with: gtkwave {})", path.display(), shell_word(path.with_extension("gtkw").into()))
+            }
             Err(cause) => format!("none: {cause}"),
         });
         let lines = [

@@ -2,7 +2,7 @@
 
 mod mismatch;
 
-pub use mismatch::{Mismatch, Shrunk};
+pub use mismatch::{Mismatch, Shrunk, shell_word};
 
 use std::path::Path;
 

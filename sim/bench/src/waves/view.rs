@@ -5,8 +5,10 @@ use crate::circuit::Circuit;
 use crate::error::{During, Result};
 use crate::files::write_whole;
 use crate::probes::{Probes, Radix, ViewGroup};
+use std::ffi::OsString;
 use std::ops::Range;
-use std::path::Path;
+use std::os::unix::ffi::OsStringExt;
+use std::path::{Path, PathBuf};
 
 /// GTKWave's flags for a trace.
 const RIGHT_JUSTIFIED: u32 = 0x20;
@@ -15,13 +17,37 @@ const DECIMAL: u32 = 0x4;
 const BINARY: u32 = 0x8;
 const ASCII: u32 = 0x800;
 const TRANSLATED: u32 = 0x2000;
+const HEADING: u32 = 0x200;
 const GROUP_BEGIN: u32 = 0x80_0200;
 const GROUP_END: u32 = 0x100_0200;
 
 /// The model's signals are orange.
 const MODEL_COLOUR: u32 = 2;
-/// The cycles that fit the window as it opens.
+/// The rows and the cycles that fit the window as it opens, on a screen of 1,920 by 1,080.
+const ROWS_IN_SIGHT: usize = 41;
 const CYCLES_IN_SIGHT: u64 = 36;
+
+/// A view has no way to escape a quote or a line break, so in a name each becomes `%` and its number.
+fn plainly_named(trace: &Path) -> PathBuf {
+    let escaped = |&byte: &u8| match byte {
+        b'"' | ..b' ' => format!("%{byte:02x}").into_bytes(),
+        _ => vec![byte],
+    };
+    let name = trace.file_name().unwrap_or_default().as_encoded_bytes();
+    trace.with_file_name(OsString::from_vec(name.iter().flat_map(escaped).collect()))
+}
+
+/// Makes a link to `trace` in a folder beside it, and returns the link's name.
+fn link(trace: &Path, folder: &Path) -> Result<&'static str> {
+    let name = if trace.extension().is_some_and(|extension| extension == "fst") { "trace.fst" } else { "trace.vcd" };
+    let path = folder.join(name);
+    std::fs::create_dir_all(folder).on("make", folder)?;
+    if path.is_symlink() {
+        std::fs::remove_file(&path).on("replace", &path)?;
+    }
+    std::os::unix::fs::symlink(Path::new("..").join(trace.file_name().unwrap_or_default()), &path).on("make", &path)?;
+    Ok(name)
+}
 
 pub(super) struct View {
     top: String,
@@ -59,28 +85,36 @@ impl View {
         if !trace.is_file() {
             return Ok(());
         }
-        let (view_path, names_folder) = (trace.with_extension("gtkw"), trace.with_extension("names"));
+        let (view_path, plain) = (trace.with_extension("gtkw"), plainly_named(trace));
+        let names_folder = plain.with_extension("names");
         // A file's name need not be UTF-8.
         let naming = |before: &str, path: &Path, after: &str| {
             [before.as_bytes(), path.file_name().unwrap_or_default().as_encoded_bytes(), after.as_bytes()].concat()
+        };
+        let dump_file = if plain == trace {
+            naming("[dumpfile] \"", trace, "\"")
+        } else {
+            naming("[dumpfile] \"", &names_folder, &format!("/{}\"", link(trace, &names_folder)?))
         };
         let start = fault.map_or(0, |fault| fault.saturating_sub(period * (CYCLES_IN_SIGHT - 8))).max(times.start);
         // At zoom z, 200 pixels show 2^-z time units; about 1,400 are free for waves.
         let zoom = -((CYCLES_IN_SIGHT * period) as f64 / 7.0).log2();
         let marker = fault.map_or(-1, |fault| (fault + period / 4) as i64);
-        let mut lines = vec![naming("[dumpfile] \"", trace, "\""), naming("[savefile] \"", &view_path, "\"")];
+        let mut lines = vec![dump_file, naming("[savefile] \"", &plain.with_extension("gtkw"), "\"")];
         let window = [
             format!("[timestart] {start}"),
-            "[size] 1800 1150".to_owned(),
+            "[size] 1800 960".to_owned(),
             format!("*{zoom:.6} {marker}{}", " -1".repeat(26)),
-            "[signals_width] 260".to_owned(),
+            "[signals_width] 280".to_owned(),
             "[sst_expanded] 0".to_owned(),
         ];
         lines.extend(window.map(Vec::from));
 
         let mut tables: Vec<&[String]> = vec![];
+        // A group that can be folded takes one more row, so groups are for a view that would not fit anyway.
+        let folds = self.shown(catalogue).map(|(_, signals)| 1 + signals.len()).sum::<usize>() > ROWS_IN_SIGHT;
         for (title, signals) in self.shown(catalogue) {
-            lines.push(format!("@{GROUP_BEGIN:x}\n-{title}").into());
+            lines.push(format!("@{:x}\n-{title}", if folds { GROUP_BEGIN } else { HEADING }).into());
             for (variable, radix) in signals {
                 let format = match radix {
                     _ if !variable.variants.is_empty() => DECIMAL | TRANSLATED,
@@ -99,12 +133,15 @@ impl View {
                     write_whole(&names_folder.join(&file), table)?;
                     lines.push(naming(&format!("^{} ", tables.len()), &names_folder, &format!("/{file}")));
                 }
+                // GTKWave shows only the last part of a path, which the model shares with the core.
+                let mut label = String::new();
                 if variable.path.starts_with("model.") {
                     lines.push(format!("[color] {MODEL_COLOUR}").into());
+                    label = format!("+{{model {}}} ", variable.path.rsplit('.').next().unwrap_or_default());
                 }
-                lines.push(variable.with_range(&variable.path, "").into());
+                lines.push((label + &variable.with_range(&variable.path, "")).into());
             }
-            lines.push(format!("@{GROUP_END:x}\n-{title}").into());
+            lines.extend(folds.then(|| format!("@{GROUP_END:x}\n-{title}").into()));
         }
         write_whole(&view_path, [lines.join(&b'\n'), vec![b'\n']].concat())
     }

@@ -12,6 +12,7 @@ use lzwsim_kernel::Mutation;
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 /// A flip meets one of this many short runs, each of this many packets.
 const EXCERPTS: usize = 16;
@@ -19,7 +20,7 @@ const EXCERPT_PACKETS: usize = 6;
 /// The bytes above which a packet is very long.
 const LONG: u64 = 1 << 22;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Fate {
     /// The checker stopped the run, this many cycles after the fault.
     Detected(u64),
@@ -31,6 +32,7 @@ pub(crate) enum Fate {
     Silent,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Fault {
     pub is_logic: bool,
     /// The core, and what was done to it.
@@ -147,8 +149,14 @@ impl Subject {
     }
 }
 
-/// Plants `count` faults, in the encoder and the decoder by turns, and calls `done` after each.
-pub(super) fn run(suite: &Suite, jobs: &[&Job], count: u64, done: impl Fn() + Sync) -> Result<Vec<Fault>> {
+/// The places in the campaign of this shard's faults. They are dealt four at a time, one of each kind
+/// for each core, so that all shards take about as long.
+pub(crate) fn places(suite: &Suite) -> Vec<usize> {
+    (0..suite.faults as usize).filter(|place| suite.shard.has(place / 4)).collect()
+}
+
+/// Plants those faults, in the encoder and the decoder by turns, and calls `done` after each.
+pub(super) fn run(suite: &Suite, jobs: &[&Job], done: impl Fn() + Sync) -> Result<Vec<(usize, Fault)>> {
     let mut random = Random::seed_from_u64(suite.options.seed);
     let [encoder, decoder] =
         [Direction::Encode, Direction::Decode].map(|way| Subject::new(suite, way, jobs, &mut random));
@@ -158,7 +166,7 @@ pub(super) fn run(suite: &Suite, jobs: &[&Job], count: u64, done: impl Fn() + Sy
             (&subjects[index % 2], &mut Random::seed_from_u64(first_seed.wrapping_add(index as u64)));
         let fault = if index % 4 < 2 { subject.change_logic(random) } else { subject.flip(random) };
         done();
-        fault
+        Ok((index, fault?))
     };
-    (0..count as usize).into_par_iter().with_max_len(1).map(plant).collect()
+    places(suite).into_par_iter().with_max_len(1).map(plant).collect()
 }

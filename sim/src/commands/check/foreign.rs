@@ -23,7 +23,7 @@ const UNUSUAL_BYTES: u64 = 1 << 18;
 const FEW_PACKETS: usize = 4;
 
 /// What a pass of this core does not show.
-pub(crate) fn left_out(dut: &Dut) -> Vec<String> {
+pub(super) fn left_out(dut: &Dut) -> Vec<String> {
     let (is_decoder, granule, is_lax) =
         (dut.direction == Direction::Decode, dut.granule("s_axis"), !dut.manners.is_strict);
     let has_null_bytes = dut.has_port("s_axis_tkeep") && !dut.has_codes_on("s_axis");

@@ -1,8 +1,10 @@
 //! `lzwsim check`: both directions, with and without stalls, on files or on built-in stimulus.
 
 mod campaign;
+mod entry;
 mod exhaustive;
 mod files;
+mod findings;
 mod foreign;
 mod junit;
 mod runner;
@@ -10,7 +12,9 @@ mod shrink;
 mod stimulus;
 mod tally;
 
-pub(crate) use foreign::left_out;
+pub(crate) use campaign::places as fault_places;
+pub(crate) use entry::Entry;
+pub(crate) use findings::{Charter, Conclusion, Findings};
 pub(crate) use junit::junit_xml;
 pub(crate) use stimulus::testbench_packets;
 pub(crate) use tally::Tally;
@@ -18,6 +22,8 @@ pub(crate) use tally::Tally;
 use crate::coders::container::Encoding;
 use crate::coders::payloads::Random;
 use crate::coders::{CoreSpec, Hardware, Job, Packet};
+use crate::commands::shard::Shard;
+use campaign::Fault;
 use exhaustive::Exhaustive;
 use lzwsim_bench::backend::Dut;
 use lzwsim_bench::run::{Coverage, Options};
@@ -42,6 +48,7 @@ pub(crate) struct Suite {
     pub fault_folder: PathBuf,
     /// The faults to plant once the cases have passed.
     pub faults: u64,
+    pub shard: Shard,
 }
 
 pub(crate) enum Case {
@@ -50,6 +57,17 @@ pub(crate) enum Case {
     Exhaustive(Exhaustive),
     /// Only for the encoder, and only calm.
     Long(Packet),
+}
+
+impl Case {
+    fn name(&self) -> String {
+        match self {
+            Self::File(path) => path.display().to_string(),
+            Self::BuiltIn(scenario) => scenario.name.clone(),
+            Self::Exhaustive(inputs) => inputs.name.clone(),
+            Self::Long(packet) => packet.name.clone(),
+        }
+    }
 }
 
 /// How one case went.
@@ -132,20 +150,47 @@ impl Suite {
         files.into_iter().map(Case::File).collect()
     }
 
-    /// Runs the cases on all CPU cores, and calls `done` as each ends.
-    pub fn run(&self, cases: &[Case], done: impl Fn(&mut Verdict) + Sync) -> Vec<Verdict> {
+    /// What the shards of this check must agree on. Each may keep the files in another folder.
+    pub fn charter(&self, cases: &[Case], requires_coverage: bool) -> Charter {
+        let sign = |case: &Case| match case {
+            Case::File(path) => format!("{:?} {:?}", path.file_name(), path.metadata().map(|file| file.len()).ok()),
+            case => case.name(),
+        };
+        let Options { backend, check, stalls, seed, inject, max_output, .. } = &self.options;
+        let description = format!(
+            "{:?}",
+            (
+                env!("CARGO_PKG_VERSION"),
+                cases.iter().map(sign).collect::<Vec<_>>(),
+                (self.encoding, self.hardware, self.faults),
+                (backend, check, stalls, seed, inject, max_output),
+                self.dut.as_ref().map(|dut| (dut.name(), &dut.manners)),
+            )
+        );
+        Charter {
+            checksum: crc32fast::hash(description.as_bytes()),
+            is_built_in: !matches!(cases.first(), Some(Case::File(_))),
+            requires_coverage,
+            strides: self.cores().map(|core| core.stride()),
+            left_out: self.dut.as_deref().map(foreign::left_out).unwrap_or_default(),
+        }
+    }
+
+    /// Runs this shard's cases on all CPU cores, and calls `done` as each ends. A campaign needs the
+    /// packets of all cases, so with one the others run too. Each verdict comes with its case's place.
+    pub fn run(&self, cases: &[Case], done: impl Fn(&mut Verdict) + Sync) -> Vec<(usize, Verdict)> {
         let run_case = |(index, case): (usize, &Case)| {
             let started = Instant::now();
-            let (name, file) = match case {
-                Case::File(path) => (path.display().to_string(), Some(path.clone())),
-                Case::BuiltIn(scenario) => (scenario.name.clone(), None),
-                Case::Exhaustive(inputs) => (inputs.name.clone(), None),
-                Case::Long(packet) => (packet.name.clone(), None),
-            };
+            let (name, file) = (case.name(), if let Case::File(path) = case { Some(path.clone()) } else { None });
             let fault_waves = self.fault_folder.join(format!("{}-{}.fault.vcd", index + 1, file_stem(&name)));
-            let waves = self.options.waves.clone().filter(|_| index == 0);
-            let options =
-                Options { fault_waves: Some(fault_waves), waves, counts_coverage: true, ..self.options.clone() };
+            let is_own = self.shard.has(index);
+            let waves = self.options.waves.clone().filter(|_| is_own && index == 0);
+            let options = Options {
+                fault_waves: is_own.then_some(fault_waves),
+                waves,
+                counts_coverage: true,
+                ..self.options.clone()
+            };
             let mut runner = Runner {
                 suite: self,
                 coder: self.encoding.coder,
@@ -164,17 +209,21 @@ impl Suite {
             };
             let result = result.map(|()| runner.totals);
             let mut verdict = Verdict { name, file, time: started.elapsed(), result };
-            done(&mut verdict);
-            verdict
+            if is_own {
+                done(&mut verdict);
+            }
+            (index, verdict)
         };
-        cases.par_iter().enumerate().with_max_len(1).map(run_case).collect()
+        let needed: Vec<_> =
+            cases.iter().enumerate().filter(|&(index, _)| self.faults > 0 || self.shard.has(index)).collect();
+        needed.into_par_iter().with_max_len(1).map(run_case).collect()
     }
 
     /// Plants faults in the chosen cores, and sends them what these cases did. Calls `done` after each.
-    pub fn campaign(&self, verdicts: &[Verdict], done: impl Fn() + Sync) -> Result<Tally> {
+    pub fn campaign(&self, verdicts: &[(usize, Verdict)], done: impl Fn() + Sync) -> Result<Vec<(usize, Fault)>> {
         let jobs: Vec<&Job> =
-            verdicts.iter().flat_map(|verdict| &verdict.result).flat_map(|totals| &totals.jobs).collect();
-        Ok(Tally::of(&campaign::run(self, &jobs, self.faults, done)?))
+            verdicts.iter().flat_map(|(_, verdict)| &verdict.result).flat_map(|totals| &totals.jobs).collect();
+        campaign::run(self, &jobs, done)
     }
 
     /// The encoder and the decoder for the chosen settings.

@@ -3,6 +3,7 @@
 use super::campaign::{Fate, Fault};
 use super::{Totals, Verdict};
 use lzwsim_bench::Error;
+use lzwsim_bench::report::folded;
 use std::fmt;
 use std::time::Duration;
 
@@ -110,7 +111,8 @@ impl fmt::Display for Counts {
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(f, "flipped bits   {}\nlogic changes  {}", self.flips, self.logic)?;
-        self.masked_logic.iter().try_for_each(|text| writeln!(f, "  masked  {text}"))
+        let counts = [("flipped bits   ", self.flips.to_string()), ("logic changes  ", self.logic.to_string())];
+        let mut lines = counts.into_iter().chain(self.masked_logic.iter().map(|text| ("  masked  ", text.clone())));
+        lines.try_for_each(|(label, text)| f.write_str(&folded(label, &" ".repeat(label.len()), &text)))
     }
 }

@@ -5,7 +5,7 @@ mod csv;
 mod html;
 mod rows;
 
-pub(crate) use baseline::regressions;
+pub(crate) use baseline::{Baseline, Point};
 pub(crate) use csv::csv;
 pub(crate) use html::html;
 pub(crate) use rows::{Row, merge, parse_rows};
@@ -13,6 +13,7 @@ pub(crate) use rows::{Row, merge, parse_rows};
 use crate::coders::Hardware;
 use crate::coders::container::{Cut, Encoding};
 use crate::commands::report::SCHEMA;
+use crate::commands::shard::Shard;
 use crate::commands::transcode::round_trip;
 use indicatif::ProgressBar;
 use lzwsim_bench::backend::Dut;
@@ -60,23 +61,11 @@ pub(crate) fn with_dut(mut setups: Vec<Setup>, dut: &Arc<Dut>) -> Vec<Setup> {
     setups
 }
 
-/// Every `count`th point of the grid, from the `index`th (from 1) on.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Shard {
-    index: usize,
-    count: usize,
-}
-
-impl std::str::FromStr for Shard {
-    type Err = String;
-
-    fn from_str(text: &str) -> std::result::Result<Self, String> {
-        let shard = text
-            .split_once('/')
-            .and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
-        shard
-            .filter(|shard| (1..=shard.count).contains(&shard.index))
-            .ok_or_else(|| "write K/N, with K from 1 to N".to_owned())
+impl Shard {
+    /// Its points of the grid: the number of each, that of its file, and its setup.
+    pub fn points(self, files: usize, setups: &[Setup]) -> impl Iterator<Item = (usize, usize, &Setup)> {
+        let points = (0..files * setups.len()).filter(move |&point| self.has(point));
+        points.map(|point| (point, point / setups.len(), &setups[point % setups.len()]))
     }
 }
 
@@ -117,15 +106,14 @@ pub(crate) fn run(
     progress: &ProgressBar,
 ) -> Result<Vec<Row>> {
     let total = files.len() * setups.len();
-    let points: Vec<usize> = (shard.index - 1..total).step_by(shard.count).collect();
+    let points: Vec<_> = shard.points(files.len(), setups).collect();
     progress.set_length(points.len() as u64);
     let references: Vec<OnceLock<Value>> = files.iter().map(|_| OnceLock::new()).collect();
     // Jobs may keep the same files in different folders.
     let names: Vec<_> = files.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy()).collect();
     let description = json!([names, setups.iter().map(|setup| &setup.axes).collect::<Vec<_>>(), options.seed]);
     let grid = crc32fast::hash(description.to_string().as_bytes());
-    let run_point = |&point: &usize| {
-        let (file, setup) = (point / setups.len(), &setups[point % setups.len()]);
+    let run_point = |&(point, file, setup): &(usize, usize, &Setup)| {
         let path = &files[file];
         let mut row = json!({ "schema": SCHEMA, "input": path.display().to_string() });
         let sizes = || json!({ "gzip": reference_size(path, "gzip", &["-9"]), "compress": reference_size(path, "compress", &["-c"]) });

@@ -1,5 +1,6 @@
 //! The rows of a sweep, as they are read back for a merge, a baseline or a chart.
 
+use crate::commands::report::PacketFigures;
 use lzwsim_bench::run::Progress;
 use lzwsim_bench::{Error, Result};
 use serde::Deserialize;
@@ -42,6 +43,7 @@ pub(crate) struct Figures {
     pub cycle_breakdown: Map<String, Value>,
     pub search_depth_histogram: Option<Vec<u64>>,
     pub timeline: Vec<Progress>,
+    pub packets: Option<PacketFigures>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -75,12 +77,6 @@ impl Row {
 
     pub fn axes(&self) -> Vec<&Value> {
         AXES.iter().map(|axis| &self.json[axis]).collect()
-    }
-
-    /// Whether both sent the same file through the same cores, under the same stalls.
-    pub fn is_comparable(&self, other: &Self) -> bool {
-        let is_calm = self.json["stall_in"] == 0.0 && self.json["stall_out"] == 0.0;
-        self.input == other.input && self.axes() == other.axes() && (is_calm || self.json["seed"] == other.json["seed"])
     }
 
     /// The choices on those of `axes` that apply: `lzw, hash, table_size 4096`.

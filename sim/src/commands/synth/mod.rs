@@ -11,7 +11,7 @@ use crate::commands::export::Export;
 use crate::commands::report::{SCHEMA, describe};
 use crate::commands::transcode::round_trip;
 use lzwsim_bench::files::Input;
-use lzwsim_bench::report::{flag_name, grouped};
+use lzwsim_bench::report::{flag_name, folded, grouped};
 use lzwsim_bench::run::Options;
 use lzwsim_bench::tools::YOSYS;
 use lzwsim_bench::{Direction, Result};
@@ -50,6 +50,8 @@ pub(crate) struct Synthesis {
     pub table_size: u32,
     #[serde(default)]
     pub line_rate: bool,
+    #[serde(default)]
+    pub fifo_depth: u32,
     pub fixed_dialect: bool,
     pub block_ram_kbits: u32,
     pub input: Option<String>,
@@ -94,6 +96,7 @@ pub(crate) fn run(
         design: describe(core, 1 << core.code_bits).replace(" encoder", ""),
         table_size: 1 << core.code_bits,
         line_rate: core.is_line_rate(),
+        fifo_depth: core.hardware.fifo_depth,
         fixed_dialect: exports[0].interface.fixed.is_some(),
         block_ram_kbits: part.block_ram_kbits(),
         input: input.map(|input| input.name.clone()),
@@ -121,7 +124,8 @@ impl Synthesis {
 
 impl fmt::Display for Synthesis {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(f, "{}, on {}", self.design, self.part)?;
+        f.write_str(&folded("", "    ", &format!("{}, on {}", self.design, self.part)))?;
+        let note = |text: String| folded("  ", "    ", &text);
         writeln!(
             f,
             "               LUTs  flip-flops  block RAMs ({:>2} kbit)      MHz     MB/s",
@@ -140,14 +144,14 @@ impl fmt::Display for Synthesis {
             if self.cores().any(|(_, core)| core.stride > Some(1)) {
                 writeln!(f, "  the {name} has stride {}", core.stride.unwrap_or(1))?;
             }
-            core.critical_path.iter().try_for_each(|path| writeln!(f, "  the {name}'s critical path: {path}"))?;
+            if let Some(path) = &core.critical_path {
+                f.write_str(&note(format!("the {name}'s critical path: {path}")))?;
+            }
             if let Some(cycles) = core.verified_cycles.map(grouped) {
-                writeln!(
-                    f,
-                    "  PASS: the {name}'s netlist agrees with the golden model in {cycles} cycles of built-in stimulus"
-                )?;
+                let agreement = format!("agrees with the golden model in {cycles} cycles of built-in stimulus");
+                f.write_str(&note(format!("PASS: the {name}'s netlist {agreement}")))?;
             }
         }
-        self.tools.iter().try_for_each(|tool| writeln!(f, "  {tool}"))
+        self.tools.iter().try_for_each(|tool| f.write_str(&note(tool.clone())))
     }
 }

@@ -3,6 +3,7 @@
 use crate::coders::container::Encoding;
 use crate::commands::check::Suite;
 use crate::commands::export::Export;
+use crate::commands::shard::Shard;
 use lzwsim_bench::backend::{BackendKind, Dut, Manners, PortMap, Project};
 use lzwsim_bench::error::During;
 use lzwsim_bench::run::Options;
@@ -37,9 +38,10 @@ pub(super) fn run(export: &Export, encoding: &Encoding, folder: &Path) -> Result
         options: Options::default(),
         fault_folder: std::env::current_dir().during("find the current folder")?,
         faults: 0,
+        shard: Shard::WHOLE,
     };
     let verdicts = suite.run(&suite.cases(vec![]), |_| {});
-    let cycles = verdicts.into_iter().map(|verdict| verdict.result.map(|totals| totals.subject_cycles));
+    let cycles = verdicts.into_iter().map(|(_, verdict)| verdict.result.map(|totals| totals.subject_cycles));
     cycles.sum::<Result<u64>>().map_err(|error| match error {
         Error::Mismatch(mismatch) => Error::Failed(format!("the synthesized {} fails: {mismatch}", export.core.name())),
         other => other,

@@ -1,123 +1,143 @@
 //! What each chart of the page shows.
 
-use super::designs::{DECODER, Design, ENCODER, Side, grouped};
-use super::plot::{Chart, Look, Series, bars};
+use super::bars::{bars, stacked};
+use super::built::Built;
+use super::designs::{Design, LATENCIES, SCALES, SIDES, figures, grouped};
+use super::markup::{BLACK, Colour, GREY};
+use super::plot::{Axis, Look, Series, chart, linear, logarithmic};
+use crate::commands::sweep::Row;
 use crate::commands::synth::{CoreFigures, Synthesis};
-use lzwsim_bench::Result;
 use lzwsim_bench::run::Progress;
+use lzwsim_bench::{Direction, Result};
 
-/// The axes that are numbers: (field, its name on a chart, whether it goes by powers of two).
-const SCALES: [(&str, &str, bool); 7] = [
-    ("stride", "stride", true),
-    ("table_size", "table size", true),
-    ("slot_size", "slot size", true),
-    ("lanes", "lanes", true),
-    ("fifo_depth", "output FIFO depth", false),
-    ("stall_in", "chance of an idle source", false),
-    ("stall_out", "chance of a busy sink", false),
+/// The axes that are numbers, packet size aside.
+const NUMBERS: [(&str, Axis); 8] = [
+    ("stride", logarithmic("stride")),
+    ("table_size", logarithmic("table size")),
+    ("slot_size", logarithmic("slot size")),
+    ("rows_per_strip", logarithmic("rows in a strip")),
+    ("lanes", logarithmic("lanes")),
+    ("fifo_depth", linear("output FIFO depth")),
+    ("stall_in", linear("chance of an idle source")),
+    ("stall_out", linear("chance of a busy sink")),
 ];
 
 pub(super) struct Charts<'a> {
     designs: &'a [Design<'a>],
     /// The axes that vary.
     axes: &'a [&'a str],
-    /// The designs with the table size nearest to the default, and those with no table.
-    typical: Vec<&'a Design<'a>>,
+    /// Where each scale is held in a chart that does not run along it: the table size nearest to the
+    /// default, and otherwise the first value.
+    held: Vec<(&'static str, &'a Design<'a>)>,
 }
 
-fn chart(title: &str, x_name: &str, y_name: &str, series: Vec<Series>) -> Chart {
-    Chart {
-        title: title.to_owned(),
-        x_name: x_name.to_owned(),
-        y_name: y_name.to_owned(),
-        is_logarithmic: false,
-        series,
-    }
+fn series(design: &Design, look: Look, points: Vec<(f64, f64)>) -> Series {
+    Series { name: design.name.clone(), full_name: design.name.clone(), colour: design.colour, points, look }
 }
 
-/// Lines that coincide would hide each other, so they become one line with all their names.
-fn merged(series: impl IntoIterator<Item = Series>) -> Vec<Series> {
-    let join = |a: Series, b: Series| Series { name: format!("{}; {}", a.name, b.name), ..a };
-    grouped(series, |series| series.points.clone())
-        .into_iter()
-        .filter_map(|same| same.into_iter().reduce(join))
-        .collect()
+/// A series that is no design's.
+fn other(name: &str, colour: Colour, look: Look, points: Vec<(f64, f64)>) -> Series {
+    Series { name: name.to_owned(), full_name: name.to_owned(), colour, points, look }
 }
 
 impl<'a> Charts<'a> {
     pub fn new(designs: &'a [Design<'a>], axes: &'a [&'a str]) -> Self {
-        let size = |design: &Design| design.axis("table_size").as_u64();
-        let nearest = designs.iter().filter_map(size).min_by_key(|size| size.abs_diff(4096));
-        Self {
-            designs,
-            axes,
-            typical: designs.iter().filter(|design| size(design).is_none() || size(design) == nearest).collect(),
-        }
+        let hold = |scale: &'static str| {
+            let distance = |design: &&Design| {
+                design.axis(scale).as_u64().filter(|_| scale == "table_size").map(|size| size.abs_diff(4096))
+            };
+            Some((scale, designs.iter().filter(|design| !design.axis(scale).is_null()).min_by_key(distance)?))
+        };
+        Self { designs, axes, held: SCALES.into_iter().filter(|scale| axes.contains(scale)).filter_map(hold).collect() }
     }
 
-    /// A line for each design that has the axis, with all else held.
+    /// The designs with every scale held, but for `free`.
+    fn typical(&self, free: &str) -> Vec<&'a Design<'a>> {
+        let is_held = |design: &&Design| {
+            let is_at =
+                |(scale, at): &(&str, &Design)| design.axis(scale).is_null() || design.axis(scale) == at.axis(scale);
+            self.held.iter().filter(|(scale, _)| *scale != free).all(is_at)
+        };
+        self.designs.iter().filter(is_held).collect()
+    }
+
+    /// A title, with where the scales other than `free` are held.
+    fn titled(&self, title: &str, free: &str) -> String {
+        let held = self.held.iter().filter(|(scale, _)| *scale != free).map(|(scale, at)| at.rows[0].label(&[scale]));
+        let held = held.collect::<Vec<_>>().join(", ");
+        if held.is_empty() { title.to_owned() } else { format!("{title} ({held})") }
+    }
+
+    /// Along a scale, each design is a line. Along another axis each is a point, and a guide joins those that differ only there.
     fn against(&self, axis: &str, value: impl Fn(&Design) -> f64) -> Vec<Series> {
-        let others: Vec<&str> = self.axes.iter().copied().filter(|other| *other != axis).collect();
-        let line = |designs: Vec<&Design>| {
+        let points = |designs: &[&Design]| {
             let mut points: Vec<_> =
                 designs.iter().filter_map(|design| Some((design.axis(axis).as_f64()?, value(design)))).collect();
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            Series {
-                name: designs[0].label(if others.is_empty() { &["coder", "engine"] } else { &others }),
-                points,
-                look: Look::Marked,
-            }
+            points
         };
-        merged(grouped(self.designs, |design| design.label(&others)).into_iter().map(line))
+        let others: Vec<&str> = self.axes.iter().copied().filter(|other| *other != axis).collect();
+        let line = |designs: Vec<&Design>| match SCALES.contains(&axis) {
+            true => vec![series(designs[0], Look::Marked, points(&designs))],
+            false => [other("", GREY, Look::Guide, points(&designs))]
+                .into_iter()
+                .chain(designs.iter().map(|design| series(design, Look::Points, points(&[design]))))
+                .collect(),
+        };
+        grouped(self.typical(axis), |design| design.rows[0].label(&others)).into_iter().flat_map(line).collect()
+    }
+
+    fn along(&self, what: &str, (axis, x): (&str, Axis), y: Axis, value: impl Fn(&Design) -> f64) -> Result<String> {
+        chart(&self.titled(&format!("{what} against {}", x.name), axis), x, y, self.against(axis, value))
     }
 
     /// The ratios of other programs that were there for every file.
     fn references(&self) -> Vec<Series> {
-        let level = |(program, name): (&str, &str)| {
+        let level = |(program, name, colour): (&str, &str, Colour)| {
             let design = self.designs.iter().max_by_key(|design| design.rows.len())?;
-            let size = |row: &crate::commands::sweep::Row| row.reference_bytes.get(program).copied().flatten();
-            design.rows.iter().all(|row| size(row).is_some()).then(|| Series {
-                name: name.to_owned(),
-                points: vec![(1.0, design.per_byte(|row| size(row).unwrap_or(0)))],
-                look: Look::Level,
-            })
+            let size = |row: &Row| row.reference_bytes.get(program).copied().flatten();
+            let points = vec![(1.0, design.per_byte(|row| size(row).unwrap_or(0)))];
+            design.rows.iter().all(|row| size(row).is_some()).then(|| other(name, colour, Look::Level, points))
         };
-        [("compress", "compress"), ("gzip", "gzip -9")].into_iter().filter_map(level).collect()
+        [("compress", "compress", GREY), ("gzip", "gzip -9", BLACK)].into_iter().filter_map(level).collect()
     }
 
-    pub fn trade_offs(&self) -> Result<String> {
+    fn trade_off(&self, (axis, x): (&str, Axis)) -> Result<String> {
         let mut figures = String::new();
-        if self.axes.contains(&"coder") {
-            let designs = grouped(&self.typical, |design| design.ratio().to_bits());
-            let bar = |same: &Vec<&&Design>| (same[0].label(self.axes), vec![("ratio".to_owned(), same[0].ratio())]);
-            figures += &bars("Ratio of each coder", "ratio", designs.iter().map(bar).collect())?;
+        if SCALES.contains(&axis) && x.is_logarithmic {
+            let series = self.against(axis, |design| design.ratio()).into_iter().chain(self.references()).collect();
+            figures += &chart(&self.titled(&format!("Ratio against {}", x.name), axis), x, linear("ratio"), series)?;
         }
-        for (axis, name, is_logarithmic) in
-            SCALES.into_iter().filter(|(axis, ..)| *axis == "table_size" || self.axes.contains(axis))
-        {
-            let mut charts = vec![];
-            if axis.ends_with("_size") {
-                let series = self.against(axis, |design| design.ratio()).into_iter().chain(self.references()).collect();
-                charts.push(chart(&format!("Ratio against {name}"), name, "ratio", series));
-            }
-            for (core, side) in [("Encoder", ENCODER), ("Decoder", DECODER)] {
-                let series = self.against(axis, |design| design.cycles_per_byte(side));
-                charts.push(chart(&format!("{core}: cycles a byte against {name}"), name, "cycles a byte", series));
-            }
-            for chart in charts {
-                figures += &Chart { is_logarithmic, ..chart }.draw()?;
-            }
+        for (core, side) in SIDES {
+            let what = format!("{core}: cycles a byte");
+            figures += &self.along(&what, (axis, x), linear("cycles a byte"), |design| design.cycles_per_byte(side))?;
         }
         Ok(figures)
     }
 
-    pub fn cycles(&self) -> Result<String> {
-        let spent = |title, side: Side| {
-            let designs = grouped(&self.typical, |design| design.breakdown(side));
-            let label =
-                |same: &[&&Design]| same.iter().map(|design| design.label(self.axes)).collect::<Vec<_>>().join("; ");
-            bars(title, "cycles a byte", designs.iter().map(|same| (label(same), same[0].breakdown(side))).collect())
+    pub fn trade_offs(&self) -> Result<String> {
+        let axes = NUMBERS.into_iter().filter(|(axis, _)| self.axes.contains(axis));
+        let charts = axes.map(|axis| self.trade_off(axis)).collect::<Result<String>>()?;
+        let has_bars = charts.is_empty() || self.axes.contains(&"coder");
+        let ratios = has_bars
+            .then(|| bars(&self.titled("Ratio of each design", ""), &self.typical(""), |design| design.ratio()));
+        Ok(ratios.unwrap_or_default() + &charts)
+    }
+
+    pub fn packets(&self) -> Result<String> {
+        let size = ("packet_size", logarithmic("packet size"));
+        let latency = |(name, which)| {
+            self.along(&format!("{name} latency"), size, logarithmic("cycles"), |design| design.latency(which))
         };
+        let grown = self.along("Packets that grew", size, linear("% of packets"), |design| design.grown());
+        [self.trade_off(size), grown].into_iter().chain(LATENCIES.map(latency)).collect()
+    }
+
+    pub fn cycles(&self) -> Result<String> {
+        let typical = self.typical("");
+        let spent = SIDES.map(|(core, side)| {
+            stacked(&self.titled(&format!("{core}: cycles a byte"), ""), &typical, |design| design.breakdown(side))
+        });
         let depths = |design: &&Design| {
             const DEEPEST: usize = 16;
             let mut counts = [0.0; DEEPEST + 1];
@@ -125,122 +145,87 @@ impl<'a> Charts<'a> {
                 histogram.iter().enumerate().for_each(|(depth, &count)| counts[depth.min(DEEPEST)] += count as f64);
             }
             let total: f64 = counts.iter().sum();
-            Series {
-                name: design.label(self.axes),
-                points: (0..).zip(counts).map(|(depth, count)| (f64::from(depth), 100.0 * count / total)).collect(),
-                look: Look::Marked,
-            }
+            let shares = (0..).zip(counts).map(|(depth, count)| (f64::from(depth), 100.0 * count / total));
+            series(design, Look::Marked, shares.collect())
         };
-        let histogram = chart(
-            "Search depth",
-            "table reads (the last point: 16 or more)",
-            "% of searches",
-            merged(self.typical.iter().map(depths)),
-        );
-        Ok(spent("Encoder", ENCODER)? + &spent("Decoder", DECODER)? + &histogram.draw()?)
+        let title = self.titled("Search depth; the last point is 16 or more", "");
+        let depths = typical.iter().map(depths).collect();
+        Ok(spent.concat() + &chart(&title, linear("table reads"), linear("% of searches"), depths)?)
     }
 
     pub fn along_a_file(&self) -> Result<String> {
-        let Some(first) = self.typical.first() else { return Ok(String::new()) };
-        let line = |design: &Design, suffix: &str, points| Series {
-            name: design.label(self.axes) + suffix,
-            points,
-            look: Look::Line,
-        };
-        let so_far = self.typical.iter().flat_map(|design| {
-            let row = design.longest_file();
-            [
-                line(
-                    design,
-                    ": encoder",
-                    row.encoder.timeline.iter().map(|at| (at.bytes_in as f64, at.cycles as f64)).collect(),
-                ),
-                line(
-                    design,
-                    ": decoder",
-                    row.decoder.timeline.iter().map(|at| (at.bytes_out as f64, at.cycles as f64)).collect(),
-                ),
-            ]
-        });
-        let steps = |design: &Design, value: &dyn Fn(&Progress, &Progress) -> f64| {
-            let timeline = &design.longest_file().encoder.timeline;
-            timeline.windows(2).map(|pair| (pair[1].bytes_in as f64, value(&pair[0], &pair[1]))).collect::<Vec<_>>()
-        };
-        let stretch = |from: u64, to: u64| to as f64 - from as f64;
-        let with_resets = |value: &dyn Fn(&Progress, &Progress) -> f64, designs: &[&Design]| {
-            let resets = steps(first, &|a, b| stretch(a.table_resets, b.table_resets))
-                .into_iter()
-                .filter(|&(_, resets)| resets > 0.0);
-            let ticks = Series {
-                name: format!("table resets ({})", first.label(self.axes)),
-                points: resets.map(|(x, _)| (x, 0.0)).collect(),
-                look: Look::Ticks,
+        let typical = self.typical("");
+        let rows = || typical.iter().flat_map(|design| design.rows.iter().map(move |row| (*design, *row)));
+        let Some((_, longest)) = rows().max_by_key(|(_, row)| row.encoder.bytes_in) else { return Ok(String::new()) };
+        let (name, x) = (&longest.input, linear("plain bytes"));
+        let runs: Vec<_> = rows().filter(|(_, row)| row.input == *name).collect();
+        let so_far = |(core, side): (&str, Direction)| {
+            let point = |at: &Progress| {
+                (if side == Direction::Encode { at.bytes_in } else { at.bytes_out } as f64, at.cycles as f64)
             };
-            designs.iter().map(|design| line(design, "", steps(design, value))).chain([ticks]).collect()
+            let line = |&(design, row): &_| {
+                series(design, Look::Line, figures(row, side).timeline.iter().map(point).collect())
+            };
+            let title = self.titled(&format!("{core}: cycles against input length"), "");
+            chart(&title, x, linear("cycles"), runs.iter().map(line).collect())
         };
-        let (name, mhz) = (&first.longest_file().input, first.rows[0].encoder.clock_mhz);
-        let rate =
-            with_resets(&|a, b| mhz * stretch(a.bytes_in, b.bytes_in) / stretch(a.cycles, b.cycles), &self.typical);
-        // Designs that give the same bytes need one line.
-        let outputs: Vec<&Design> = grouped(&self.typical, |design| design.longest_file().encoder.bytes_out)
-            .iter()
-            .map(|same| *same[0])
-            .collect();
-        let ratio = with_resets(&|a, b| stretch(a.bytes_out, b.bytes_out) / stretch(a.bytes_in, b.bytes_in), &outputs);
-        let charts = [
-            chart(&format!("Cycles against input length: {name}"), "plain bytes", "cycles", merged(so_far)),
-            chart(&format!("Encoder throughput along {name}"), "plain bytes", &format!("MB/s at {mhz} MHz"), rate),
-            chart(&format!("Ratio along {name}"), "plain bytes", "ratio", ratio),
-        ];
-        charts.into_iter().map(Chart::draw).collect()
+        // For each stretch of the file, the rise in one count over the rise in another.
+        let steps = |row: &Row, counts: fn(&Progress) -> [u64; 2], scale: f64| {
+            let step = |pair: &[Progress]| {
+                let [above, below] =
+                    [0, 1].map(|which| counts(&pair[1])[which] as f64 - counts(&pair[0])[which] as f64);
+                (pair[1].bytes_in as f64, scale * above / below)
+            };
+            row.encoder.timeline.windows(2).map(step).collect::<Vec<_>>()
+        };
+        let with_resets = |title: &str, y: &str, counts, scale: fn(&Design) -> f64| {
+            let resets = steps(runs[0].1, |at| [at.table_resets, at.bytes_in], 1.0);
+            let resets = resets.into_iter().filter(|&(_, resets)| resets > 0.0).map(|(x, _)| (x, 0.0)).collect();
+            let ticks = other(&format!("table resets in {}", runs[0].0.name), BLACK, Look::Ticks, resets);
+            let lines = runs.iter().map(|&(design, row)| series(design, Look::Line, steps(row, counts, scale(design))));
+            chart(&self.titled(&format!("{title} along {name}"), ""), x, linear(y), lines.chain([ticks]).collect())
+        };
+        let rate = with_resets(
+            "Encoder throughput",
+            "MB/s",
+            |at| [at.bytes_in, at.cycles],
+            |design| design.mhz(Direction::Encode),
+        );
+        let ratio = with_resets("Ratio", "ratio", |at| [at.bytes_out, at.bytes_in], |_| 1.0);
+        [rate, ratio].into_iter().chain(SIDES.map(so_far)).collect()
     }
 
     pub fn area(&self, syntheses: &[Synthesis]) -> Result<String> {
-        let against = |name: &str, area: fn(&CoreFigures) -> u64| {
-            let point = |synthesis: &Synthesis| {
-                let core = synthesis.encoder.as_ref()?;
-                let is_built = |design: &&Design| {
-                    let has =
-                        |axis, value: serde_json::Value| design.axis(axis).is_null() || *design.axis(axis) == value;
-                    has("coder", synthesis.coder.clone().into())
-                        && has("engine", synthesis.engine.clone().into())
-                        && has("table_size", synthesis.table_size.into())
-                        && has("encoder_stride", core.stride.unwrap_or(1).into())
-                        && has("line_rate", synthesis.line_rate.into())
-                };
-                let cycles = self
-                    .designs
-                    .iter()
-                    .find(is_built)
-                    .map(|design| design.cycles_per_byte(ENCODER))
-                    .or(core.cycles_per_byte)?;
-                let name = format!("{}, on {}", synthesis.design, synthesis.part);
-                Some(Series { name, points: vec![(area(core) as f64, core.fmax_mhz? / cycles)], look: Look::Points })
+        let against = |(core, side): (&str, Direction), name: &str, area: fn(&CoreFigures) -> u64| {
+            let point = |built: Built| {
+                let has_it = |design: &&Design| design.built(side).iter().any(|own| std::ptr::eq(own.core, built.core));
+                let at = |cycles: f64| Some(vec![(area(built.core) as f64, built.core.fmax_mhz? / cycles)]);
+                let on_part = |name: &str| format!("{name}, on {}", built.synthesis.part);
+                // A decoder belongs to the design of every engine, and is shown as that of its own synthesis.
+                let owners = self.typical("table_size").into_iter().filter(has_it);
+                Some(match owners.min_by_key(|design| *design.axis("engine") != built.synthesis.engine) {
+                    Some(design) => Series {
+                        full_name: on_part(&design.full_name),
+                        ..series(design, Look::Points, at(design.cycles_per_byte(side))?)
+                    },
+                    // It is not in this sweep, but was measured on a file of its own.
+                    None => {
+                        other(&on_part(&built.synthesis.design), GREY, Look::Points, at(built.core.cycles_per_byte?)?)
+                    }
+                })
             };
-            chart(&format!("Encoder MB/s against {name}"), name, "MB/s", syntheses.iter().filter_map(point).collect())
-                .draw()
+            let points = Built::all(syntheses, side).filter_map(point).collect();
+            chart(&format!("{core} MB/s against {name}"), linear(name), linear("MB/s"), points)
         };
-        Ok(against("block RAMs", |core| core.block_rams)? + &against("LUTs", |core| core.luts)?)
+        let both =
+            |side| [against(side, "block RAMs", |core| core.block_rams), against(side, "LUTs", |core| core.luts)];
+        SIDES.into_iter().flat_map(both).collect()
     }
 
     pub fn break_even(&self) -> Result<String> {
-        let Some(first) = self.designs.first() else { return Ok(String::new()) };
-        let (title, unit) = (
-            "Link speed below which compressing first is sooner",
-            format!("MB/s, with the cores at {} MHz", first.rows[0].encoder.clock_mhz),
-        );
-        let bar =
-            |design: &&Design| (design.label(self.axes), vec![("compressing pays".to_owned(), design.break_even())]);
-        let by_size = Chart {
-            is_logarithmic: true,
-            ..chart(
-                "The same against table size",
-                "table size",
-                "MB/s",
-                self.against("table_size", |design| design.break_even()),
-            )
-        };
-        Ok(bars(title, &unit, self.typical.iter().map(bar).collect())?
-            + &if self.axes.contains(&"table_size") { by_size.draw()? } else { String::new() })
+        let title = self.titled("Link speed in MB/s below which compressing first is sooner", "");
+        let by_size = (self.axes.contains(&"table_size"))
+            .then(|| self.along("That speed", NUMBERS[1], linear("MB/s"), |design| design.break_even()));
+        Ok(bars(&title, &self.typical(""), |design| design.break_even()) + &by_size.transpose()?.unwrap_or_default())
     }
 }

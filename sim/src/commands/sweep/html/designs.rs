@@ -1,18 +1,35 @@
-//! The rows of a sweep, summed over its files.
+//! The rows of a sweep, summed over its files, with a name and a colour for each design.
 
+use super::built::Built;
+use super::markup::{Colour, design_colour};
+use crate::commands::report::PacketFigures;
 use crate::commands::sweep::Row;
 use crate::commands::sweep::rows::Figures;
+use crate::commands::synth::Synthesis;
+use lzwsim_bench::Direction;
 use serde_json::Value;
+
+/// The axes along which a design keeps its name and its colour: its sizes, and then the traffic that it meets.
+pub(super) const SCALES: [&str; 6] =
+    ["table_size", "slot_size", "rows_per_strip", "packet_size", "stall_in", "stall_out"];
+pub(super) const TRAFFIC: &[&str] = SCALES.split_at(3).1;
 
 /// One point of the grid, with the row of each file.
 pub(super) struct Design<'a> {
     pub rows: Vec<&'a Row>,
+    /// Such as `hash, stride 4`. It is the same at every point of the [`SCALES`].
+    pub name: String,
+    /// The name, and its place on those of the scales that vary.
+    pub full_name: String,
+    pub colour: Colour,
+    built: [Vec<Built<'a>>; 2],
 }
 
-/// Picks the encoder's figures from a row, or the decoder's.
-pub(super) type Side = fn(&Row) -> &Figures;
-pub(super) const ENCODER: Side = |row| &row.encoder;
-pub(super) const DECODER: Side = |row| &row.decoder;
+pub(super) const SIDES: [(&str, Direction); 2] = [("Encoder", Direction::Encode), ("Decoder", Direction::Decode)];
+
+pub(super) fn figures(row: &Row, side: Direction) -> &Figures {
+    if side == Direction::Encode { &row.encoder } else { &row.decoder }
+}
 
 /// Items with equal keys together, in order of first appearance.
 pub(super) fn grouped<T, K: PartialEq>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {
@@ -27,20 +44,49 @@ pub(super) fn grouped<T, K: PartialEq>(items: impl IntoIterator<Item = T>, key: 
     groups.into_iter().map(|(_, group)| group).collect()
 }
 
+/// The short and the full name. They leave out a choice of nothing, such as stride 1.
+pub(super) fn names(row: &Row, varying: &[&str]) -> [String; 2] {
+    let is_nothing = |axis: &str| match axis {
+        "stride" | "lanes" | "predictor" => row.json[axis] == 1,
+        _ => axis == "fifo_depth" && row.json[axis] == 0,
+    };
+    let has_coder = varying.contains(&"coder") || (row.json["engine"].is_null() && row.json["dut"].is_null());
+    let first = if has_coder { &["coder", "engine"][..] } else { &["engine"] };
+    let rest = varying.iter().copied().filter(|axis| !["coder", "engine"].contains(axis) && !is_nothing(axis));
+    let (scales, choices): (Vec<&str>, Vec<&str>) = rest.partition(|axis| SCALES.contains(axis));
+    [row.label(&[first, &choices].concat()), row.label(&[first, &choices, &scales].concat())]
+}
+
 impl<'a> Design<'a> {
-    pub fn all(rows: &'a [Row]) -> Vec<Self> {
-        grouped(rows.iter().filter(|row| row.status == 0), |row| row.axes())
-            .into_iter()
-            .map(|rows| Self { rows })
-            .collect()
+    pub fn all(rows: &'a [Row], varying: &[&str], syntheses: &'a [Synthesis]) -> Vec<Self> {
+        let mut known: Vec<String> = vec![];
+        let design = |rows: Vec<&'a Row>| {
+            let [name, full_name] = names(rows[0], varying);
+            let number = known.iter().position(|other| *other == name).unwrap_or_else(|| {
+                known.push(name.clone());
+                known.len() - 1
+            });
+            let built = SIDES.map(|(_, side)| Built::all(syntheses, side).filter(|built| built.ran(rows[0])).collect());
+            Self { rows, name, full_name, colour: design_colour(number), built }
+        };
+        grouped(rows.iter().filter(|row| row.status == 0), |row| row.axes()).into_iter().map(design).collect()
     }
 
     pub fn axis(&self, name: &str) -> &'a Value {
         &self.rows[0].json[name]
     }
 
-    pub fn label(&self, axes: &[&str]) -> String {
-        self.rows[0].label(axes)
+    /// What `synth` made of one of its cores, in the order of the flags. The first gives its clock rate.
+    pub fn built(&self, side: Direction) -> &[Built<'a>] {
+        &self.built[usize::from(side == Direction::Decode)]
+    }
+
+    pub fn placed_mhz(&self, side: Direction) -> Option<f64> {
+        self.built(side).first()?.core.fmax_mhz
+    }
+
+    pub fn mhz(&self, side: Direction) -> f64 {
+        self.placed_mhz(side).unwrap_or(self.rows[0].encoder.clock_mhz)
     }
 
     /// A count over all files, for each plain byte.
@@ -53,29 +99,53 @@ impl<'a> Design<'a> {
         self.per_byte(|row| row.encoder.bytes_out)
     }
 
-    pub fn cycles_per_byte(&self, side: Side) -> f64 {
-        self.per_byte(|row| side(row).cycles)
+    pub fn cycles_per_byte(&self, side: Direction) -> f64 {
+        self.per_byte(|row| figures(row, side).cycles)
+    }
+
+    pub fn mb_per_second(&self, side: Direction) -> f64 {
+        self.mhz(side) / self.cycles_per_byte(side)
     }
 
     /// Cycles a byte, by what they were spent on.
-    pub fn breakdown(&self, side: Side) -> Vec<(String, f64)> {
+    pub fn breakdown(&self, side: Direction) -> Vec<(String, f64)> {
         let part = |name: &String| {
-            self.per_byte(|row| side(row).cycle_breakdown.get(name).and_then(Value::as_u64).unwrap_or(0))
+            self.per_byte(|row| figures(row, side).cycle_breakdown.get(name).and_then(Value::as_u64).unwrap_or(0))
         };
-        side(self.rows[0]).cycle_breakdown.keys().map(|name| (name.replace('_', " "), part(name))).collect()
+        figures(self.rows[0], side).cycle_breakdown.keys().map(|name| (name.replace('_', " "), part(name))).collect()
     }
 
     /// The link speed in MB/s below which encoding a message, sending it and decoding it, one
     /// after another, takes less time than sending it plain.
     pub fn break_even(&self) -> f64 {
-        let microseconds =
-            (self.cycles_per_byte(ENCODER) + self.cycles_per_byte(DECODER)) / self.rows[0].encoder.clock_mhz;
+        let microseconds: f64 = SIDES.iter().map(|&(_, side)| 1.0 / self.mb_per_second(side)).sum();
         (1.0 - self.ratio()).max(0.0) / microseconds
     }
 
-    pub fn longest_file(&self) -> &'a Row {
-        self.rows.iter().copied().fold(self.rows[0], |longest, row| {
-            if row.encoder.bytes_in > longest.encoder.bytes_in { row } else { longest }
-        })
+    /// The percentage of all packets that grew.
+    pub fn grown(&self) -> f64 {
+        let packets = || self.rows.iter().filter_map(|row| row.encoder.packets.as_ref());
+        100.0 * packets().map(|packets| packets.grown * packets.count as f64).sum::<f64>()
+            / packets().map(|packets| packets.count as f64).sum::<f64>()
+    }
+
+    /// One of the encoder's latencies, from the file in which it is highest.
+    pub fn latency(&self, which: fn(&PacketFigures) -> u64) -> f64 {
+        let latencies = self.rows.iter().filter_map(|row| row.encoder.packets.as_ref()).map(which);
+        latencies.max().map_or(f64::NAN, |cycles| cycles as f64)
+    }
+
+    /// The same design, on one of its files.
+    pub fn on(&self, row: &'a Row) -> Self {
+        let (name, full_name) = (self.name.clone(), self.full_name.clone());
+        Self { rows: vec![row], name, full_name, colour: self.colour, built: self.built.clone() }
     }
 }
+
+/// The name of a latency, and where to find it.
+pub(super) type Latency = (&'static str, fn(&PacketFigures) -> u64);
+pub(super) const LATENCIES: [Latency; 3] = [
+    ("Median", |packets| packets.median_latency),
+    ("99th percentile", |packets| packets.p99_latency),
+    ("Worst", |packets| packets.worst_latency),
+];

@@ -1,99 +1,103 @@
 //! `--html`: one page that needs no script and no other file.
 
+mod bars;
+mod best;
+mod built;
 mod charts;
 mod designs;
+mod markup;
 mod plot;
+mod tables;
 
 use super::Row;
 use crate::commands::synth::Synthesis;
 use charts::Charts;
-use designs::{DECODER, Design, ENCODER};
+use designs::{Design, SIDES, grouped};
 use lzwsim_bench::Result;
-use lzwsim_bench::report::grouped;
+use markup::escape;
 
-fn escape(text: &str) -> String {
-    html_escape::encode_quoted_attribute(text).into_owned()
+/// Where the clock rates behind MB/s come from.
+fn clocks(designs: &[Design]) -> String {
+    let cores = || designs.iter().flat_map(|design| SIDES.map(|(_, side)| (design, side)));
+    let placed = cores().filter(|(design, side)| design.placed_mhz(*side).is_some());
+    let parts = grouped(placed.map(|(design, side)| design.built(side)[0].synthesis.part.as_str()), |part| *part);
+    let parts = parts.iter().map(|same| escape(same[0])).collect::<Vec<_>>().join(" or ");
+    let placed = (!parts.is_empty())
+        .then(|| format!("MB/s is at the clock rate that each core reached when placed on {parts}."));
+    let assumed = cores().find(|(design, side)| design.placed_mhz(*side).is_none()).map(|(design, side)| {
+        let (mhz, which) = (design.mhz(side), if parts.is_empty() { "MB/s is" } else { "For a core that was not placed, it is" });
+        format!("<em>* {which} at an assumed clock of {mhz} MHz, which a real part may not reach.</em> <code>--synth</code> gives the placed rate.")
+    });
+    placed.into_iter().chain(assumed).collect::<Vec<_>>().join(" ")
 }
 
-fn table(heads: &[&str], lines: impl Iterator<Item = Vec<String>>) -> String {
-    let line = |tag: &str, cells: Vec<String>| {
-        format!(
-            "<tr>{}</tr>\n",
-            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
-        )
-    };
-    let head = line("th", heads.iter().map(|head| (*head).to_owned()).collect());
-    format!("<table>{head}{}</table>\n", lines.map(|cells| line("td", cells)).collect::<String>())
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-fn decimal(value: f64, places: usize) -> String {
-    if value.is_finite() { format!("{value:.places$}") } else { "-".to_owned() }
-}
-
-pub(crate) fn html(rows: &[Row], syntheses: &[Synthesis]) -> Result<String> {
-    let (designs, axes) = (Design::all(rows), Row::varying(rows.iter()));
-    let charts = Charts::new(&designs, &axes);
-    let files = designs::grouped(rows, |row| row.input.clone());
+/// `command` is the line that asked for the page.
+pub(crate) fn html(rows: &[Row], syntheses: &[Synthesis], command: &str) -> Result<String> {
+    let axes = Row::varying(rows.iter());
+    let designs = Design::all(rows, &axes, syntheses);
+    let (charts, clocks) = (Charts::new(&designs, &axes), clocks(&designs));
     let failures: Vec<&Row> = rows.iter().filter(|row| row.status != 0).collect();
+    let grid = |charts: String| if charts.is_empty() { charts } else { format!("<section>\n{charts}</section>\n") };
 
-    let failure = |row: &&Row| vec![row.input.clone(), row.label(&axes), row.error.clone().unwrap_or_default()];
-    let design = |design: &Design| {
-        let rates = [design.ratio(), design.cycles_per_byte(ENCODER), design.cycles_per_byte(DECODER)]
-            .map(|value| decimal(value, 3));
-        [&[design.label(&axes), design.rows.len().to_string()][..], &rates, &[decimal(design.break_even(), 1)]].concat()
-    };
-    let file = |rows: &Vec<&Row>| {
-        vec![rows[0].input.clone(), grouped(rows.iter().map(|row| row.encoder.bytes_in).max().unwrap_or(0))]
-    };
-    let heads = ["Design", "Files", "Ratio", "Encoder, cycles a byte", "Decoder, cycles a byte", "Pays below, MB/s"];
     let sections = [
         (
+            "The best designs",
+            format!(
+                "No other design beats one of these in speed, size and, where it is known, area. \
+                 A ratio is compressed size over plain size. Figures are summed over the files. {clocks}"
+            ),
+            tables::designs(&best::unbeaten(&designs), true),
+        ),
+        (
             "Failed points",
-            "These are left out of every chart.",
-            if failures.is_empty() {
-                String::new()
-            } else {
-                table(&["File", "Design", "Cause"], failures.iter().map(failure))
-            },
+            "These are left out of every table and chart.".to_owned(),
+            tables::failures(&failures, &axes),
+        ),
+        (
+            "Speed against area",
+            "The placed clock rate over the cycles a byte in this sweep.".to_owned(),
+            grid(charts.area(syntheses)?),
+        ),
+        (
+            "Packets",
+            "A latency is the encoder's cycles for one packet, in the file where that figure is highest.".to_owned(),
+            grid(charts.packets()?),
         ),
         (
             "Trade-offs",
-            "Each figure is summed over the files. A ratio is compressed size over plain size.",
-            charts.trade_offs()?,
+            "Point at a mark to see its values. Designs that coincide share a line, in dashes.".to_owned(),
+            grid(charts.trade_offs()?),
         ),
-        (
-            "Where the cycles go",
-            "The designs are those with the table size nearest to 4,096 entries.",
-            charts.cycles()?,
-        ),
-        ("Along a file", "The longest file, on the same designs.", charts.along_a_file()?),
-        (
-            "Speed against area",
-            "The placed-and-routed clock rate over the encoder's cycles a byte in this sweep.",
-            charts.area(syntheses)?,
-        ),
+        ("Where the cycles go", String::new(), grid(charts.cycles()?)),
+        ("Along the longest file", clocks.clone(), grid(charts.along_a_file()?)),
         (
             "When compressing pays",
-            "On a slower link, encoding a message, sending it and decoding it, one after another, is sooner than sending it plain.",
-            charts.break_even()?,
+            format!(
+                "On a slower link, encoding a message, sending it and decoding it, one after another, \
+                 is sooner than sending it plain. {clocks}"
+            ),
+            grid(charts.break_even()?),
         ),
-        ("All designs", "", table(&heads, designs.iter().map(design))),
-        ("Files", "", table(&["File", "Bytes"], files.iter().map(file))),
+        ("All designs", clocks, tables::designs(&designs.iter().collect::<Vec<_>>(), true)),
+        ("Each file", String::new(), tables::files(&designs)),
     ];
-    let section = |(title, note, body): &(&str, &str, String)| {
-        format!("<h2>{title}</h2><p>{note}</p><section>\n{body}</section>\n")
-    };
+    let section = |(title, note, body): &(&str, String, String)| format!("<h2>{title}</h2><p>{note}</p>\n{body}");
     let body: String = sections.iter().filter(|(.., body)| !body.is_empty()).map(section).collect();
-    let summary = format!(
-        "{} points: {} designs on {} files; {} failed.",
-        rows.len(),
-        designs.len(),
-        files.len(),
-        failures.len()
-    );
+    let counts = [(rows.len(), "point"), (designs.len(), "design"), (grouped(rows, |row| &row.input).len(), "file")];
+    let [points, designs, files] = counts.map(|(count, noun)| counted(count, noun));
+    let checks = if rows.iter().any(|row| row.json["checked"] == false) { " The runs were not checked." } else { "" };
     Ok(format!(
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\n\
-         <title>lzwsim sweep</title><style>\n{}</style></head>\n<body><h1>lzwsim sweep</h1><p>{summary}</p>\n{body}</body></html>\n",
-        include_str!("page.css")
+         <title>lzwsim sweep</title><style>\n{}</style></head>\n<body><h1>lzwsim sweep</h1>\
+         <p>{points}: {designs} on {files}; {} failed.{checks}</p>\n{body}\
+         <h2>How it was made</h2><p>By lzwsim {}, with this command:</p><pre>{}</pre></body></html>\n",
+        include_str!("page.css"),
+        failures.len(),
+        env!("CARGO_PKG_VERSION"),
+        escape(command)
     ))
 }

@@ -1,24 +1,13 @@
-//! Line, point and bar charts as inline SVG, drawn by `plotters`. Legends are HTML beside them.
+//! Line and point charts as inline SVG. `plotters` draws the axes; it has no hover text, so the marks are written here.
 
-use super::escape;
+use super::designs::grouped;
+use super::markup::{Colour, escape, figure, keyed, short};
 use lzwsim_bench::{Error, Result};
 use plotters::prelude::*;
+use std::ops::Range;
 
-/// Okabe and Ito's palette, which colour-blind readers can tell apart, and two more.
-const COLOURS: [RGBColor; 10] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(0, 0, 0),
-    RGBColor(150, 150, 150),
-    RGBColor(120, 60, 160),
-    RGBColor(140, 110, 40),
-];
-const WIDTH: u32 = 560;
-const FONT: (&str, u32) = ("sans-serif", 16);
+const SIZE: (u32, u32) = (440, 290);
+const FONT: (&str, u32) = ("sans-serif", 17);
 const GRID: RGBColor = RGBColor(228, 228, 228);
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,6 +16,8 @@ pub(super) enum Look {
     Marked,
     Line,
     Points,
+    /// A thin line that joins the points of other series, and has no key.
+    Guide,
     /// A dashed level, from the first point's height.
     Level,
     /// A short stroke on the x axis at each point.
@@ -34,160 +25,157 @@ pub(super) enum Look {
 }
 
 pub(super) struct Series {
+    /// For the legend. Series of one name share a key.
     pub name: String,
+    /// For the hover text.
+    pub full_name: String,
+    pub colour: Colour,
     pub points: Vec<(f64, f64)>,
     pub look: Look,
 }
 
-pub(super) struct Chart {
-    pub title: String,
-    pub x_name: String,
-    pub y_name: String,
-    /// Whether x is spaced by powers of two.
+#[derive(Clone, Copy)]
+pub(super) struct Axis<'a> {
+    pub name: &'a str,
+    /// Whether it is spaced by powers of two.
     pub is_logarithmic: bool,
-    pub series: Vec<Series>,
+}
+
+pub(super) const fn linear(name: &str) -> Axis<'_> {
+    Axis { name, is_logarithmic: false }
+}
+
+pub(super) const fn logarithmic(name: &str) -> Axis<'_> {
+    Axis { name, is_logarithmic: true }
+}
+
+impl Axis<'_> {
+    fn place(self, value: f64) -> f64 {
+        if self.is_logarithmic { value.log2() } else { value }
+    }
+
+    fn range(self, values: impl Iterator<Item = f64>) -> Option<Range<f64>> {
+        let places = values.map(|value| [self.place(value); 2]);
+        let [low, high] = places.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
+        Some(if self.is_logarithmic { low.floor() - 0.4..high.ceil() + 0.4 } else { 0.0..(1.07 * high).max(1e-3) })
+    }
+
+    fn label(self, place: f64) -> String {
+        match place.round() as u32 {
+            _ if !self.is_logarithmic => short(place),
+            _ if place.fract() != 0.0 || place < 0.0 => String::new(),
+            bits @ 20.. => format!("{}Mi", 1_u64 << (bits - 20)),
+            bits @ 10.. => format!("{}Ki", 1 << (bits - 10)),
+            bits => (1 << bits).to_string(),
+        }
+    }
 }
 
 fn failed(error: impl std::fmt::Display) -> Error {
     Error::usage(format!("cannot draw a chart: {error}"))
 }
 
-/// A number in a few characters: 0.25, 12, 250k, 1.5M.
-fn short(value: f64) -> String {
-    let (scaled, unit) = match value {
-        1e9.. => (value / 1e9, "G"),
-        1e6.. => (value / 1e6, "M"),
-        1e4.. => (value / 1e3, "k"),
-        _ => (value, ""),
-    };
-    format!("{}{unit}", format!("{scaled:.3}").trim_end_matches('0').trim_end_matches('.'))
-}
+type Pixel = (i32, i32);
 
-fn power_of_two(exponent: f64) -> String {
-    match exponent.round() as u32 {
-        _ if exponent.fract() != 0.0 || exponent < 0.0 => String::new(),
-        bits @ 20.. => format!("{}Mi", 1_u64 << (bits - 20)),
-        bits @ 10.. => format!("{}Ki", 1 << (bits - 10)),
-        bits => (1 << bits).to_string(),
-    }
-}
-
-fn figure<'a>(title: &str, svg: &str, names: impl Iterator<Item = &'a String>, left_out: usize) -> String {
-    let key = |(name, RGBColor(r, g, b)): (&String, RGBColor)| {
-        format!("<li><i style=\"background:rgb({r},{g},{b})\"></i>{}</li>", escape(name))
-    };
-    let more =
-        if left_out > 0 { format!("<li>and {left_out} more, which are in the table</li>") } else { String::new() };
-    let legend: String = names.zip(COLOURS).map(key).collect();
-    format!("<figure><figcaption>{}</figcaption>{svg}<ul>{legend}{more}</ul></figure>\n", escape(title))
-}
-
-impl Chart {
-    pub fn draw(mut self) -> Result<String> {
-        for series in &mut self.series {
-            series.points.iter_mut().filter(|_| self.is_logarithmic).for_each(|(x, _)| *x = x.log2());
-            series.points.retain(|(x, y)| (x.is_finite() || series.look == Look::Level) && y.is_finite());
+/// Lines that coincide take turns in dashes, so that each keeps its colour and none is hidden.
+fn lines(series: &[Series], pixels: impl Fn(&Series) -> Vec<Pixel>) -> String {
+    const DASH: usize = 9;
+    let mut svg = String::new();
+    let drawn = series.iter().filter(|series| ![Look::Points, Look::Ticks].contains(&series.look));
+    for same in grouped(drawn, |series| (pixels(series), series.look)) {
+        for (turn, series) in same.iter().enumerate() {
+            let style = match series.look {
+                Look::Guide => "stroke-width=\"1\"".to_owned(),
+                Look::Level => "stroke-dasharray=\"3 4\"".to_owned(),
+                _ => format!(
+                    "stroke-dasharray=\"{DASH} {}\" stroke-dashoffset=\"-{}\"",
+                    DASH * (same.len() - 1),
+                    DASH * turn
+                ),
+            };
+            let points: String = pixels(series).iter().map(|(x, y)| format!("{x},{y} ")).collect();
+            let level =
+                if series.look == Look::Level { format!(": {}", short(series.points[0].1)) } else { String::new() };
+            let (colour, name) = (series.colour, escape(&series.full_name));
+            svg += &format!(
+                "<polyline stroke=\"{colour}\" {style} points=\"{points}\"><title>{name}{level}</title></polyline>"
+            );
         }
-        self.series.retain(|series| !series.points.is_empty());
-        let left_out = self.series.drain(self.series.len().min(COLOURS.len())..).count();
-        let xs = self
-            .series
-            .iter()
-            .filter(|series| series.look != Look::Level)
-            .flat_map(|series| &series.points)
-            .map(|&(x, _)| x);
-        let (Some(low), Some(high)) = (xs.clone().reduce(f64::min), xs.reduce(f64::max)) else {
-            return Ok(String::new());
+    }
+    svg
+}
+
+/// Points that coincide share a dot as slices of a pie, and its hover text has them all.
+fn dots(series: &[Series], pixels: impl Fn(&Series) -> Vec<Pixel>, [x_axis, y_axis]: [Axis; 2]) -> String {
+    let mut all: std::collections::BTreeMap<Pixel, Vec<(&Series, (f64, f64))>> = Default::default();
+    for series in series.iter().filter(|series| ![Look::Guide, Look::Level].contains(&series.look)) {
+        pixels(series)
+            .into_iter()
+            .zip(&series.points)
+            .for_each(|(at, &point)| all.entry(at).or_default().push((series, point)));
+    }
+    let dot = |((x, y), same): (Pixel, Vec<(&Series, (f64, f64))>)| {
+        let exact = |value: f64| if value.fract() == 0.0 { value.to_string() } else { short(value) };
+        let text = |(series, (x, y)): &(&Series, (f64, f64))| {
+            let height =
+                if series.look == Look::Ticks { String::new() } else { format!(", {} {}", y_axis.name, exact(*y)) };
+            escape(&format!("{}: {} {}{height}", series.full_name, x_axis.name, exact(*x)))
         };
-        let x_range =
-            if self.is_logarithmic { low.floor() - 0.4..high.ceil() + 0.4 } else { 0.0..(1.05 * high).max(1e-3) };
-        let top = 1.08 * self.series.iter().flat_map(|series| &series.points).fold(1e-3, |top, &(_, y)| y.max(top));
-
-        let mut svg = String::new();
-        {
-            let area = SVGBackend::with_string(&mut svg, (WIDTH, 320)).into_drawing_area();
-            let mut builder = ChartBuilder::on(&area);
-            builder.margin(10).x_label_area_size(44).y_label_area_size(62);
-            let mut chart = builder.build_cartesian_2d(x_range.clone(), 0.0..top).map_err(failed)?;
-            let x_label = |x: &f64| if self.is_logarithmic { power_of_two(*x) } else { short(*x) };
-            (chart.configure_mesh().max_light_lines(0).bold_line_style(GRID).label_style(FONT).axis_desc_style(FONT))
-                .x_labels(if self.is_logarithmic { 14 } else { 8 })
-                .x_label_formatter(&x_label)
-                .y_label_formatter(&|y| short(*y))
-                .x_desc(&self.x_name)
-                .y_desc(&self.y_name)
-                .draw()
-                .map_err(failed)?;
-            for (Series { points, look, .. }, colour) in self.series.iter().zip(COLOURS) {
-                let stroke = colour.stroke_width(2);
-                if matches!(look, Look::Marked | Look::Line) {
-                    chart.draw_series([PathElement::new(points.clone(), stroke)]).map_err(failed)?;
-                }
-                match look {
-                    Look::Marked | Look::Points => {
-                        chart.draw_series(points.iter().map(|&point| Circle::new(point, 4, colour.filled())))
-                    }
-                    Look::Level => chart.draw_series(DashedLineSeries::new(
-                        [x_range.start, x_range.end].map(|x| (x, points[0].1)),
-                        6,
-                        5,
-                        stroke,
-                    )),
-                    Look::Ticks => chart.draw_series(
-                        points.iter().map(|&(x, _)| PathElement::new([(x, 0.0), (x, top / 14.0)], colour)),
-                    ),
-                    Look::Line => continue,
-                }
-                .map_err(failed)?;
-            }
-            area.present().map_err(failed)?;
-        }
-        Ok(figure(&self.title, &svg, self.series.iter().map(|series| &series.name), left_out))
-    }
+        let (count, place) = (same.len(), format!("cx=\"{x}\" cy=\"{y}\""));
+        let mark = |(turn, (Series { colour, look, .. }, _)): (usize, &(&Series, _))| match look {
+            Look::Line => String::new(),
+            Look::Ticks => format!("<path stroke=\"{colour}\" d=\"M{x} {y}v-12\"/>"),
+            _ => format!(
+                "<circle {place} r=\"2.5\" stroke=\"{colour}\" stroke-width=\"5\" pathLength=\"{count}\" \
+                 stroke-dasharray=\"1 {}\" stroke-dashoffset=\"-{turn}\"/>",
+                count - 1
+            ),
+        };
+        let (marks, texts): (String, Vec<_>) =
+            (same.iter().enumerate().map(mark).collect(), same.iter().map(text).collect());
+        format!("{marks}<circle class=\"hover\" {place} r=\"7\"><title>{}</title></circle>", texts.join("\n"))
+    };
+    all.into_iter().map(dot).collect()
 }
 
-/// Horizontal bars, each (label, parts). A part has the same colour in every bar.
-pub(super) fn bars(title: &str, x_name: &str, mut bars: Vec<(String, Vec<(String, f64)>)>) -> Result<String> {
-    const MOST: usize = 12;
-    let total = |parts: &[(String, f64)]| parts.iter().map(|(_, value)| value).sum::<f64>();
-    bars.retain(|(_, parts)| total(parts).is_finite());
-    let left_out = bars.drain(bars.len().min(MOST)..).count();
-    let Some(longest) = bars.iter().map(|(_, parts)| total(parts)).reduce(f64::max) else { return Ok(String::new()) };
-    let (mut names, mut svg): (Vec<&String>, _) = (vec![], String::new());
-    {
-        let area = SVGBackend::with_string(&mut svg, (WIDTH, 70 + 42 * bars.len() as u32)).into_drawing_area();
-        let mut builder = ChartBuilder::on(&area);
-        builder.margin(10).x_label_area_size(44);
-        let mut chart =
-            builder.build_cartesian_2d(0.0..(1.05 * longest).max(1e-3), 0.0..bars.len() as f64).map_err(failed)?;
-        (chart
-            .configure_mesh()
-            .disable_y_mesh()
-            .max_light_lines(0)
-            .bold_line_style(GRID)
-            .label_style(FONT)
-            .axis_desc_style(FONT))
-        .x_label_formatter(&|x| short(*x))
-        .x_desc(x_name)
-        .draw()
-        .map_err(failed)?;
-        for (index, (label, parts)) in bars.iter().enumerate() {
-            let (y, mut x) = ((bars.len() - index - 1) as f64, 0.0);
-            chart
-                .draw_series([Text::new(format!("{label}: {}", short(total(parts))), (0.0, y + 0.92), FONT)])
-                .map_err(failed)?;
-            for (name, value) in parts.iter().filter(|(_, value)| *value > 0.0) {
-                if !names.contains(&name) {
-                    names.push(name);
-                }
-                let colour = COLOURS[names.iter().position(|known| *known == name).unwrap_or(0) % COLOURS.len()];
-                chart
-                    .draw_series([Rectangle::new([(x, y + 0.12), (x + value, y + 0.52)], colour.filled())])
-                    .map_err(failed)?;
-                x += value;
-            }
-        }
-        area.present().map_err(failed)?;
+/// Nothing, if there is no point to show.
+pub(super) fn chart(title: &str, x_axis: Axis, y_axis: Axis, mut series: Vec<Series>) -> Result<String> {
+    for series in &mut series {
+        series.points.retain(|&(x, y)| x_axis.place(x).is_finite() && y_axis.place(y).is_finite());
     }
-    Ok(figure(title, &svg, names.into_iter(), left_out))
+    series.retain(|series| !series.points.is_empty());
+    let xs = series.iter().filter(|series| series.look != Look::Level).flat_map(|series| &series.points);
+    let ys = series.iter().flat_map(|series| &series.points).map(|&(_, y)| y);
+    let (Some(x_range), Some(y_range)) = (x_axis.range(xs.map(|&(x, _)| x)), y_axis.range(ys)) else {
+        return Ok(String::new());
+    };
+
+    let mut axes = String::new();
+    let marks = {
+        let area = SVGBackend::with_string(&mut axes, SIZE).into_drawing_area();
+        let mut builder = ChartBuilder::on(&area);
+        builder.margin(8).margin_right(16).x_label_area_size(44).y_label_area_size(62);
+        let mut chart = builder.build_cartesian_2d(x_range.clone(), y_range).map_err(failed)?;
+        (chart.configure_mesh().max_light_lines(0).bold_line_style(GRID).label_style(FONT).axis_desc_style(FONT))
+            .x_labels(if x_axis.is_logarithmic { 10 } else { 7 })
+            .x_label_formatter(&|x| x_axis.label(*x))
+            .y_label_formatter(&|y| y_axis.label(*y))
+            .x_desc(x_axis.name)
+            .y_desc(y_axis.name)
+            .draw()
+            .map_err(failed)?;
+        let pixels = |series: &Series| {
+            let mut places: Vec<_> = series.points.iter().map(|&(x, y)| (x_axis.place(x), y_axis.place(y))).collect();
+            if series.look == Look::Level {
+                places = vec![(x_range.start, places[0].1), (x_range.end, places[0].1)];
+            }
+            places.iter().map(|place| chart.backend_coord(place)).collect()
+        };
+        area.present().map_err(failed)?;
+        lines(&series, pixels) + &dots(&series, pixels, [x_axis, y_axis])
+    };
+    let axes = axes.trim_end().trim_end_matches("</svg>");
+    let keys = grouped(series.iter().filter(|series| series.look != Look::Guide), |series| &series.name);
+    let keys = keys.iter().map(|same| keyed(same[0].colour, &same[0].name));
+    Ok(figure(title, &format!("{axes}<g fill=\"none\" stroke-width=\"2\">{marks}</g></svg>"), keys))
 }

@@ -1,0 +1,88 @@
+//! The tables of the page.
+
+use super::designs::{Design, LATENCIES, SIDES, grouped, names};
+use super::markup::{decimal, escape, keyed};
+use crate::commands::sweep::Row;
+use lzwsim_bench::Direction;
+use lzwsim_bench::report::grouped as thousands;
+
+fn table(class: &str, head: &str, lines: impl Iterator<Item = Vec<String>>) -> String {
+    let line = |cells: Vec<String>| format!("<tr><td>{}</td></tr>\n", cells.join("</td><td>"));
+    let body: String = lines.map(line).collect();
+    format!("<div class=\"{class}\"><table><thead>{head}</thead><tbody>\n{body}</tbody></table></div>\n")
+}
+
+/// (heading, a cell for each design)
+type Column = (String, Vec<String>);
+
+fn core_columns(designs: &[&Design], side: Direction, has_area: bool) -> Vec<Column> {
+    let column = |head: &str, cell: &dyn Fn(&Design) -> String| {
+        (head.to_owned(), designs.iter().map(|design| cell(design)).collect())
+    };
+    let at_its_clock = |design: &Design, value: f64| match design.placed_mhz(side) {
+        Some(_) => decimal(value, 1),
+        None => format!("<em title=\"at an assumed clock\">{}*</em>", decimal(value, 1)),
+    };
+    let mut columns = vec![
+        column("MB/s", &|design| at_its_clock(design, design.mb_per_second(side))),
+        column("cycles a byte", &|design| decimal(design.cycles_per_byte(side), 3)),
+    ];
+    if has_area && designs.iter().any(|design| !design.built(side).is_empty()) {
+        let area = |design: &Design, which: usize| {
+            let count = design.built(side).first().map(|built| [built.core.luts, built.core.block_rams][which]);
+            count.map_or("-".to_owned(), thousands)
+        };
+        columns.push(column("MHz", &|design| at_its_clock(design, design.mhz(side))));
+        columns.extend([column("LUTs", &|design| area(design, 0)), column("block RAMs", &|design| area(design, 1))]);
+    }
+    columns
+}
+
+fn packet_columns(designs: &[&Design]) -> Vec<Column> {
+    let column = |head: &str, places, value: &dyn Fn(&Design) -> f64| {
+        (head.to_lowercase(), designs.iter().map(|design| decimal(value(design), places)).collect())
+    };
+    let latencies =
+        LATENCIES.map(|(name, which)| column(&format!("{name} latency"), 0, &|design| design.latency(which)));
+    let columns = [column("% that grew", 1, &|design| design.grown())].into_iter().chain(latencies);
+    columns.filter(|_| designs.iter().any(|design| design.rows[0].encoder.packets.is_some())).collect()
+}
+
+pub(super) fn designs(designs: &[&Design], has_area: bool) -> String {
+    if designs.is_empty() {
+        return String::new();
+    }
+    let cores = SIDES.map(|(core, side)| (core, core_columns(designs, side, has_area)));
+    let groups = cores.into_iter().chain([("Packets", packet_columns(designs))]);
+    let groups: Vec<_> = groups.filter(|(_, columns)| !columns.is_empty()).collect();
+    let columns = || groups.iter().flat_map(|(_, columns)| columns);
+    let upper: String =
+        groups.iter().map(|(name, columns)| format!("<th colspan=\"{}\">{name}</th>", columns.len())).collect();
+    let lower: String = columns().map(|(head, _)| format!("<th>{head}</th>")).collect();
+    let line = |(index, design): (usize, &&Design)| {
+        let first = [keyed(design.colour, &design.full_name), decimal(design.ratio(), 3)];
+        first.into_iter().chain(columns().map(|(_, cells)| cells[index].clone())).collect()
+    };
+    let head = format!("<tr><th rowspan=\"2\">Design</th><th rowspan=\"2\">Ratio</th>{upper}</tr><tr>{lower}</tr>");
+    table("figures", &head, designs.iter().enumerate().map(line))
+}
+
+/// A table for each file. They start folded if there are many.
+pub(super) fn files(all: &[Design]) -> String {
+    let runs = all.iter().flat_map(|design| design.rows.iter().map(|row| design.on(row)));
+    let files = grouped(runs, |design| design.rows[0].input.clone());
+    let file = |runs: &Vec<Design>| {
+        let (row, open) = (runs[0].rows[0], if files.len() <= 3 { " open" } else { "" });
+        let (name, size) = (escape(&row.input), thousands(row.encoder.bytes_in));
+        let table = designs(&runs.iter().collect::<Vec<_>>(), false);
+        format!("<details{open}><summary>{name}, {size} bytes</summary>{table}</details>\n")
+    };
+    files.iter().map(file).collect()
+}
+
+pub(super) fn failures(rows: &[&Row], axes: &[&str]) -> String {
+    let line =
+        |row: &&Row| [&row.input, &names(row, axes)[1], row.error.as_deref().unwrap_or_default()].map(escape).to_vec();
+    let head = "<tr><th>File</th><th>Design</th><th>Cause</th></tr>";
+    if rows.is_empty() { String::new() } else { table("words", head, rows.iter().map(line)) }
+}

@@ -68,7 +68,7 @@ fn llrun_examples() {
     assert_eq!(codes(&[0x40, 0x01, 0x10], "--coder llrun").0, "2 16 4");
     assert_eq!(codes(&[0x80; 4], "--coder llrun"), ("1 1 1 1".to_owned(), 4));
     assert_eq!(codes(&[0x80, 0x40, 0x20, 0x10, 8, 4, 2, 1], "--coder llrun"), ("1 10 3 12 5 14 7 16".to_owned(), 32));
-    Folder::with([0x80; 4]).run("encode in --coder llrun").says("payload alone: 4 bits, ratio 0.125");
+    Folder::with([0x80; 4]).run("encode in --coder llrun").says("4 bits, ratio 0.125");
 }
 
 #[test]
@@ -174,7 +174,7 @@ fn one_sweep_compares_all_four() {
     assert_eq!(folder.read_text("rows").lines().count(), 8 + 2 + 4 + 1);
     let page = folder.read_text("page");
     assert!(
-        ["Ratio of each coder", "Ratio against slot size", "cycles a byte against lanes"]
+        ["Ratio of each design", "Ratio against slot size", "cycles a byte against lanes"]
             .iter()
             .all(|title| page.contains(title))
     );

@@ -162,9 +162,10 @@ fn odd_file_names_work_everywhere() {
         run(line).exits(0);
     }
     assert!(std::fs::read(home.join(name(".out"))).unwrap() == text(300, 1));
-    // The view must name its trace byte for byte.
+    // GTKWave ends a name at a quote, so the view must lead to its trace by a name that has none.
     let view = std::fs::read(home.join(name(".gtkw"))).unwrap();
-    assert!(view.windows(name(".fst").len()).any(|window| window == name(".fst").as_bytes()));
+    let named = view.split(|&byte| byte == b'"').nth(1).map(OsStr::from_bytes).unwrap();
+    assert_eq!(home.join(named).canonicalize().unwrap(), home.join(name(".fst")).canonicalize().unwrap());
     let failed = run("encode @.txt --inject numbering.free:9@100").exits(1).text;
     let again = failed.lines().find_map(|line| line.trim().strip_prefix("reproduce")).unwrap();
     Folder::execute(folder.command("sh").current_dir(&home).args(["-c", again])).exits(1).says("mismatch in cycle");

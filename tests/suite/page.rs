@@ -106,3 +106,25 @@ fn the_page_has_every_chart_and_names_stay_text() {
     );
     assert!(folder.read_text("csv").contains("\n./=1+1<script>"));
 }
+
+#[test]
+fn a_design_that_failed_on_a_file_is_marked_and_in_no_chart() {
+    let folder = Folder::new();
+    folder.write("in/fits", [1, 2, 3, 1, 2, 3]);
+    folder.write("in/wider", text(900, 1));
+    folder.run("sweep in --format gif --literal-bits 2,8 --html page").exits(3);
+    let page = folder.read_text("page");
+    assert_eq!(page.matches("without the files that failed").count(), 1);
+    for title in ["The best designs", "Where the cycles go"] {
+        let section = between(&page, title, "<h2>");
+        assert!(section.contains("literal bits 8") && !section.contains("literal bits 2"), "{title}");
+    }
+}
+
+#[test]
+fn a_sweep_says_which_stride_each_core_got() {
+    let folder = Folder::with(text(900, 1));
+    folder.run("sweep in --stride 4").exits(0).says("encoder stride 1, decoder stride 4");
+    let line = &best(&folder, "--engine hash --stride 8")[0];
+    assert_eq!([&line[4], &line[7]], ["4", "8"]);
+}

@@ -67,9 +67,15 @@ fn shards_that_do_not_make_one_check_are_refused() {
     folder.shell("cp -r data elsewhere && $LZWSIM check elsewhere --shard 2/2 --json moved").exits(0);
     folder.run("check --merge a moved a").exits(0).says("4 passed");
     folder.run("check --merge a").exits(2).says("a shard is missing").says("2/2");
-    for other in ["seed", "hash", "third"] {
-        folder.run(&format!("check --merge a {other}")).exits(2).says("different checks");
+    folder.write("elsewhere/1", text(900, 9));
+    folder.run("check elsewhere --shard 2/2 --json edited").exits(0);
+    for other in ["seed", "hash", "third", "edited"] {
+        folder.run(&format!("check --merge a {other}")).exits(2).says("different checks").says(other);
     }
+    let mut short: Value = serde_json::from_slice(&folder.read("b")).unwrap();
+    short["for_merge"]["cases"].as_array_mut().unwrap().pop();
+    folder.write("short", short.to_string());
+    folder.run("check --merge a short").exits(2).says("has 4 cases");
     folder.write("failed", folder.read("b"));
     folder.edit("failed", "\"status\":0", "\"status\":1");
     folder.run("check --merge a b failed").exits(2).says("twice");

@@ -93,6 +93,14 @@ fn a_baseline_catches_what_got_worse() {
 }
 
 #[test]
+fn a_sweep_tells_of_a_file_that_changed_size_and_of_a_flag_that_did_nothing() {
+    let folder = Folder::with(text(900, 1));
+    folder.run("sweep in --line-rate --json old").exits(0).says("--line-rate changes no point");
+    folder.write("in", text(500, 1));
+    folder.run("sweep in --baseline old").exits(0).says("in has 500 bytes, but had 900");
+}
+
+#[test]
 fn a_baseline_follows_its_files_to_another_folder() {
     let folder = Folder::new();
     for (name, len) in [("corpus/a/x", 900), ("corpus/b/x", 2000), ("corpus/y", 500)] {

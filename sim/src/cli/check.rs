@@ -172,7 +172,10 @@ fn examine(args: &Args, suite: &Suite, files: Vec<PathBuf>, console: Console) ->
 }
 
 fn merge(args: &Args, files: &[PathBuf], console: Console) -> Result<Findings> {
-    let read = |path: &PathBuf| Findings::parse(&path.display().to_string(), &read_text(path)?);
+    let read = |path: &PathBuf| {
+        let name = path.display().to_string();
+        Findings::parse(&name, &read_text(path)?).map(|findings| (name, findings))
+    };
     let mut findings = Findings::merge(files.iter().map(read).collect::<Result<_>>()?)?;
     findings.charter.requires_coverage |= args.require_coverage;
     findings.cases.iter().try_for_each(|(_, entry)| console.say(&entry.lines()))?;
@@ -186,8 +189,8 @@ fn say_the_rest(console: Console, findings: &Findings, Conclusion { entries, tal
     let has_failed = |entry: &&Entry| entry.status != 0;
     entries.iter().skip(findings.cases.len()).filter(has_failed).try_for_each(|entry| console.say(&entry.lines()))?;
     let failed = entries.iter().filter(has_failed).count();
-    if !findings.charter.left_out.is_empty() && failed < entries.len() {
-        console.say(&folded("left out: ", "  ", &findings.charter.left_out.join("; ")))?;
+    if failed < entries.len() {
+        findings.charter.left_out.iter().try_for_each(|what| console.say(&format!("left out: {what}")))?;
     }
     console.say(&format!("{} passed, {failed} failed", entries.len() - failed))?;
     // A disagreement outranks a file that cannot be read, and that one that is not valid.

@@ -113,6 +113,11 @@ impl Args {
         }
         let dut = self.dut.build(self.backend, None, Manners::default())?;
         let setups = dut.iter().fold(self.grid.setups(), sweep::with_dut);
+        if setups.iter().any(|setup| setup.hardware.line_rate)
+            && setups.iter().all(|setup| setup.axes["line_rate"] != true)
+        {
+            console::warn("note: --line-rate changes no point here; it is for LZW with `--engine hash`");
+        }
         let names: Vec<String> = files.iter().map(|path| path.display().to_string()).collect();
         let point = |(_, file, setup): (_, usize, &Setup)| {
             let settings = setup.axes.clone().into_iter().chain([("seed".to_owned(), self.seed.into())]);
@@ -149,7 +154,14 @@ fn summary(rows: &[Row]) -> String {
         let (figures, label) = (format!("{ratio:>6} {encoder:>9} {decoder:>9}  "), row.label(&axes));
         let indent = " ".repeat(figures.len() + 2);
         let failure = row.error.iter().map(|error| folded("  FAILED: ", "    ", error));
-        folded(&figures, &indent, &format!("{} ({label})", row.input)) + &failure.collect::<String>()
+        let strides = match row.strides() {
+            [encoder, decoder] if row.status == 0 && row.json["stride"] != encoder.min(decoder) => {
+                format!(": encoder stride {encoder}, decoder stride {decoder}")
+            }
+            _ => String::new(),
+        };
+        let strides = if row.json["stride"].is_null() { "" } else { &strides };
+        folded(&figures, &indent, &format!("{} ({label}){strides}", row.input)) + &failure.collect::<String>()
     };
     format!("           cycles a byte\n ratio   encoder   decoder\n{}", rows.iter().map(line).collect::<String>())
 }
@@ -191,6 +203,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
 
     let mut worse = vec![];
     if let Some(baseline) = baseline {
+        baseline.resized(&rows).iter().try_for_each(|line| console.say(&folded("note: ", "  ", line)))?;
         let compared;
         (compared, worse) = baseline.regressions(&rows, args.tolerance);
         console.say(&format!("{compared} of {} points are in the baseline", rows.len()))?;

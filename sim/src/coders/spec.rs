@@ -45,7 +45,7 @@ impl Hardware {
             "LZW without --slot-size"
         };
         if self.stride > 1 && cores().all(|core| core.stride() == 1) {
-            return Err(Error::usage(format!("--stride needs {needs}; other encoders take one byte a clock")));
+            return Err(Error::usage(format!("--stride needs {needs}; other encoders take at most one byte a clock")));
         } else if self.line_rate && !cores().any(|core| core.is_line_rate()) {
             return Err(Error::usage(format!("--line-rate needs {needs}")));
         }

@@ -133,11 +133,12 @@ impl fmt::Display for Report {
         let title = format!("{}: {}{slots}, {} format", self.input, self.description, flag_name(&self.format));
         write!(f, "{}{}", folded("", "    ", &title), self.figures)?;
         if let Some(PacketFigures { size, count, grown, median_latency, p99_latency, worst_latency }) = self.packets {
+            let unit = if size == 1 { "byte" } else { "bytes" };
             let [size, count, median, p99, worst] =
                 [size, count as u64, median_latency, p99_latency, worst_latency].map(grouped);
             f.write_str(&labelled(
                 "packets",
-                &format!("{count} of up to {size} bytes; {:.1}% of them grew", 100.0 * grown),
+                &format!("{count} of up to {size} {unit}; {:.1}% of them grew", 100.0 * grown),
             ))?;
             f.write_str(&labelled(
                 "each takes",

@@ -15,6 +15,9 @@ use std::time::Duration;
 pub(crate) struct Charter {
     /// Of the version, the cases and the settings.
     pub checksum: u32,
+    /// How many there are in all shards together.
+    pub cases: usize,
+    pub faults: usize,
     pub is_built_in: bool,
     pub requires_coverage: bool,
     /// The encoder's and the decoder's.
@@ -53,15 +56,16 @@ impl Findings {
             .map_err(|cause| Error::usage(format!("{name} is not the --json file of `check --shard`: {cause}")))
     }
 
-    /// Insists that the shards make one whole check.
-    pub fn merge(mut shards: Vec<Self>) -> Result<Self> {
-        shards.sort_by_key(|findings| findings.shard.index);
+    /// Insists that the shards, each with the name of its file, make one whole check.
+    pub fn merge(named: Vec<(String, Self)>) -> Result<Self> {
         let is_of = |a: &Self, b: &Self| a.charter == b.charter && a.shard.count == b.shard.count;
-        if shards.windows(2).any(|pair| !is_of(&pair[0], &pair[1])) {
-            return Err(Error::usage(
-                "these files come from different checks: all shards need the same inputs, flags and version",
-            ));
+        if let Some([(a, _), (b, _)]) = named.array_windows().find(|[(_, a), (_, b)]| !is_of(a, b)) {
+            return Err(Error::usage(format!(
+                "{a} and {b} come from different checks: all shards need the same inputs, flags and version"
+            )));
         }
+        let mut shards: Vec<Self> = named.into_iter().map(|(_, findings)| findings).collect();
+        shards.sort_by_key(|findings| findings.shard.index);
         // Of two tries of one shard, a failure must not give way to a pass.
         let verdicts = |findings: &Self| {
             json!([Vec::from_iter(findings.cases.iter().map(|(_, entry)| entry.status)), findings.faults])
@@ -80,6 +84,13 @@ impl Findings {
             shards.into_iter().reduce(Self::and).ok_or_else(|| Error::usage("there is nothing to merge"))?;
         whole.cases.sort_by_key(|(place, _)| *place);
         whole.faults.iter_mut().for_each(|faults| faults.sort_by_key(|(place, _)| *place));
+        let Charter { cases, faults, .. } = whole.charter;
+        let has_cases = whole.cases.iter().map(|(place, _)| *place).eq(0..cases);
+        if !has_cases || whole.faults.iter().any(|all| !all.iter().map(|(place, _)| *place).eq(0..faults)) {
+            return Err(Error::usage(format!(
+                "a shard is damaged: the check has {cases} cases and {faults} faults, but these files do not"
+            )));
+        }
         Ok(Self { shard: Shard::WHOLE, ..whole })
     }
 

@@ -31,7 +31,8 @@ use lzwsim_bench::{Direction, Error, Result};
 use rand::SeedableRng;
 use rayon::prelude::*;
 use runner::{Runner, for_core};
-use std::path::PathBuf;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -153,7 +154,10 @@ impl Suite {
     /// What the shards of this check must agree on. Each may keep the files in another folder.
     pub fn charter(&self, cases: &[Case], requires_coverage: bool) -> Charter {
         let sign = |case: &Case| match case {
-            Case::File(path) => format!("{:?} {:?}", path.file_name(), path.metadata().map(|file| file.len()).ok()),
+            // Only shards need it, and a pipe cannot be read again.
+            Case::File(path) if self.shard.count > 1 && path.is_file() => {
+                format!("{:?} {:?}", path.file_name(), checksum(path).ok())
+            }
             case => case.name(),
         };
         let Options { backend, check, stalls, seed, inject, max_output, .. } = &self.options;
@@ -169,6 +173,8 @@ impl Suite {
         );
         Charter {
             checksum: crc32fast::hash(description.as_bytes()),
+            cases: cases.len(),
+            faults: self.faults as usize,
             is_built_in: !matches!(cases.first(), Some(Case::File(_))),
             requires_coverage,
             strides: self.cores().map(|core| core.stride()),
@@ -240,6 +246,16 @@ impl Suite {
             return Err(Error::usage("--inject: neither core has that bit; `encode` and `decode` list the choices"));
         }
         Ok(())
+    }
+}
+
+fn checksum(path: &Path) -> std::io::Result<u32> {
+    let (mut file, mut sum, mut buffer) = (std::fs::File::open(path)?, crc32fast::Hasher::new(), vec![0; 1 << 16]);
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(sum.finalize()),
+            count => sum.update(&buffer[..count]),
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use super::Row;
 use super::rows::AXES;
 use lzwsim_bench::{Error, Result};
 use serde_json::Value;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path};
 
 /// A point of this sweep, as it is known before the run.
@@ -70,6 +70,15 @@ impl Baseline {
         let is_calm = settings["stall_in"] == 0.0 && settings["stall_out"] == 0.0;
         let fields = || AXES.into_iter().chain((!is_calm).then_some("seed"));
         self.rows.get(input)?.iter().find(|old| fields().all(|field| old.json[field] == settings[field]))
+    }
+
+    /// A line for each file whose size has changed. Its figures then say little about the cores.
+    pub fn resized(&self, rows: &[Row]) -> BTreeSet<String> {
+        let line = |row: &Row| {
+            let [then, now] = [self.row(&row.input, &row.json)?, row].map(|row| row.encoder.bytes_in);
+            (then != now).then(|| format!("{} has {now} bytes, but had {then} in the baseline", row.input))
+        };
+        rows.iter().filter(|row| row.status == 0).filter_map(line).collect()
     }
 
     /// The number of points that both sweeps have, and a line for each figure among them that rose by

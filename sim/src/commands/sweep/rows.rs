@@ -79,6 +79,11 @@ impl Row {
         AXES.iter().map(|axis| &self.json[axis]).collect()
     }
 
+    /// What the encoder and the decoder got. The axis `stride` has what was asked for.
+    pub fn strides(&self) -> [u64; 2] {
+        [&self.json["encoder_stride"], &self.json["decoder"]["stride"]].map(|stride| stride.as_u64().unwrap_or(1))
+    }
+
     /// The choices on those of `axes` that apply: `lzw, hash, table_size 4096`.
     pub fn label(&self, axes: &[&str]) -> String {
         let word = |axis: &&str| match &self.json[axis] {

@@ -36,8 +36,7 @@ fn beats(a: &Design, b: &Design) -> bool {
 
 /// Fastest encoder first. A design that failed on a file which another passed takes no part.
 pub(super) fn unbeaten<'a>(designs: &'a [Design<'a>]) -> Vec<&'a Design<'a>> {
-    let most_files = designs.iter().map(|design| design.rows.len()).max();
-    let whole = || designs.iter().filter(|design| Some(design.rows.len()) == most_files);
+    let whole = || designs.iter().filter(|design| design.is_whole);
     let mut best: Vec<_> = whole().filter(|design| !whole().any(|other| beats(other, design))).collect();
     let side = SIDES[0].1;
     best.sort_by(|a, b| {

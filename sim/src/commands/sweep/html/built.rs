@@ -22,10 +22,10 @@ impl<'a> Built<'a> {
 
     /// Whether this is the core that made the row.
     pub fn ran(&self, row: &Row) -> bool {
+        let stride = row.strides()[usize::from(self.side == Direction::Decode)];
         let (built, row, is_encoder) = (self.synthesis, &row.json, self.side == Direction::Encode);
         // The axes name someone else's core on either side. An encoder of theirs has no FIFO of ours.
         let is_theirs = !row["dut"].is_null() && row["fifo_depth"].is_null() == is_encoder;
-        let stride = if is_encoder { &row["encoder_stride"] } else { &row["decoder"]["stride"] };
         let has_lanes = match row["lanes"].as_u64().filter(|_| !row["slot_size"].is_null()) {
             Some(lanes) => built.design.contains(&format!(", {lanes} lane")),
             None => !built.design.contains(" lane"),
@@ -36,7 +36,7 @@ impl<'a> Built<'a> {
         !is_theirs
             && row["coder"] == built.coder
             && row["table_size"].as_u64().is_none_or(|size| size.next_power_of_two() == u64::from(built.table_size))
-            && stride.as_u64().unwrap_or(1) == u64::from(self.core.stride.unwrap_or(1))
+            && stride == u64::from(self.core.stride.unwrap_or(1))
             && has_lanes
             && (row["tables"] == "shared") == built.design.contains("a shared table")
             && (has_search || !is_encoder)

@@ -27,7 +27,7 @@ pub(super) struct Charts<'a> {
     /// The axes that vary.
     axes: &'a [&'a str],
     /// Where each scale is held in a chart that does not run along it: the table size nearest to the
-    /// default, and otherwise the first value.
+    /// default, the most stalls if FIFOs are compared, and otherwise the first value.
     held: Vec<(&'static str, &'a Design<'a>)>,
 }
 
@@ -43,22 +43,25 @@ fn other(name: &str, colour: Colour, look: Look, points: Vec<(f64, f64)>) -> Ser
 impl<'a> Charts<'a> {
     pub fn new(designs: &'a [Design<'a>], axes: &'a [&'a str]) -> Self {
         let hold = |scale: &'static str| {
-            let distance = |design: &&Design| {
-                design.axis(scale).as_u64().filter(|_| scale == "table_size").map(|size| size.abs_diff(4096))
+            let distance = |design: &Design| match (scale, design.axis(scale).as_f64()) {
+                ("table_size", Some(size)) => (size - 4096.0).abs(),
+                ("stall_in" | "stall_out", Some(chance)) if axes.contains(&"fifo_depth") => -chance,
+                _ => 0.0,
             };
-            Some((scale, designs.iter().filter(|design| !design.axis(scale).is_null()).min_by_key(distance)?))
+            let choices = designs.iter().filter(|design| design.is_whole && !design.axis(scale).is_null());
+            Some((scale, choices.min_by(|a, b| distance(a).total_cmp(&distance(b)))?))
         };
         Self { designs, axes, held: SCALES.into_iter().filter(|scale| axes.contains(scale)).filter_map(hold).collect() }
     }
 
-    /// The designs with every scale held, but for `free`.
+    /// The whole designs with every scale held, but for `free`.
     fn typical(&self, free: &str) -> Vec<&'a Design<'a>> {
         let is_held = |design: &&Design| {
             let is_at =
                 |(scale, at): &(&str, &Design)| design.axis(scale).is_null() || design.axis(scale) == at.axis(scale);
             self.held.iter().filter(|(scale, _)| *scale != free).all(is_at)
         };
-        self.designs.iter().filter(is_held).collect()
+        self.designs.iter().filter(|design| design.is_whole).filter(is_held).collect()
     }
 
     /// A title, with where the scales other than `free` are held.
@@ -135,8 +138,10 @@ impl<'a> Charts<'a> {
 
     pub fn cycles(&self) -> Result<String> {
         let typical = self.typical("");
+        let mut shaded = vec![];
         let spent = SIDES.map(|(core, side)| {
-            stacked(&self.titled(&format!("{core}: cycles a byte"), ""), &typical, |design| design.breakdown(side))
+            let title = self.titled(&format!("{core}: cycles a byte"), "");
+            stacked(&title, &typical, &mut shaded, |design| design.breakdown(side))
         });
         let depths = |design: &&Design| {
             const DEEPEST: usize = 16;

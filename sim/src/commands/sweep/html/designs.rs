@@ -8,6 +8,7 @@ use crate::commands::sweep::rows::Figures;
 use crate::commands::synth::Synthesis;
 use lzwsim_bench::Direction;
 use serde_json::Value;
+use std::collections::BTreeSet;
 
 /// The axes along which a design keeps its name and its colour: its sizes, and then the traffic that it meets.
 pub(super) const SCALES: [&str; 6] =
@@ -22,6 +23,8 @@ pub(super) struct Design<'a> {
     /// The name, and its place on those of the scales that vary.
     pub full_name: String,
     pub colour: Colour,
+    /// Whether it passed every file that any design did. If not, its sums cannot be held against theirs.
+    pub is_whole: bool,
     built: [Vec<Built<'a>>; 2],
 }
 
@@ -59,7 +62,9 @@ pub(super) fn names(row: &Row, varying: &[&str]) -> [String; 2] {
 
 impl<'a> Design<'a> {
     pub fn all(rows: &'a [Row], varying: &[&str], syntheses: &'a [Synthesis]) -> Vec<Self> {
-        let mut known: Vec<String> = vec![];
+        let passed = || rows.iter().filter(|row| row.status == 0);
+        let files = |rows: Vec<&Row>| BTreeSet::from_iter(rows.into_iter().map(|row| &row.input)).len();
+        let (mut known, all_files) = (Vec::<String>::new(), files(passed().collect()));
         let design = |rows: Vec<&'a Row>| {
             let [name, full_name] = names(rows[0], varying);
             let number = known.iter().position(|other| *other == name).unwrap_or_else(|| {
@@ -67,9 +72,16 @@ impl<'a> Design<'a> {
                 known.len() - 1
             });
             let built = SIDES.map(|(_, side)| Built::all(syntheses, side).filter(|built| built.ran(rows[0])).collect());
-            Self { rows, name, full_name, colour: design_colour(number), built }
+            Self {
+                is_whole: files(rows.clone()) == all_files,
+                rows,
+                name,
+                full_name,
+                colour: design_colour(number),
+                built,
+            }
         };
-        grouped(rows.iter().filter(|row| row.status == 0), |row| row.axes()).into_iter().map(design).collect()
+        grouped(passed(), |row| row.axes()).into_iter().map(design).collect()
     }
 
     pub fn axis(&self, name: &str) -> &'a Value {
@@ -89,10 +101,15 @@ impl<'a> Design<'a> {
         self.placed_mhz(side).unwrap_or(self.rows[0].encoder.clock_mhz)
     }
 
-    /// A count over all files, for each plain byte.
+    /// The bytes a clock that a core was built for, which may be fewer than the sweep asked for.
+    pub fn stride(&self, side: Direction) -> u64 {
+        self.rows[0].strides()[usize::from(side == Direction::Decode)]
+    }
+
+    /// A count over all files, for each plain byte. It is not a number if there is no such byte.
     pub fn per_byte(&self, count: impl Fn(&Row) -> u64) -> f64 {
-        self.rows.iter().map(|row| count(row) as f64).sum::<f64>()
-            / self.rows.iter().map(|row| row.encoder.bytes_in as f64).sum::<f64>()
+        let bytes: f64 = self.rows.iter().map(|row| row.encoder.bytes_in as f64).sum();
+        if bytes == 0.0 { f64::NAN } else { self.rows.iter().map(|row| count(row) as f64).sum::<f64>() / bytes }
     }
 
     pub fn ratio(&self) -> f64 {
@@ -138,7 +155,7 @@ impl<'a> Design<'a> {
     /// The same design, on one of its files.
     pub fn on(&self, row: &'a Row) -> Self {
         let (name, full_name) = (self.name.clone(), self.full_name.clone());
-        Self { rows: vec![row], name, full_name, colour: self.colour, built: self.built.clone() }
+        Self { rows: vec![row], name, full_name, colour: self.colour, is_whole: true, built: self.built.clone() }
     }
 }
 

@@ -47,19 +47,21 @@ pub(crate) fn html(rows: &[Row], syntheses: &[Synthesis], command: &str) -> Resu
         (
             "The best designs",
             format!(
-                "No other design beats one of these in speed, size and, where it is known, area. \
+                "No other design beats one of these in speed, size and, where it is known, area, under the same packets and stalls. \
                  A ratio is compressed size over plain size. Figures are summed over the files. {clocks}"
             ),
             tables::designs(&best::unbeaten(&designs), true),
         ),
         (
             "Failed points",
-            "These are left out of every table and chart.".to_owned(),
+            "A design that failed on a file which others passed is in no chart, and is not among the best.".to_owned(),
             tables::failures(&failures, &axes),
         ),
         (
             "Speed against area",
-            "The placed clock rate over the cycles a byte in this sweep.".to_owned(),
+            "The placed clock rate over the cycles a byte in this sweep. A grey point is no design of this sweep: \
+             its cycles are those of the file that <code>synth</code> was given."
+                .to_owned(),
             grid(charts.area(syntheses)?),
         ),
         (

@@ -20,13 +20,16 @@ fn core_columns(designs: &[&Design], side: Direction, has_area: bool) -> Vec<Col
         (head.to_owned(), designs.iter().map(|design| cell(design)).collect())
     };
     let at_its_clock = |design: &Design, value: f64| match design.placed_mhz(side) {
-        Some(_) => decimal(value, 1),
-        None => format!("<em title=\"at an assumed clock\">{}*</em>", decimal(value, 1)),
+        None if value.is_finite() => format!("<em title=\"at an assumed clock\">{}*</em>", decimal(value, 1)),
+        _ => decimal(value, 1),
     };
     let mut columns = vec![
         column("MB/s", &|design| at_its_clock(design, design.mb_per_second(side))),
         column("cycles a byte", &|design| decimal(design.cycles_per_byte(side), 3)),
     ];
+    if designs.iter().any(|design| design.rows[0].strides() != [1, 1]) {
+        columns.push(column("stride", &|design| design.stride(side).to_string()));
+    }
     if has_area && designs.iter().any(|design| !design.built(side).is_empty()) {
         let area = |design: &Design, which: usize| {
             let count = design.built(side).first().map(|built| [built.core.luts, built.core.block_rams][which]);
@@ -60,7 +63,8 @@ pub(super) fn designs(designs: &[&Design], has_area: bool) -> String {
         groups.iter().map(|(name, columns)| format!("<th colspan=\"{}\">{name}</th>", columns.len())).collect();
     let lower: String = columns().map(|(head, _)| format!("<th>{head}</th>")).collect();
     let line = |(index, design): (usize, &&Design)| {
-        let first = [keyed(design.colour, &design.full_name), decimal(design.ratio(), 3)];
+        let caveat = if design.is_whole { "" } else { " <em>(without the files that failed)</em>" };
+        let first = [keyed(design.colour, &design.full_name) + caveat, decimal(design.ratio(), 3)];
         first.into_iter().chain(columns().map(|(_, cells)| cells[index].clone())).collect()
     };
     let head = format!("<tr><th rowspan=\"2\">Design</th><th rowspan=\"2\">Ratio</th>{upper}</tr><tr>{lower}</tr>");

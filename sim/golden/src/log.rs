@@ -144,24 +144,24 @@ impl Log {
     pub(crate) fn end_packet(&mut self) {
         self.clock.spend(Cost::End, self.clock.output_latency);
         self.due(Milestone::End);
-        self.clock.now = 0;
+        self.clock.restart();
     }
 
     /// Notes, in a lane, that it is done with a word of its input.
     pub(crate) fn end_word(&mut self) {
-        self.trail.iter_mut().for_each(|trail| trail.words.push(self.clock.now));
+        self.trail.iter_mut().for_each(|trail| trail.words.push(self.clock.now()));
         self.note_written();
     }
 
     /// Notes, in a lane, that it has written no more than this by now.
     pub(crate) fn note_written(&mut self) {
-        self.trail.iter_mut().for_each(|trail| trail.written.push((self.clock.now, self.output.len() as u64)));
+        self.trail.iter_mut().for_each(|trail| trail.written.push((self.clock.now(), self.output.len() as u64)));
     }
 
     /// A lane's trail through the slot that it has ended. Its milestones are dropped.
     pub(crate) fn take_trail(&mut self) -> Trail {
         // A slot that is only counted ends no packet.
-        let now = std::mem::take(&mut self.clock.now);
+        let now = self.clock.restart();
         let end = self.events(Event::Due(Milestone::End)).last().map_or(now, |due| due >> COST_BITS);
         for milestone in [Milestone::LookUp, Milestone::Expansion, Milestone::Delivery, Milestone::End] {
             self.events[Event::Due(milestone).index()].clear();

@@ -138,7 +138,7 @@ impl Model for Decoder {
             log.note_code(code, width(next_free), 8 * self.written);
             // A code is fetched in the clock in which the string before it is whole.
             log.clock.wait_until(Cost::Wait, self.supply.ready(self.reader.position()));
-            self.supply.take(self.reader.position(), log.clock.now);
+            self.supply.take(self.reader.position(), log.clock.now());
             if code >> 8 >= next_free {
                 log.clock.wait_until(Cost::Wait, self.reversal.has_room(1));
                 self.failure = Some(Invalid::IndexOutOfRange { index: code >> 8, bit, next_free });
@@ -158,7 +158,7 @@ impl Model for Decoder {
             log.clock.wait_until(Cost::Wait, self.reversal.has_room(len).saturating_sub(1));
             log.clock.spend(Cost::Byte, len);
             log.due(Milestone::Expansion);
-            log.note(Event::Due(Milestone::Delivery), [self.reversal.add(len, log.clock.now)]);
+            log.note(Event::Due(Milestone::Delivery), [self.reversal.add(len, log.clock.now())]);
             self.entries.push(code);
             if next_free + 1 == self.table_size {
                 self.entries.clear();
@@ -168,8 +168,8 @@ impl Model for Decoder {
 
     fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
         let stop = match self.failure {
-            Some(_) => log.clock.now + 2,
-            None => self.supply.ended(self.bytes_in).max(log.clock.now + 1) + 1,
+            Some(_) => log.clock.now() + 2,
+            None => self.supply.ended(self.bytes_in).max(log.clock.now() + 1) + 1,
         };
         log.clock.wait_until(Cost::End, self.supply.end(self.bytes_in, stop, self.reversal.empty()));
         log.end_packet();

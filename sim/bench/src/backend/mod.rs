@@ -130,17 +130,20 @@ impl Stamp {
         Self(cycle | stalls << Self::STALL_SHIFT | beats << Self::BEAT_SHIFT)
     }
 
+    #[inline]
     pub fn cycle(self) -> u64 {
         (self.0 as u16).into()
     }
 
     /// Earlier cycles of the batch in which a port held the core up: the sink did not take a beat,
     /// or the core was ready and got less than a dense stream would have given it.
+    #[inline]
     pub fn stalls(self) -> u64 {
         ((self.0 >> Self::STALL_SHIFT) as u16).into()
     }
 
     /// Input beats accepted in earlier cycles of the batch.
+    #[inline]
     pub fn beats(self) -> u64 {
         self.0 >> Self::BEAT_SHIFT
     }

@@ -92,7 +92,7 @@ impl Model for Encoder {
         let lane = &mut self.0;
         if lane.codes.is_empty() {
             // Even an empty packet has a beat.
-            log.clock.wait_until(Cost::Open, log.clock.now.max(1) + 1);
+            log.clock.wait_until(Cost::Open, log.clock.now().max(1) + 1);
             let code = build(&lane.counts, log);
             lane.write_header(lane.counts.iter().sum(), &code, log);
             lane.load(&code, log);

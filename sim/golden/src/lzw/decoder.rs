@@ -121,7 +121,7 @@ impl Decoder {
         }
         log.clock.wait_until(Cost::Pause, self.fetch);
         log.clock.wait_until(Cost::Wait, self.reversal.has_room(len));
-        self.fetch = log.clock.now;
+        self.fetch = log.clock.now();
     }
 
     /// Obeys one code, and returns the outcome if it ends the stream.
@@ -206,16 +206,19 @@ impl Decoder {
         if let Some(pieces) = &mut self.pieces {
             log.due(Milestone::Expansion);
             log.note(Event::Measure, [entry % (1 << self.code_bits), len as u32 - 1, self.first_byte.into()]);
-            let ends =
-                (0..len).step_by(pieces.stride as usize).rev().map(|start| len.min(start + pieces.stride as usize));
-            ends.for_each(|end| log.note(Event::Piece, [self.path[len - end], end as u32 - 1]));
+            // Each piece ends where the one after it begins, at a multiple of the stride.
+            let mut end = len;
+            while end > 0 {
+                log.note(Event::Piece, [self.path[len - end], end as u32 - 1]);
+                end = (end - 1) & !(pieces.stride as usize - 1);
+            }
             pieces.expand(len as u64, self.written.min(self.limit.unwrap_or(u64::MAX)), &mut log.clock);
         } else {
             log.note(Event::Expand, [entry]);
             self.path.iter().for_each(|&node| log.note(Event::Visit, [node]));
             log.clock.spend(Cost::Byte, len as u64);
             log.due(Milestone::Expansion);
-            log.note(Event::Due(Milestone::Delivery), [self.reversal.add(len as u64, log.clock.now)]);
+            log.note(Event::Due(Milestone::Delivery), [self.reversal.add(len as u64, log.clock.now())]);
         }
         if let Some(begun) = self.begun.filter(|_| self.last_is_unfinished || self.pieces.is_some()) {
             log.note(Event::WriteSymbol, [begun, self.first_byte.into()]);
@@ -263,7 +266,7 @@ impl Model for Decoder {
     }
 
     fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
-        let (stop, empty) = self.stop(log.clock.now);
+        let (stop, empty) = self.stop(log.clock.now());
         log.clock.wait_until(Cost::End, self.supply.end(self.bytes_in, stop, empty));
         log.end_packet();
         self.outcome.clone().unwrap_or(Ok(()))?;

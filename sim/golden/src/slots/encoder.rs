@@ -108,7 +108,7 @@ impl Model for Encoder {
         (self.lane, self.place) = (0, 0);
         self.lanes.end_pass(log);
         if self.is_counting {
-            self.schedule.share_table(std::mem::take(&mut log.clock.now), log.lanes[0].output.len());
+            self.schedule.share_table(log.clock.restart(), log.lanes[0].output.len());
             self.write_record(log);
             return Ok(());
         }

@@ -1,5 +1,6 @@
 //! String tables, laid out as the search engines lay them out, so that each access can be checked.
 
+mod buckets;
 mod hash;
 mod stride;
 mod tree;

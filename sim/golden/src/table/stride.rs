@@ -1,20 +1,14 @@
 //! One pair of hash tables for each length of string after an anchor, up to the stride.
 
 use super::StringTable;
-use super::hash::{code_in, first_rows};
+use super::buckets::Buckets;
+use super::hash::first_rows;
 use crate::timing::Cost;
 use crate::{Event, Log};
 
-/// The count holds only in its epoch. A slot is (the anchor above the bytes, code).
-#[derive(Clone, Copy, Default)]
-struct Bucket {
-    epoch: u32,
-    count: u32,
-    slots: [(u64, u32); 4],
-}
-
 struct Pair {
-    sides: [Vec<Bucket>; 2],
+    /// A key is the anchor and the bytes.
+    buckets: Buckets<2>,
     ways: u32,
 }
 
@@ -40,9 +34,9 @@ pub(super) fn rows_of(anchor: u32, bytes: u32) -> [u32; 2] {
 
 impl Stride {
     pub fn new(code_bits: u32, stride: u32, is_line_rate: bool) -> Self {
-        let (epochs, side) = (1 << code_bits, vec![Bucket::default(); 1 << (code_bits - 2)]);
+        let epochs = 1 << code_bits;
         let pair =
-            |len| Pair { sides: [side.clone(), side.clone()], ways: if len == 1 || code_bits > 16 { 4 } else { 2 } };
+            |len| Pair { buckets: Buckets::new(epochs / 4), ways: if len == 1 || code_bits > 16 { 4 } else { 2 } };
         Self {
             pairs: (1..=stride).map(pair).collect(),
             is_line_rate,
@@ -60,8 +54,8 @@ impl StringTable for Stride {
         (self.epoch, self.len) = ((self.epoch + 1) % self.epochs, 0);
         if self.epoch == 0 {
             log.clock.spend(Cost::Sweep, (self.epochs / 4).into());
-            self.pairs.iter_mut().flat_map(|pair| &mut pair.sides).for_each(|side| side.fill(Bucket::default()));
         }
+        self.pairs.iter_mut().for_each(|pair| pair.buckets.clear());
     }
 
     fn look_up(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
@@ -75,24 +69,22 @@ impl StringTable for Stride {
             log.clock.spend(Cost::Read, 1);
         }
         self.bytes |= u32::from(symbol) << (8 * self.len);
-        let (key, row_mask) = (u64::from(self.anchor) << 32 | u64::from(self.bytes), self.epochs / 4 - 1);
-        let (Pair { sides, ways }, start) = (&mut self.pairs[self.len], rows_of(self.anchor, self.bytes));
+        let (key, row_mask) = ([self.anchor, self.bytes], self.epochs / 4 - 1);
+        let (Pair { buckets, ways }, start) = (&mut self.pairs[self.len], rows_of(self.anchor, self.bytes));
         for probe in 0.. {
             let rows = start.map(|row| row.wrapping_add(probe) & row_mask);
-            let buckets = [0, 1].map(|side| &sides[side][rows[side] as usize]);
-            let counts = buckets.map(|bucket| bucket.count * u32::from(bucket.epoch == self.epoch));
-            let code = code_in(&buckets[0].slots, counts[0], key) | code_in(&buckets[1].slots, counts[1], key);
-            let (found, side) = ((code != 0).then_some(code), usize::from(counts[1] < counts[0]));
-            let way = counts[side];
-            if found.is_none() && way == *ways && !self.is_line_rate {
-                log.clock.spend(Cost::Read, 1);
-                continue;
-            }
-            let mut stores = [0; 2];
-            if let Some(code) = new_code.filter(|_| found.is_none() && way < *ways) {
-                let bucket = &mut sides[side][rows[side] as usize];
-                (bucket.epoch, bucket.count, bucket.slots[way as usize], stores[side]) =
-                    (self.epoch, way + 1, (key, code), 1);
+            let (code, mut stores) = (buckets.find(rows, key), [0; 2]);
+            let found = (code != 0).then_some(code);
+            if found.is_none() {
+                let (side, way) = buckets.emptier(rows);
+                if way == *ways && !self.is_line_rate {
+                    log.clock.spend(Cost::Read, 1);
+                    continue;
+                }
+                if let Some(code) = new_code.filter(|_| way < *ways) {
+                    buckets.store(side, rows[side], way, key, code);
+                    stores[side] = 1;
+                }
             }
             log.note(Event::Answer(self.len as u8), [rows[0], rows[1], code, stores[0], stores[1]]);
             log.count_search(probe as usize + 1);

@@ -87,33 +87,46 @@ pub fn explain(costs: u64) -> String {
 pub struct Clock {
     /// Clocks that an encoder's output FIFO adds to the end of each packet.
     pub output_latency: u64,
-    pub(crate) now: u64,
-    /// One bit for each cost since the last milestone.
-    costs: u64,
+    /// The clock, above one bit for each cost since the last milestone. As two fields, the costs would be
+    /// written by the byte and read by the word, which stalls the processor at every milestone.
+    mark: u64,
 }
 
 impl Clock {
     #[inline]
+    pub(crate) fn now(&self) -> u64 {
+        self.mark >> COST_BITS
+    }
+
+    /// Sets the clock back to 0, and returns what it showed.
+    pub(crate) fn restart(&mut self) -> u64 {
+        let now = self.now();
+        self.mark -= now << COST_BITS;
+        now
+    }
+
+    #[inline]
     pub(crate) fn spend(&mut self, cost: Cost, times: u64) {
-        self.now += COSTS[cost as usize].0 * times;
-        self.costs |= u64::from(times > 0) << cost as u32;
+        self.mark += (COSTS[cost as usize].0 * times) << COST_BITS;
+        self.mark |= u64::from(times > 0) << cost as u32;
     }
 
     /// Moves on to `clock`, unless it is later already.
     #[inline]
     pub(crate) fn wait_until(&mut self, cost: Cost, clock: u64) {
-        self.spend(cost, clock.saturating_sub(self.now));
+        self.spend(cost, clock.saturating_sub(self.now()));
     }
 
     /// Whether nothing has taken time since the last milestone.
     #[inline]
     pub(crate) fn is_at_milestone(&self) -> bool {
-        self.costs == 0 && self.now > 0
+        self.mark == self.now() << COST_BITS && self.mark > 0
     }
 
     /// The number that stands for a milestone at this moment.
     #[inline]
     pub(crate) fn mark(&mut self) -> u64 {
-        self.now << COST_BITS | std::mem::take(&mut self.costs)
+        let cleared = self.now() << COST_BITS;
+        std::mem::replace(&mut self.mark, cleared)
     }
 }

@@ -36,7 +36,7 @@ impl Pieces {
             let beats_after = self.bytes / self.stride - excess / self.stride;
             clock.wait_until(Cost::Wait, (self.reader + 2).saturating_sub(beats_after));
         }
-        self.started = clock.now;
+        self.started = clock.now();
         taken
     }
 
@@ -45,7 +45,7 @@ impl Pieces {
     pub fn expand(&mut self, len: u64, wanted: u64, clock: &mut Clock) {
         clock.spend(Cost::Piece, len.div_ceil(self.stride));
         let beats = wanted / self.stride - self.bytes / self.stride;
-        (self.bytes, self.placed) = (wanted, clock.now + 3);
+        (self.bytes, self.placed) = (wanted, clock.now() + 3);
         if beats > 0 {
             self.reader = self.reader.max(self.placed) + beats;
         }

@@ -61,7 +61,7 @@ impl Reading {
     pub fn field(&mut self, shown: u32, used: u32, clocks: u64, clock: &mut Clock) {
         clock.wait_until(Cost::Wait, self.supply.ready(self.position + u64::from(shown)));
         self.position += u64::from(used);
-        self.supply.take(self.position, clock.now);
+        self.supply.take(self.position, clock.now());
         clock.spend(Cost::Bound, clocks);
     }
 
@@ -75,6 +75,6 @@ impl Reading {
         if has_failed {
             clock.wait_until(Cost::Wait, self.supply.ready(self.position + 32));
         }
-        clock.wait_until(Cost::End, self.supply.end(self.bytes + 1, clock.now + 1, 0));
+        clock.wait_until(Cost::End, self.supply.end(self.bytes + 1, clock.now() + 1, 0));
     }
 }

@@ -69,6 +69,7 @@ impl Code {
         //   layout, every row has the layout's length, and every address has its memory's address width.
         // - So an access is in bounds if no value exceeds its width. The only caller, `Machine`, starts
         //   from checked values and masks all that the host stores; `check` has the whole argument.
+        // - A row whose write is not enabled may go to the layout's scrap, and `store_row` asserts that it fits.
         // - `Layout::of` refuses any size whose offsets would overflow.
         let result = unsafe { (self.entry)(state.as_mut_ptr(), cycles) };
         (cycles - (result & !STOPPED), result & STOPPED != 0)
@@ -109,7 +110,7 @@ fn emit_loop<'f>(mut builder: FunctionBuilder<'f>, graph: &Graph, layout: &Layou
     let (state, cycles) = (builder.block_params(entry)[0], builder.block_params(entry)[1]);
     let [to_run, left_at_stop] = [cycle, stopped].map(|block| builder.append_block_param(block, types::I64));
 
-    let mut emitter = Emitter::new(builder, graph, layout, state, plan.roots());
+    let mut emitter = Emitter::new(builder, graph, layout, state);
     let (hoisted, plan) = plan.hoist(graph);
     for (condition, value) in hoisted {
         let next = emitter.builder.create_block();
@@ -150,6 +151,7 @@ impl Emitter<'_, '_> {
                 }
             }
             Plan::Clock(edge) => {
+                self.erratic.clone_from(&edge.erratic);
                 let stop = (self.fact(edge.stop) != Some(false)).then(|| self.keep(edge.stop));
                 self.clock(&edge.updates);
                 let one = self.builder.ins().iconst(types::I64, 1);

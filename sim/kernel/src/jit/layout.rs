@@ -4,6 +4,8 @@ use crate::graph::{Net, Op};
 use crate::netlist::Memory;
 use crate::{Error, Netlist};
 
+pub(super) const SCRAP_BYTES: usize = 64;
+
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Region {
     pub offset: usize,
@@ -28,13 +30,15 @@ impl Region {
     }
 }
 
-/// Registers come first, eight bytes each, then the memories. Those that are read at one address are
+/// Registers come first, eight bytes each, then the scrap and the memories. Those that are read at one address are
 /// interleaved, so that the read touches one cache line.
 #[derive(Debug, Clone)]
 pub(super) struct Layout {
     /// The width of each register.
     pub registers: Vec<u32>,
     pub memories: Vec<Region>,
+    /// Where a row of up to [`SCRAP_BYTES`] goes when its write is not enabled. Nothing reads it.
+    pub scrap: usize,
     size: usize,
 }
 
@@ -54,7 +58,8 @@ impl Layout {
         };
         let registers: Vec<u32> =
             netlist.registers.iter().map(|register| netlist.graph.width(register.value)).collect();
-        let mut size = limited(registers.len().saturating_mul(8))?;
+        let scrap = limited(registers.len().saturating_mul(8))?;
+        let mut size = limited(scrap + SCRAP_BYTES)?;
         let region = |memory: &Memory| {
             let word_bytes = (memory.width as usize).div_ceil(8).next_power_of_two();
             let row_bytes = word_bytes.saturating_mul(memory.words_per_row);
@@ -82,7 +87,7 @@ impl Layout {
                 offset += memories[id].row_bytes;
             }
         }
-        Ok(Self { registers, memories, size })
+        Ok(Self { registers, memories, scrap, size })
     }
 }
 

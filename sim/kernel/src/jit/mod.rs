@@ -15,6 +15,7 @@
 //! | `layout` | places registers and memories in one buffer |
 //! | `plan` | describes a cycle, for either function |
 //! | `simplify` | removes the work that mere wiring would cost |
+//! | `tables` | turns hashes into look-up tables |
 //! | `profile`, `specialise` | take the samples, and make the specialised plan from them |
 //! | `code`, `schedule`, `values`, `operators` | generate the loop, the stores of a clock edge, the logic, and each operator |
 
@@ -27,6 +28,7 @@ mod profile;
 mod schedule;
 mod simplify;
 mod specialise;
+mod tables;
 mod values;
 
 use crate::graph::{Graph, mask};
@@ -34,7 +36,7 @@ use crate::{Error, MemoryId, Net, Netlist, RegisterId};
 use code::Code;
 use layout::Layout;
 use plan::{Edge, Plan};
-use profile::{ROUND, Sampler};
+use profile::Sampler;
 use simplify::Simplifier;
 use std::thread::JoinHandle;
 
@@ -42,13 +44,14 @@ use std::thread::JoinHandle;
 /// catch a binary counter in the same phase. The interval grows with each compilation, so that
 /// compiling stays a small part of any run.
 const FIRST_STRIDE: u64 = 17;
+const EAGER_STRIDE: u64 = 7;
 const PATIENT_STRIDE: u64 = 509;
 
 /// The first cycles are spent on starting up, and are not sampled.
 const WARM_UP: u64 = 2048;
 
 /// While the specialised code runs this many cycles for each general one, no samples are taken.
-const GOOD_ENOUGH: u64 = 16;
+const GOOD_ENOUGH: u64 = 24;
 
 /// Native code for a netlist, with the state that it clocks.
 ///
@@ -86,11 +89,13 @@ impl Machine {
         let edge = Edge::of(&mut netlist, stop);
         check::program(&netlist.graph, &layout, &Plan::Clock(edge.clone()))?;
         let edge = Simplifier::new(&mut netlist.graph).edge(&edge);
+        let (edge, tables) = tables::tabulate(&mut netlist, &edge);
+        let layout = Layout::of(&netlist)?;
         let mut state = vec![0; layout.words()];
         for (slot, register) in state.iter_mut().zip(&netlist.registers) {
             *slot = register.initial;
         }
-        Ok(Self {
+        let mut machine = Self {
             general: Code::compile(&netlist.graph, &layout, Plan::Clock(edge.clone()))?,
             specialised: None,
             compiles_aside: false,
@@ -104,7 +109,11 @@ impl Machine {
             edge,
             layout,
             state,
-        })
+        };
+        for (memory, words) in tables {
+            words.into_iter().enumerate().for_each(|(address, word)| machine.set_word(memory, address, word));
+        }
+        Ok(machine)
     }
 
     /// Leaves specialising until about a million cycles have run. That suits a stimulus which keeps changing.
@@ -115,6 +124,10 @@ impl Machine {
     /// Runs on while a second thread compiles the specialised code. That suits a host with a core to spare.
     pub fn compile_aside(&mut self) {
         self.compiles_aside = true;
+        // Compiling then costs the run little, so it may start sooner, and is repeated sooner.
+        if self.stride == FIRST_STRIDE {
+            self.stride = EAGER_STRIDE;
+        }
     }
 
     /// Clocks up to `cycles` cycles, and returns how many ran.
@@ -160,9 +173,9 @@ impl Machine {
         let mut sampler = std::mem::take(&mut self.sampler);
         sampler.sample(&self.graph, &self.state, &|memory, address| self.word(MemoryId(memory), address));
         self.sampler = sampler;
-        if self.sampler.profile.taken().is_multiple_of(ROUND) {
+        if self.sampler.profile.has_ended_round() {
             self.specialise();
-            self.stride = 8 * self.stride + 1;
+            self.stride = if self.compiles_aside { 2 } else { 8 } * self.stride + 1;
         }
     }
 

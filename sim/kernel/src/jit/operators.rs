@@ -4,6 +4,7 @@
 //! wider than its place. `Emitter::value` clears whatever may lie above a net's width, and memory
 //! addresses rest on that; see [`super::check`].
 
+use super::layout::SCRAP_BYTES;
 use super::values::Emitter;
 use crate::graph::{BinaryOp, Net, Op, mask};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -164,14 +165,21 @@ impl Emitter<'_, '_> {
         self.builder.ins().store(MemFlagsData::trusted(), value, self.state, 8 * register as i32);
     }
 
-    pub fn store_row(&mut self, memory: usize, address: Net, words: &[Net]) {
+    /// Unless `enable` is known to be set, the row is stored with no branch: in the memory, or as scrap.
+    pub fn store_row(&mut self, memory: usize, enable: Net, address: Net, words: &[Net]) {
         // A later word may read this same memory, and must not see the first word's store.
         for net in self.missing(words[1..].iter().copied()) {
             if matches!(self.graph.op(net), Op::Read { memory: read, .. } if read == memory) {
                 self.keep(net);
             }
         }
-        let (row, offset, kind) = self.row(memory, address);
+        let (mut row, offset, kind) = self.row(memory, address);
+        if self.fact(enable) != Some(true) {
+            assert!(self.layout.memories[memory].row_bytes <= SCRAP_BYTES);
+            let distance = self.builder.ins().iconst(types::I64, self.layout.scrap as i64 - i64::from(offset));
+            let (enable, scrap) = (self.value(enable), self.builder.ins().iadd(self.state, distance));
+            row = self.builder.ins().select(enable, row, scrap);
+        }
         for (index, &word) in words.iter().enumerate() {
             let mut value = self.value(word);
             if self.type_of(word) != kind {

@@ -27,6 +27,8 @@ pub(super) struct Update {
 pub(super) struct Edge {
     pub updates: Vec<Update>,
     pub stop: Net,
+    /// Conditions that often go either way. This only chooses between branches and conditional moves.
+    pub erratic: Vec<Net>,
 }
 
 /// One cycle, as a decision tree. The general code's plan is a single `Clock`; the specialised code's
@@ -42,15 +44,6 @@ pub(super) enum Plan {
 }
 
 impl Plan {
-    /// The nets that its tests and its edges need the values of.
-    pub fn roots(&self) -> Vec<Net> {
-        match self {
-            Self::Clock(edge) => edge.roots().collect(),
-            Self::Test { condition, set, clear } => [vec![*condition], set.roots(), clear.roots()].concat(),
-            Self::Bail => vec![],
-        }
-    }
-
     fn writes(&self, store: Store) -> bool {
         match self {
             Self::Clock(edge) => edge.updates.iter().any(|update| update.store == store),
@@ -107,7 +100,24 @@ impl Edge {
             let operands = [write.address].into_iter().chain(write.row.iter().copied()).collect();
             Some(Update { store: Store::Memory(id), net: write.enable, idle: never, operands })
         });
-        Self { updates: registers.chain(writes).filter(|update| update.net != update.idle).collect(), stop }
+        Self {
+            updates: registers.chain(writes).filter(|update| update.net != update.idle).collect(),
+            stop,
+            erratic: vec![],
+        }
+    }
+
+    /// The same edge with each net replaced by `equal`'s answer, and without the updates that then store nothing.
+    pub fn rewritten(&self, mut equal: impl FnMut(Net) -> Net) -> Self {
+        let mut updates = vec![];
+        for update in &self.updates {
+            let (net, idle) = (equal(update.net), equal(update.idle));
+            if net != idle {
+                let operands = update.operands.iter().map(|&operand| equal(operand)).collect();
+                updates.push(Update { store: update.store, net, idle, operands });
+            }
+        }
+        Self { updates, stop: equal(self.stop), erratic: self.erratic.iter().map(|&net| equal(net)).collect() }
     }
 
     /// The nets that the edge needs the values of.

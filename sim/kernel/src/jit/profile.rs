@@ -3,10 +3,12 @@
 use crate::graph::{BinaryOp, Graph, Net, Op, fold, mask};
 use std::ops::Range;
 
-/// The samples that are taken between one specialisation and the next.
-pub(super) const ROUND: usize = 2048;
+/// The samples that are taken before the first specialisation.
+const FIRST_ROUND: usize = 2048;
+/// Those between one and the next. They are only of the cycles that it missed, so fewer serve.
+const LATER_ROUND: usize = 512;
 /// The samples that are kept. Beyond this, each new one replaces the oldest.
-const MOST: usize = 4 * ROUND;
+const MOST: usize = 4 * FIRST_ROUND;
 
 /// Samples are interpreted this many at a time, side by side.
 const LANES: usize = 64;
@@ -29,16 +31,29 @@ impl Samples {
 pub(super) struct Profile {
     /// For each one-bit net that the general code needs, the samples in which it was set.
     bits: Vec<Vec<u64>>,
+    /// For each register of 2 to 8 bits, its net, its number, and its value in each sample. Wider ones
+    /// tend to be counters, which may stand still for all the samples and then move on.
+    narrow: Vec<(Net, usize, Vec<u8>)>,
     taken: usize,
 }
 
 impl Profile {
-    pub fn taken(&self) -> usize {
-        self.taken
+    pub fn has_ended_round(&self) -> bool {
+        self.taken >= FIRST_ROUND && self.taken.is_multiple_of(LATER_ROUND)
     }
 
     pub fn all(&self) -> Samples {
         Samples(vec![u64::MAX; self.taken.min(MOST) / LANES])
+    }
+
+    /// For a narrow register: a guess at its usual value, and those of `among` in which it has that value.
+    pub fn usual_value(&self, net: Net, among: &Samples) -> Option<(u64, Samples)> {
+        let values = &self.narrow.iter().find(|(known, ..)| *known == net)?.2[..LANES * among.0.len()];
+        // A value that nearly all samples have is nearly sure to be the median of three that lie far apart.
+        let mut three = [1, 2, 3].map(|quarters| values[quarters * values.len() / 4]);
+        three.sort_unstable();
+        let equal = |values: &[u8]| values.iter().rfold(0, |bits, &value| bits << 1 | u64::from(value == three[1]));
+        Some((three[1].into(), Samples(values.chunks(LANES).map(equal).collect()).and(among)))
     }
 
     /// Those of `among` in which a one-bit net has `value`; `None` if the general code has no such net.
@@ -70,7 +85,13 @@ impl Sampler {
             nets.dedup();
             nets
         };
-        let all = sorted_cone(graph.cone(roots).into_iter().filter(|&net| graph.width(net) == 1).collect());
+        let needed = graph.cone(roots);
+        let narrow = |&net: &Net| match (graph.op(net), graph.width(net)) {
+            (Op::Leaf(register), 2..=8) => Some((net, register, vec![0; MOST])),
+            _ => None,
+        };
+        let narrow = needed.iter().filter_map(narrow).collect();
+        let all = sorted_cone(needed.into_iter().filter(|&net| graph.width(net) == 1).collect());
         let urgent = sorted_cone(
             all.iter().copied().filter(|&net| matches!(graph.op(net), Op::Leaf(_) | Op::Read { .. })).collect(),
         );
@@ -80,13 +101,22 @@ impl Sampler {
             bits[net.index()].resize(if graph.width(net) == 1 { MOST / LANES } else { 0 }, 0);
         }
         let patient = all.iter().copied().filter(|net| urgent.binary_search(net).is_err()).collect();
-        Self { profile: Profile { bits, taken: 0 }, urgent, patient, places, values: vec![[0; LANES]; all.len()] }
+        Self {
+            profile: Profile { bits, narrow, taken: 0 },
+            urgent,
+            patient,
+            places,
+            values: vec![[0; LANES]; all.len()],
+        }
     }
 
     /// Takes a sample of the present state. `word` reads a memory, given its number and an address.
     pub fn sample(&mut self, graph: &Graph, registers: &[u64], word: &dyn Fn(usize, usize) -> u64) {
         let (lane, slot) = (self.profile.taken % LANES, self.profile.taken % MOST / LANES);
         self.profile.taken += 1;
+        for (_, register, values) in &mut self.profile.narrow {
+            values[slot * LANES + lane] = registers[*register] as u8;
+        }
         for index in 0..self.urgent.len() {
             match graph.op(self.urgent[index]) {
                 Op::Leaf(register) => self.values[self.places[self.urgent[index].index()]][lane] = registers[register],

@@ -9,10 +9,12 @@
 //! 1. **Group** the updates by the condition of their outermost mux, or by their write enable.
 //! 2. **Order** the groups so that one that reads a register comes before the one that writes it.
 //! 3. **Preload** what no order can save, as in a swap: the old value is loaded before the write.
-//! 4. **Branch** on each group's condition, and repeat on both sides with the answer known.
+//! 4. **Branch** on each group's condition, and repeat on both sides with the answer known. A small group
+//!    with an erratic condition gets conditional moves instead.
 
+use super::layout::SCRAP_BYTES;
 use super::plan::{Store, Update};
-use super::values::Emitter;
+use super::values::{ERRATIC_LIMIT, Emitter};
 use crate::graph::{Net, Op};
 use rustc_hash::FxHashMap as HashMap;
 
@@ -66,8 +68,8 @@ impl Emitter<'_, '_> {
                     });
                 }
                 (None, Update { store: Store::Register(id), net, .. }) => self.store_register(*id, *net),
-                (None, Update { store: Store::Memory(id), operands, .. }) => {
-                    self.store_row(*id, operands[0], &operands[1..])
+                (None, Update { store: Store::Memory(id), net, operands, .. }) => {
+                    self.store_row(*id, *net, operands[0], &operands[1..])
                 }
             }
         }
@@ -94,6 +96,9 @@ impl Emitter<'_, '_> {
                 None => groups.push(Group { condition, updates: vec![update], reads: vec![] }),
             }
         }
+        let branchless: Vec<Group> = groups.extract_if(.., |group| self.is_better_without_branch(group)).collect();
+        let alone = |update| Group { condition: None, updates: vec![update], reads: vec![] };
+        groups.extend(branchless.into_iter().flat_map(|group| group.updates).map(alone));
         for group in &mut groups {
             if let ([Update { store: Store::Register(_), net, .. }], Some(condition)) =
                 (&group.updates[..], group.condition)
@@ -103,6 +108,20 @@ impl Emitter<'_, '_> {
             }
         }
         groups
+    }
+
+    /// Whether it is cheaper to do all that a group might need than to mispredict its condition.
+    fn is_better_without_branch(&mut self, group: &Group) -> bool {
+        let Some(condition) = group.condition.filter(|condition| self.erratic.contains(condition)) else {
+            return false;
+        };
+        let fits = |update: &Update| match update.store {
+            Store::Register(_) => true,
+            Store::Memory(id) => self.layout.memories[id].row_bytes <= SCRAP_BYTES,
+        };
+        let roots = || group.updates.iter().flat_map(Update::roots);
+        group.updates.iter().all(fits)
+            && self.missing(roots()).len() + roots().count() <= self.missing([condition]).len() + ERRATIC_LIMIT
     }
 
     /// The registers and memories that these updates have yet to load, each with the net that loads it.

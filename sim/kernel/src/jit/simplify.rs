@@ -10,7 +10,7 @@
 //!
 //! The second pays because the right-hand side is shared: one key meets every way of a bucket.
 
-use super::plan::{Edge, Plan, Update};
+use super::plan::{Edge, Plan};
 use crate::graph::{BinaryOp, Graph, Net, Op, mask};
 use rustc_hash::FxHashMap as HashMap;
 
@@ -25,7 +25,7 @@ struct Piece {
     mask: u64,
 }
 
-fn shifted(bits: u64, shift: i32) -> u64 {
+pub(super) fn shifted(bits: u64, shift: i32) -> u64 {
     if shift < 0 { bits.unbounded_shr(shift.unsigned_abs()) } else { bits.unbounded_shl(shift.unsigned_abs()) }
 }
 
@@ -54,13 +54,7 @@ impl<'a> Simplifier<'a> {
     }
 
     pub fn edge(&mut self, edge: &Edge) -> Edge {
-        let update = |update: &Update| Update {
-            net: self.net(update.net),
-            operands: update.operands.iter().map(|&operand| self.net(operand)).collect(),
-            ..*update
-        };
-        let updates = edge.updates.iter().map(update).filter(|update| update.net != update.idle).collect();
-        Edge { updates, stop: self.net(edge.stop) }
+        edge.rewritten(|net| self.net(net))
     }
 
     fn net(&mut self, net: Net) -> Net {

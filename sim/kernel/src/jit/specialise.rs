@@ -14,18 +14,21 @@
 //!
 //! The plan is a decision tree, grown from its root by these steps:
 //!
-//! 1. **Guard.** Find the conditions that are steady in the samples, and test that they still are.
+//! 1. **Guard.** Find the conditions and narrow registers that are steady in the samples, and test that they still are.
 //! 2. **Simplify.** Rebuild the logic with those conditions as constants. Repeat from 1 while any are found.
 //! 3. **Split.** Branch on the varying condition that saves most work, and grow each side from its own samples.
 //! 4. **Stop** when no split pays. What is left, often a few dozen operations, is a leaf of the tree.
 
-use super::plan::{Edge, Plan, Store, Update};
+use super::plan::{Edge, Plan, Store};
 use super::profile::{Profile, Samples};
 use crate::graph::{BinaryOp, Graph, Net, Op};
 use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
+use std::collections::BTreeSet;
 
 /// What is seen in fewer than one in this many samples is left to the general code.
 const RARE: usize = 1200;
+/// A condition is erratic if it goes its rarer way in more than one of this many samples.
+const ERRATIC: usize = 16;
 /// The nets that all leaves together may hold, which bounds the time to compile them.
 const BUDGET: usize = 5000;
 /// The conditions that are tried for each split: those that steer the most.
@@ -66,19 +69,22 @@ struct Planner<'a> {
 
 impl Planner<'_> {
     /// The subtree from `path` on. The two sides of a split share `budget` in proportion to their samples.
-    fn grow(&mut self, path: Path, budget: usize) -> Plan {
+    fn grow(&mut self, mut path: Path, budget: usize) -> Plan {
         if path.samples.count() < self.fewest_samples {
             return Plan::Bail;
         }
-        let guards = self.steady_conditions(&path);
+        let mut guards = if path.tests.is_empty() { self.steady_registers(&mut path) } else { vec![] };
+        if guards.is_empty() {
+            guards = self.steady_conditions(&path);
+        }
         if !guards.is_empty() {
-            let path = self.assume(&path, &guards);
-            return guards
+            let (path, tests) = self.assume(&path, &guards);
+            return tests
                 .into_iter()
                 .rfold(self.grow(path, budget), |plan, (condition, value)| plan.guarded(condition, value));
         }
         let Some((condition, sides)) = self.best_split(&path, budget) else {
-            return Plan::Clock(path.edge);
+            return Plan::Clock(Edge { erratic: self.erratic_conditions(&path), ..path.edge });
         };
         let [set, clear] = sides.map(|side| {
             let share = budget * side.samples.count() / path.samples.count();
@@ -99,6 +105,36 @@ impl Planner<'_> {
         (set.min(clear) < self.fewest_samples).then_some(set > clear)
     }
 
+    /// Guards such as `keep == 15`, for the narrow registers that have one value in all but a few samples.
+    fn steady_registers(&mut self, path: &mut Path) -> Vec<(Net, bool)> {
+        let mut guards = vec![];
+        for net in self.graph.cone(path.edge.roots()) {
+            if let Some((value, samples)) = self.profile.usual_value(net, &path.samples)
+                && path.samples.count() - samples.count() < self.fewest_samples
+            {
+                guards.push((self.graph.with_constant(BinaryOp::Eq, net, value), true));
+                path.samples = samples;
+            }
+        }
+        guards
+    }
+
+    /// The conditions of the muxes and the write enables on this path, each as often as it is used.
+    fn choices(&self, path: &Path) -> impl Iterator<Item = Net> {
+        let choosers = self.graph.cone(path.edge.roots()).into_iter().filter_map(|net| match self.graph.op(net) {
+            Op::Mux(condition, ..) => Some(condition),
+            _ => None,
+        });
+        choosers.chain(path.edge.updates.iter().filter(|update| !update.operands.is_empty()).map(|update| update.net))
+    }
+
+    fn erratic_conditions(&self, path: &Path) -> Vec<Net> {
+        let total = path.samples.count();
+        let is_erratic = |set: Samples| ERRATIC * set.count().min(total - set.count()) > total;
+        let conditions: BTreeSet<Net> = self.choices(path).collect();
+        conditions.into_iter().filter(|&net| self.samples(path, net, true).is_some_and(is_erratic)).collect()
+    }
+
     /// The next guards, each with its usual value.
     ///
     /// The walk goes back from the stores, through only the logic that mattered in the samples: past a
@@ -117,11 +153,21 @@ impl Planner<'_> {
             let op = self.graph.op(net);
             // A 0 decides an AND, and a 1 an OR. If both operands do, take the lower net: it was built
             // earlier, so it tends to have less logic behind it.
-            let deciding = |value| op.operands().filter(|&operand| self.steady(path, operand) == Some(value)).min();
+            let deciding = |value| {
+                op.operands()
+                    .filter(|&operand| self.steady(path, operand) == Some(value))
+                    .min_by_key(|&operand| (self.compares_words(operand), operand))
+            };
             match (op, self.steady(path, net)) {
                 (Op::Const(_), _) => {}
                 (Op::Mux(condition, set, clear), _) if let Some(is_set) = self.steady(path, condition) => {
                     pending.extend([if is_set { set } else { clear }, condition]);
+                }
+                // Words that have never been equal may well be, as the data changes. The whole match is safer to rule out.
+                (Op::Binary(BinaryOp::And, ..), Some(false))
+                    if deciding(false).is_some_and(|net| self.compares_words(net)) =>
+                {
+                    guards.push((net, false))
                 }
                 (Op::Binary(BinaryOp::And, ..), Some(false)) if let Some(operand) = deciding(false) => {
                     pending.push(operand)
@@ -154,6 +200,18 @@ impl Planner<'_> {
         guards
     }
 
+    /// Whether `net` tests two words for equality, alone or in a chain of ANDs.
+    fn compares_words(&self, net: Net) -> bool {
+        let is_comparison = |net| match self.graph.op(net) {
+            Op::Binary(BinaryOp::Eq, a, b) => self.graph.width(a) >= 8 && self.graph.as_constant(b).is_none(),
+            _ => false,
+        };
+        match self.graph.op(net) {
+            Op::Binary(BinaryOp::And, rest, last) => is_comparison(last) || self.compares_words(rest),
+            _ => is_comparison(net),
+        }
+    }
+
     /// An estimate of the operations in one cycle on this path: its nets and its stores.
     fn size(&self, path: &Path) -> usize {
         self.graph.cone(path.edge.roots().chain(path.tests.iter().copied())).len() + path.edge.roots().count()
@@ -166,20 +224,15 @@ impl Planner<'_> {
         if 2 * size > budget {
             return None;
         }
-        let choosers = self.graph.cone(path.edge.roots()).into_iter().filter_map(|net| match self.graph.op(net) {
-            Op::Mux(condition, ..) => Some(condition),
-            _ => None,
-        });
-        let enables = path.edge.updates.iter().filter(|update| !update.operands.is_empty()).map(|update| update.net);
         let mut uses: HashMap<Net, usize> = HashMap::default();
-        choosers.chain(enables).for_each(|net| *uses.entry(net).or_default() += 1);
+        self.choices(path).for_each(|net| *uses.entry(net).or_default() += 1);
         let mut candidates: Vec<Net> =
             uses.keys().copied().filter(|&net| self.samples(path, net, true).is_some()).collect();
         candidates.sort_by_key(|net| (std::cmp::Reverse(uses[net]), *net));
         candidates.truncate(CANDIDATES);
         let (mut best, mut lowest) = (None, size.saturating_sub(BRANCH_COST + size / LEAST_GAIN) * total);
         for condition in candidates {
-            let sides = [true, false].map(|value| self.assume(path, &[(condition, value)]));
+            let sides = [true, false].map(|value| self.assume(path, &[(condition, value)]).0);
             let counts = [0, 1].map(|side| sides[side].samples.count());
             let cost = counts[0] * self.size(&sides[0])
                 + counts[1] * self.size(&sides[1])
@@ -192,30 +245,26 @@ impl Planner<'_> {
     }
 
     /// `path` after tests that gave these answers: with simpler logic, and only the samples that agree.
-    fn assume(&mut self, path: &Path, answers: &[(Net, bool)]) -> Path {
+    /// Also the tests, each simplified by those before it.
+    fn assume(&mut self, path: &Path, answers: &[(Net, bool)]) -> (Path, Vec<(Net, bool)>) {
         let mut rebuilt = Rebuilt { graph: self.graph, nets: HashMap::default() };
-        answers.iter().for_each(|&(net, value)| rebuilt.fix(net, value));
-        let mut updates = vec![];
-        for update in &path.edge.updates {
-            let (net, idle) = (rebuilt.net(update.net), rebuilt.net(update.idle));
-            if net != idle {
-                let operands = update.operands.iter().map(|&operand| rebuilt.net(operand)).collect();
-                updates.push(Update { store: update.store, net, idle, operands });
+        let mut tests = vec![];
+        for &(net, value) in answers {
+            let test = rebuilt.net(net);
+            if rebuilt.graph.as_constant(test) != Some(value.into()) {
+                tests.push((test, value));
             }
+            rebuilt.fix(net, value);
         }
-        let edge = Edge { updates, stop: rebuilt.net(path.edge.stop) };
+        let edge = path.edge.rewritten(|net| rebuilt.net(net));
         let original = |(old, new): (Net, Net)| (new, *path.originals.get(&old).unwrap_or(&old));
         let originals = rebuilt.nets.into_iter().map(original).collect();
         let narrow = |samples: Samples, &(net, value): &(Net, bool)| {
             self.samples(path, net, value).map_or(samples.clone(), |kept| kept.and(&samples))
         };
         let samples = answers.iter().fold(path.samples.clone(), narrow);
-        Path {
-            edge,
-            tests: path.tests.iter().copied().chain(answers.iter().map(|&(net, _)| net)).collect(),
-            originals,
-            samples,
-        }
+        let tested = path.tests.iter().copied().chain(tests.iter().map(|&(net, _)| net)).collect();
+        (Path { edge, tests: tested, originals, samples }, tests)
     }
 }
 

@@ -10,6 +10,14 @@ use rustc_hash::FxHashSet;
 
 /// A mux whose arms need more operations than this becomes a branch; a cheaper one, a conditional move.
 const SELECT_LIMIT: usize = 6;
+/// The same for an erratic condition, whose branch would often be mispredicted.
+pub(super) const ERRATIC_LIMIT: usize = 30;
+
+enum Undo {
+    Fact(Net),
+    /// A net, and its entry in `values` before.
+    Value(Net, Option<Word>),
+}
 
 /// Builds a function, and tracks what is known at the point that it has reached.
 pub(super) struct Emitter<'a, 'f> {
@@ -19,32 +27,35 @@ pub(super) struct Emitter<'a, 'f> {
     pub state: Value,
     /// The last product of an address and a factor, and the block that has it.
     pub last_scaled: Option<((Option<Block>, Net, usize), Value)>,
-    /// How many nets, tests and stores need each net.
-    users: Vec<u32>,
-    /// What has been computed on every path to this point.
+    /// The conditions of the present clock edge that no predictor is likely to guess.
+    pub erratic: Vec<Net>,
+    /// What has been computed on every path to this point. Bits above a net's width are cleared only on demand.
     values: Vec<Option<Word>>,
     /// The *facts*: values of one-bit nets that follow from the enclosing branches. Inside `if a & b`, both are 1.
     facts: Vec<Option<bool>>,
-    /// What to forget when a branch ends: an entry of `facts` if the flag is set, else of `values`.
-    undo: Vec<(Net, bool)>,
+    /// What to take back when a branch ends.
+    undo: Vec<Undo>,
     /// Marks for graph walks: a net is visited if its mark equals `walk`.
     marks: Vec<u32>,
     walk: u32,
 }
 
 impl<'a, 'f> Emitter<'a, 'f> {
-    pub fn new(
-        builder: FunctionBuilder<'f>,
-        graph: &'a Graph,
-        layout: &'a Layout,
-        state: Value,
-        roots: Vec<Net>,
-    ) -> Self {
-        let (nets, mut users) = (graph.len(), vec![0; graph.len()]);
-        let operands = graph.cone(roots.iter().copied()).into_iter().flat_map(|net| graph.op(net).operands());
-        operands.chain(roots).for_each(|net| users[net.index()] += 1);
-        let (values, facts, marks) = (vec![None; nets], vec![None; nets], vec![0; nets]);
-        Self { builder, graph, layout, state, last_scaled: None, users, values, facts, undo: vec![], marks, walk: 0 }
+    pub fn new(builder: FunctionBuilder<'f>, graph: &'a Graph, layout: &'a Layout, state: Value) -> Self {
+        let (values, facts, marks) = (vec![None; graph.len()], vec![None; graph.len()], vec![0; graph.len()]);
+        Self {
+            builder,
+            graph,
+            layout,
+            state,
+            last_scaled: None,
+            erratic: vec![],
+            values,
+            facts,
+            undo: vec![],
+            marks,
+            walk: 0,
+        }
     }
 
     /// The value of a one-bit net, if it is a constant or the enclosing branches decide it.
@@ -69,7 +80,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
             return;
         }
         self.facts[net.index()] = Some(value);
-        self.undo.push((net, true));
+        self.undo.push(Undo::Fact(net));
         match (self.graph.op(net), value) {
             (Op::Not(a), _) => self.assume(a, !value),
             (Op::Binary(BinaryOp::And, a, b), true) | (Op::Binary(BinaryOp::Or, a, b), false) => {
@@ -137,11 +148,10 @@ impl<'a, 'f> Emitter<'a, 'f> {
     pub fn scoped<T>(&mut self, emit: impl FnOnce(&mut Self) -> T) -> T {
         let depth = self.undo.len();
         let result = emit(self);
-        for (net, is_fact) in self.undo.drain(depth..) {
-            if is_fact {
-                self.facts[net.index()] = None;
-            } else {
-                self.values[net.index()] = None;
+        for undo in self.undo.drain(depth..).rev() {
+            match undo {
+                Undo::Fact(net) => self.facts[net.index()] = None,
+                Undo::Value(net, before) => self.values[net.index()] = before,
             }
         }
         result
@@ -192,12 +202,20 @@ impl<'a, 'f> Emitter<'a, 'f> {
     }
 
     fn remember(&mut self, net: Net, word: Word) {
-        if self.values[net.index()].replace(word).is_none() {
-            self.undo.push((net, false));
-        }
+        self.undo.push(Undo::Value(net, self.values[net.index()].replace(word)));
     }
 
     pub(super) fn word(&mut self, net: Net) -> Word {
+        let loose = self.loose(net);
+        let word = self.cut(loose, net);
+        if word.value != loose.value {
+            self.remember(net, word);
+        }
+        word
+    }
+
+    /// A word whose low bits are the net's. Unless it has only one, higher bits are left as they fall.
+    pub(super) fn loose(&mut self, net: Net) -> Word {
         if let Some(known) = self.decided(net) {
             return Word { value: self.builder.ins().iconst(types::I8, i64::from(known)), ones: 1 };
         }
@@ -206,9 +224,9 @@ impl<'a, 'f> Emitter<'a, 'f> {
         }
         let word = match self.resolve(net) {
             same if same == net => self.compute(net),
-            other => self.word(other),
+            other => self.loose(other),
         };
-        let word = self.cut(word, net);
+        let word = if self.graph.width(net) == 1 { self.cut(word, net) } else { word };
         // A constant or a register is cheaper to fetch again than to hold, which would end in a spill.
         if !matches!(self.graph.op(net), Op::Const(_) | Op::Leaf(_)) {
             self.remember(net, word);
@@ -216,17 +234,12 @@ impl<'a, 'f> Emitter<'a, 'f> {
         word
     }
 
-    /// A word whose low bits are the net's. Higher bits are left as they fall, if nothing else needs the net.
-    pub(super) fn loose(&mut self, net: Net) -> Word {
-        let is_new = self.graph.width(net) > 1 && !self.is_computed(net) && self.resolve(net) == net;
-        if is_new && self.users[net.index()] == 1 { self.compute(net) } else { self.word(net) }
-    }
-
     /// `condition ? set : clear`, by a branch if that spares much work.
     pub(super) fn choose(&mut self, condition: Net, set: Net, clear: Net) -> Word {
         let (test, ones) = (self.value(condition), mask(self.graph.width(set)));
         self.compute_shared(set, clear);
-        if self.missing([set, clear]).len() > SELECT_LIMIT {
+        let limit = if self.erratic.contains(&condition) { ERRATIC_LIMIT } else { SELECT_LIMIT };
+        if self.missing([set, clear]).len() > limit {
             let merged = self.branch(condition, |this, is_set| Some(this.value(if is_set { set } else { clear })));
             return Word { value: merged.expect("both sides give a value"), ones };
         }

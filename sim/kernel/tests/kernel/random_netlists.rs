@@ -92,7 +92,7 @@ impl Circuit {
     }
 
     fn with_constant(&mut self, op: BinaryOp, a: usize, value: u64) -> usize {
-        let b = self.add(Node::Constant(value), self.width(a));
+        let b = self.add(Node::Constant(cut(value.into(), self.width(a))), self.width(a));
         self.add(Node::Binary(op, a, b), if matches!(op, Eq | Lt) { 1 } else { self.width(a) })
     }
 
@@ -160,6 +160,20 @@ impl Circuit {
         self.add(Node::Binary(And, first, second), 1)
     }
 
+    /// Shifted copies of two words, masked and joined by XOR or OR: what a hash is made of.
+    fn hash(&mut self, random: &mut Random) -> usize {
+        let (width, words) = (any_width(random), [0, self.any_node(random)]);
+        let mut sum = self.add(Node::Constant(any_value(random, width)), width);
+        for _ in 0..random.random_range(3..12) {
+            let term = self.add(Node::Resize(*words.choose(random).unwrap()), any_width(random).max(8));
+            let term = self.with_constant(*[Shl, Shr].choose(random).unwrap(), term, random.random_range(0..20));
+            let term = self.with_constant(And, term, if random.random() { u64::MAX } else { random.random() });
+            let term = self.add(Node::Resize(term), width);
+            sum = self.add(Node::Binary(if random.random_ratio(1, 8) { Or } else { Xor }, sum, term), width);
+        }
+        sum
+    }
+
     /// Register 0 is a random number generator, which keeps the circuit busy. Registers 1 and 2
     /// change only when the host sets them, which gives specialisation steady conditions.
     fn random(random: &mut Random) -> Self {
@@ -195,10 +209,10 @@ impl Circuit {
         for register in 3..this.registers.len() {
             this.registers[register].next = this.next_value(random, this.registers[register].node, &conditions, 3);
         }
-        for _ in 0..3 {
-            let matches = this.compare_fields(random);
-            this.add(Node::Register(this.registers.len()), 1);
-            this.registers.last_mut().unwrap().next = matches;
+        for index in 0..5 {
+            let next = if index < 3 { this.compare_fields(random) } else { this.hash(random) };
+            this.add(Node::Register(this.registers.len()), this.width(next));
+            this.registers.last_mut().unwrap().next = next;
         }
         for register in &this.registers {
             this.netlist.set_next(register.id, this.net(register.next));

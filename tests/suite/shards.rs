@@ -44,7 +44,7 @@ fn coverage_is_judged_on_all_shards_together() {
 fn a_failure_in_one_shard_fails_the_merge() {
     let folder = folder();
     // Only the longer files reach that cycle.
-    let [whole, merged] = whole_and_merged(&folder, "check data --engine hash --inject next_code:3@3000", 3, 1);
+    let [whole, merged] = whole_and_merged(&folder, "check data --engine hash --inject numbering.free:3@3000", 3, 1);
     assert!(whole == merged && count(&merged, "passed") > 0 && merged["cases"][3]["mismatch"]["cycle"].is_u64());
     folder.shell(merged["cases"][3]["mismatch"]["reproduce"].as_str().unwrap()).exits(1).says("mismatch in cycle");
 

@@ -143,3 +143,20 @@ fn the_corpus_is_within_each_strides_budget() {
         assert!(1000 * at_line_rate <= 1001 * count(&reports[0], "bytes_out"), "{stride}: {at_line_rate}");
     }
 }
+
+#[test]
+#[ignore = "needs LZWSIM_DATA"]
+fn line_rate_costs_the_files_of_the_corpus_at_most_a_thousandth() {
+    let folder = Folder::new();
+    canterbury().iter().enumerate().for_each(|(index, bytes)| folder.write(&format!("corpus/{index}"), bytes));
+    for (stride, format) in
+        [1, 2, 4].into_iter().flat_map(|stride| ["native", "z", "tiff"].map(|format| (stride, format)))
+    {
+        let size = |flag: &str, index: usize| {
+            let flags = format!("--engine hash --stride {stride} --format {format} --table-bits 12 --no-check {flag}");
+            count(&folder.report(&format!("encode corpus/{index} {flags}")), "bytes_out")
+        };
+        let [exact, dropping] = ["", "--line-rate"].map(|flag| (0..8).map(|index| size(flag, index)).sum::<u64>());
+        assert!(1000 * dropping <= 1001 * exact, "stride {stride}, {format}: {dropping} against {exact}");
+    }
+}

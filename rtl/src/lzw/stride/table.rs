@@ -67,9 +67,10 @@ pub struct StrideTable<const W: usize> {
 
 impl<const W: usize> StrideTable<W> {
     /// For strings of `bytes` after the anchor. The table for one byte takes nearly every entry of random
-    /// data, and so has twice the slots. Above 16 bits that data fills the next table too.
+    /// data, and so has twice the slots. Above 16 bits that data fills the next table too. At stride 2
+    /// the second table takes half of all entries, and without probes two ways would drop too many of them.
     pub fn new(bytes: usize, stride: usize, probes: bool) -> Self {
-        let ways = if bytes == 1 || W > 16 { 4 } else { 2 };
+        let ways = if bytes == 1 || W > 16 || (stride == 2 && !probes) { 4 } else { 2 };
         Self {
             own_stop: Parameter::of(1 << (bytes - 1)),
             symbol_mask: Parameter::of((1 << (8 * bytes)) - 1),

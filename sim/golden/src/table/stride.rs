@@ -35,8 +35,8 @@ pub(super) fn rows_of(anchor: u32, bytes: u32) -> [u32; 2] {
 impl Stride {
     pub fn new(code_bits: u32, stride: u32, is_line_rate: bool) -> Self {
         let epochs = 1 << code_bits;
-        let pair =
-            |len| Pair { buckets: Buckets::new(epochs / 4), ways: if len == 1 || code_bits > 16 { 4 } else { 2 } };
+        let has_four_ways = |len| len == 1 || code_bits > 16 || (stride == 2 && is_line_rate);
+        let pair = |len| Pair { buckets: Buckets::new(epochs / 4), ways: if has_four_ways(len) { 4 } else { 2 } };
         Self {
             pairs: (1..=stride).map(pair).collect(),
             is_line_rate,

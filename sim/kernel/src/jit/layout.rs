@@ -1,6 +1,6 @@
 //! Where each register and memory lives in the one buffer that compiled code works on.
 
-use crate::graph::{Net, Op};
+use crate::graph::Op;
 use crate::netlist::Memory;
 use crate::{Error, Netlist};
 
@@ -101,7 +101,7 @@ fn read_together(netlist: &Netlist) -> Vec<Vec<usize>> {
             *known = Some(address);
         }
     }
-    let mut groups: Vec<(Option<(Net, u32)>, Vec<usize>)> = vec![];
+    let mut groups: Vec<(_, Vec<usize>)> = vec![];
     for (id, (memory, address)) in netlist.memories.iter().zip(addresses).enumerate() {
         let key = address
             .filter(|_| memory.may_interleave && memory.words_per_row == 1)

@@ -13,6 +13,9 @@ const SELECT_LIMIT: usize = 6;
 /// The same for an erratic condition, whose branch would often be mispredicted.
 pub(super) const ERRATIC_LIMIT: usize = 30;
 
+/// A block, an address that is multiplied in it, and the factor.
+type Scaling = (Option<Block>, Net, usize);
+
 enum Undo {
     Fact(Net),
     /// A net, and its entry in `values` before.
@@ -25,8 +28,8 @@ pub(super) struct Emitter<'a, 'f> {
     pub graph: &'a Graph,
     pub layout: &'a Layout,
     pub state: Value,
-    /// The last product of an address and a factor, and the block that has it.
-    pub last_scaled: Option<((Option<Block>, Net, usize), Value)>,
+    /// The last address that was scaled, and the product.
+    pub last_scaled: Option<(Scaling, Value)>,
     /// The conditions of the present clock edge that no predictor is likely to guess.
     pub erratic: Vec<Net>,
     /// What has been computed on every path to this point. Bits above a net's width are cleared only on demand.

@@ -105,16 +105,19 @@ fn lines(series: &[Series], pixels: impl Fn(&Series) -> Vec<Pixel>) -> String {
     svg
 }
 
+/// A point, and the series that it belongs to.
+type Mark<'a> = (&'a Series, (f64, f64));
+
 /// Points that coincide share a dot as slices of a pie, and its hover text has them all.
 fn dots(series: &[Series], pixels: impl Fn(&Series) -> Vec<Pixel>, [x_axis, y_axis]: [Axis; 2]) -> String {
-    let mut all: std::collections::BTreeMap<Pixel, Vec<(&Series, (f64, f64))>> = Default::default();
+    let mut all: std::collections::BTreeMap<Pixel, Vec<Mark>> = Default::default();
     for series in series.iter().filter(|series| ![Look::Guide, Look::Level].contains(&series.look)) {
         pixels(series)
             .into_iter()
             .zip(&series.points)
             .for_each(|(at, &point)| all.entry(at).or_default().push((series, point)));
     }
-    let dot = |((x, y), same): (Pixel, Vec<(&Series, (f64, f64))>)| {
+    let dot = |((x, y), same): (Pixel, Vec<Mark>)| {
         let exact = |value: f64| if value.fract() == 0.0 { value.to_string() } else { short(value) };
         let text = |(series, (x, y)): &(&Series, (f64, f64))| {
             let height =

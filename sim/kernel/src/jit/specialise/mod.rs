@@ -19,10 +19,14 @@
 //! 3. **Split.** Branch on the varying condition that saves most work, and grow each side from its own samples.
 //! 4. **Stop** when no split pays. What is left, often a few dozen operations, is a leaf of the tree.
 
-use super::plan::{Edge, Plan, Store};
+mod guards;
+mod rebuilt;
+
+use super::plan::{Edge, Plan};
 use super::profile::{Profile, Samples};
-use crate::graph::{BinaryOp, Graph, Net, Op};
-use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
+use crate::graph::{Graph, Net, Op};
+use rebuilt::Rebuilt;
+use rustc_hash::FxHashMap as HashMap;
 use std::collections::BTreeSet;
 
 /// What is seen in fewer than one in this many samples is left to the general code.
@@ -98,27 +102,6 @@ impl Planner<'_> {
         self.profile.with(*path.originals.get(&net).unwrap_or(&net), value, &path.samples)
     }
 
-    /// The value of a one-bit net, if all but a few samples on this path agree on it.
-    fn steady(&self, path: &Path, net: Net) -> Option<bool> {
-        let set = self.samples(path, net, true)?.count();
-        let clear = path.samples.count() - set;
-        (set.min(clear) < self.fewest_samples).then_some(set > clear)
-    }
-
-    /// Guards such as `keep == 15`, for the narrow registers that have one value in all but a few samples.
-    fn steady_registers(&mut self, path: &mut Path) -> Vec<(Net, bool)> {
-        let mut guards = vec![];
-        for net in self.graph.cone(path.edge.roots()) {
-            if let Some((value, samples)) = self.profile.usual_value(net, &path.samples)
-                && path.samples.count() - samples.count() < self.fewest_samples
-            {
-                guards.push((self.graph.with_constant(BinaryOp::Eq, net, value), true));
-                path.samples = samples;
-            }
-        }
-        guards
-    }
-
     /// The conditions of the muxes and the write enables on this path, each as often as it is used.
     fn choices(&self, path: &Path) -> impl Iterator<Item = Net> {
         let choosers = self.graph.cone(path.edge.roots()).into_iter().filter_map(|net| match self.graph.op(net) {
@@ -128,88 +111,12 @@ impl Planner<'_> {
         choosers.chain(path.edge.updates.iter().filter(|update| !update.operands.is_empty()).map(|update| update.net))
     }
 
+    /// Those of them that often go either way.
     fn erratic_conditions(&self, path: &Path) -> Vec<Net> {
         let total = path.samples.count();
         let is_erratic = |set: Samples| ERRATIC * set.count().min(total - set.count()) > total;
         let conditions: BTreeSet<Net> = self.choices(path).collect();
         conditions.into_iter().filter(|&net| self.samples(path, net, true).is_some_and(is_erratic)).collect()
-    }
-
-    /// The next guards, each with its usual value.
-    ///
-    /// The walk goes back from the stores, through only the logic that mattered in the samples: past a
-    /// steady mux into the chosen arm, and past a steady gate into the one operand that decides it.
-    fn steady_conditions(&self, path: &Path) -> Vec<(Net, bool)> {
-        let mut pending = vec![path.edge.stop];
-        for update in &path.edge.updates {
-            let is_unwritten = matches!(update.store, Store::Memory(_)) && self.steady(path, update.net) == Some(false);
-            pending.extend(update.roots().take(if is_unwritten { 1 } else { usize::MAX }));
-        }
-        let (mut guards, mut seen) = (vec![], HashSet::default());
-        while let Some(net) = pending.pop() {
-            if !seen.insert(net) {
-                continue;
-            }
-            let op = self.graph.op(net);
-            // A 0 decides an AND, and a 1 an OR. If both operands do, take the lower net: it was built
-            // earlier, so it tends to have less logic behind it.
-            let deciding = |value| {
-                op.operands()
-                    .filter(|&operand| self.steady(path, operand) == Some(value))
-                    .min_by_key(|&operand| (self.compares_words(operand), operand))
-            };
-            match (op, self.steady(path, net)) {
-                (Op::Const(_), _) => {}
-                (Op::Mux(condition, set, clear), _) if let Some(is_set) = self.steady(path, condition) => {
-                    pending.extend([if is_set { set } else { clear }, condition]);
-                }
-                // Words that have never been equal may well be, as the data changes. The whole match is safer to rule out.
-                (Op::Binary(BinaryOp::And, ..), Some(false))
-                    if deciding(false).is_some_and(|net| self.compares_words(net)) =>
-                {
-                    guards.push((net, false))
-                }
-                (Op::Binary(BinaryOp::And, ..), Some(false)) if let Some(operand) = deciding(false) => {
-                    pending.push(operand)
-                }
-                (Op::Binary(BinaryOp::Or, ..), Some(true)) if let Some(operand) = deciding(true) => {
-                    pending.push(operand)
-                }
-                (Op::Binary(BinaryOp::And | BinaryOp::Or, ..) | Op::Not(_) | Op::Mux(..), _) | (_, None) => {
-                    pending.extend(op.operands());
-                }
-                (_, Some(value)) => guards.push((net, value)),
-            }
-        }
-        // Guards that read registers directly go first. Their answers may simplify the other guards,
-        // which the next round finds again.
-        let is_direct = |&(net, _): &(Net, bool)| {
-            self.graph.op(net).operands().all(|a| matches!(self.graph.op(a), Op::Const(_) | Op::Leaf(_)))
-        };
-        if guards.iter().any(is_direct) {
-            guards.retain(is_direct);
-        }
-        guards.sort();
-        // A guard `state == 2` makes guards such as `state != 3` needless.
-        let compared = |net| match self.graph.op(net) {
-            Op::Binary(BinaryOp::Eq, a, b) => self.graph.as_constant(b).map(|_| a),
-            _ => None,
-        };
-        let known: Vec<Net> = guards.iter().filter(|(_, value)| *value).filter_map(|&(net, _)| compared(net)).collect();
-        guards.retain(|&(net, value)| value || compared(net).is_none_or(|subject| !known.contains(&subject)));
-        guards
-    }
-
-    /// Whether `net` tests two words for equality, alone or in a chain of ANDs.
-    fn compares_words(&self, net: Net) -> bool {
-        let is_comparison = |net| match self.graph.op(net) {
-            Op::Binary(BinaryOp::Eq, a, b) => self.graph.width(a) >= 8 && self.graph.as_constant(b).is_none(),
-            _ => false,
-        };
-        match self.graph.op(net) {
-            Op::Binary(BinaryOp::And, rest, last) => is_comparison(last) || self.compares_words(rest),
-            _ => is_comparison(net),
-        }
     }
 
     /// An estimate of the operations in one cycle on this path: its nets and its stores.
@@ -265,56 +172,5 @@ impl Planner<'_> {
         let samples = answers.iter().fold(path.samples.clone(), narrow);
         let tested = path.tests.iter().copied().chain(tests.iter().map(|&(net, _)| net)).collect();
         (Path { edge, tests: tested, originals, samples }, tests)
-    }
-}
-
-/// Copies logic with some nets replaced by constants.
-struct Rebuilt<'a> {
-    graph: &'a mut Graph,
-    nets: HashMap<Net, Net>,
-}
-
-impl Rebuilt<'_> {
-    /// Replaces a one-bit net by `value`, and so too what that implies: if `a & b` is 1, both are;
-    /// if `a == 5` is 1, `a` is 5.
-    fn fix(&mut self, net: Net, value: bool) {
-        self.nets.insert(net, self.graph.constant(value.into(), 1));
-        match (self.graph.op(net), value) {
-            (Op::Not(a), _) => self.fix(a, !value),
-            (Op::Binary(BinaryOp::And, a, b), true) | (Op::Binary(BinaryOp::Or, a, b), false) => {
-                self.fix(a, value);
-                self.fix(b, value);
-            }
-            (Op::Binary(BinaryOp::Eq, a, b), true) if self.graph.as_constant(b).is_some() => {
-                self.nets.insert(a, b);
-            }
-            _ => {}
-        }
-    }
-
-    /// The simplified copy of `net`. Only the chosen arm of a decided mux is visited.
-    fn net(&mut self, net: Net) -> Net {
-        if let Some(&new) = self.nets.get(&net) {
-            return new;
-        }
-        let op = self.graph.op(net);
-        let chosen = match op {
-            Op::Mux(condition, set, clear) => {
-                let condition = self.net(condition);
-                self.graph.as_constant(condition).map(|value| if value == 1 { set } else { clear })
-            }
-            _ => None,
-        };
-        let new = match chosen {
-            Some(arm) => self.net(arm),
-            None => {
-                let mut operands = [net; 3];
-                op.operands().zip(&mut operands).for_each(|(old, new)| *new = self.net(old));
-                let is_same = op.operands().zip(operands).all(|(old, new)| old == new);
-                if is_same { net } else { self.graph.rebuild(op, self.graph.width(net), &operands) }
-            }
-        };
-        self.nets.insert(net, new);
-        new
     }
 }

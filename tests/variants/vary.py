@@ -174,7 +174,11 @@ def read_pdf():
     if listing.returncode == 2:
         return None
     for number in sorted(int(line.split(b"/")[0]) for line in listing.stdout.splitlines() if b"uncompressed" in line):
-        if b"/LZWDecode" in run("qpdf", f"--show-object={number}", "in").stdout:
+        head = run("qpdf", f"--show-object={number}", "in")
+        if b"not found in file" in head.stderr:
+            return None
+        # The name counts only under its key, which a flipped bit may have changed.
+        if re.search(rb"/Filter (\[[^]]*)?/LZWDecode ", head.stdout):
             shown = run("qpdf", f"--show-object={number}", "--filtered-stream-data", "in")
             if shown.returncode == 2 or b"error decoding" in shown.stderr:
                 return None

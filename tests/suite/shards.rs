@@ -57,6 +57,17 @@ fn a_failure_in_one_shard_fails_the_merge() {
 }
 
 #[test]
+fn reproducing_a_failure_leaves_the_reports_as_they_were() {
+    let folder = folder();
+    folder.run("check data --inject numbering.free:3@500 --shard=1/2 --json shard --junit=shard.xml").exits(1);
+    let reports = || [folder.read("shard"), folder.read("shard.xml")];
+    let before = reports();
+    let shard: Value = serde_json::from_slice(&before[0]).unwrap();
+    folder.shell(shard["cases"][1]["mismatch"]["reproduce"].as_str().unwrap()).exits(1).says("0 passed, 1 failed");
+    assert!(reports() == before);
+}
+
+#[test]
 fn shards_that_do_not_make_one_check_are_refused() {
     let folder = folder();
     for (name, flags) in

@@ -63,14 +63,15 @@ pub(super) struct Args {
 }
 
 impl Args {
-    /// This command line, narrowed to one case's file.
+    /// This command line, narrowed to one case's file. It writes no report, which would replace that of all cases.
     fn reproduce(&self, file: Option<&PathBuf>) -> String {
-        let mut follows_shard = false;
+        const LEFT_OUT: [&str; 4] = ["--shard", "--json", "--junit", "--line-coverage"];
+        let mut value_follows = false;
         let mut words = std::env::args_os().filter(|word| {
-            let is_shard = std::mem::replace(&mut follows_shard, word == "--shard") || follows_shard;
-            !is_shard
-                && !word.as_encoded_bytes().starts_with(b"--shard=")
-                && !self.inputs.iter().any(|input| input == word)
+            let text = word.to_string_lossy();
+            let is_value = std::mem::replace(&mut value_follows, LEFT_OUT.contains(&&*text));
+            let flag = text.split_once('=').map_or(&*text, |(flag, _)| flag);
+            !is_value && !LEFT_OUT.contains(&flag) && !self.inputs.iter().any(|input| input == word)
         });
         // The file goes first, where no flag that takes a list can swallow it.
         let command: Vec<_> = words.by_ref().take(2).collect();

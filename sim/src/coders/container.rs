@@ -27,7 +27,14 @@ pub(crate) enum Format {
     Pdf,
 }
 
-fn digest(data: &Data) -> Result<Digest> {
+impl Format {
+    /// Where a file keeps the streams that `--all-streams` adds.
+    pub fn place_of_extras(self) -> &'static str {
+        if self == Self::Tiff { "sub-directories" } else { "inline images" }
+    }
+}
+
+pub(crate) fn digest(data: &Data) -> Result<Digest> {
     let mut hasher = crc32fast::Hasher::new();
     for piece in data.pieces() {
         hasher.update(&piece?);
@@ -157,7 +164,7 @@ impl Container {
             damaged_extra.map_or(Ok(()), |cause| Err(invalid(cause)))?;
             streams.append(&mut extras);
         } else if streams.is_empty() {
-            let place = if format == Format::Tiff { "sub-directories" } else { "inline images" };
+            let place = format.place_of_extras();
             return Err(Error::invalid(name, format!("its only LZW is in {place}; --all-streams decodes those")));
         }
         let packet = |stream: Stream| {

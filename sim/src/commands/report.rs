@@ -148,8 +148,7 @@ impl fmt::Display for Report {
             f.write_str(&self.figures.stream_lines())?;
         }
         if self.streams_left_out > 0 {
-            let (count, place) =
-                (self.streams_left_out, if self.format == Format::Tiff { "sub-directories" } else { "inline images" });
+            let (count, place) = (self.streams_left_out, self.format.place_of_extras());
             let streams = if count == 1 { "stream" } else { "streams" };
             f.write_str(&labelled("left out", &format!("{count} {streams} in {place}, which --all-streams adds")))?;
         }

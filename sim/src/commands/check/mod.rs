@@ -19,20 +19,20 @@ pub(crate) use junit::junit_xml;
 pub(crate) use stimulus::testbench_packets;
 pub(crate) use tally::Tally;
 
-use crate::coders::container::Encoding;
+use crate::coders::container::{Encoding, digest};
 use crate::coders::payloads::Random;
 use crate::coders::{CoreSpec, Hardware, Job, Packet};
 use crate::commands::shard::Shard;
 use campaign::Fault;
 use exhaustive::Exhaustive;
 use lzwsim_bench::backend::Dut;
+use lzwsim_bench::files::Data;
 use lzwsim_bench::run::{Coverage, Options};
 use lzwsim_bench::{Direction, Error, Result};
 use rand::SeedableRng;
 use rayon::prelude::*;
 use runner::{Runner, for_core};
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -156,7 +156,8 @@ impl Suite {
         let sign = |case: &Case| match case {
             // Only shards need it, and a pipe cannot be read again.
             Case::File(path) if self.shard.count > 1 && path.is_file() => {
-                format!("{:?} {:?}", path.file_name(), checksum(path).ok())
+                let crc = Data::open(path).and_then(|data| digest(&data)).map(|digest| digest.crc);
+                format!("{:?} {:?}", path.file_name(), crc.ok())
             }
             case => case.name(),
         };
@@ -246,16 +247,6 @@ impl Suite {
             return Err(Error::usage("--inject: neither core has that bit; `encode` and `decode` list the choices"));
         }
         Ok(())
-    }
-}
-
-fn checksum(path: &Path) -> std::io::Result<u32> {
-    let (mut file, mut sum, mut buffer) = (std::fs::File::open(path)?, crc32fast::Hasher::new(), vec![0; 1 << 16]);
-    loop {
-        match file.read(&mut buffer)? {
-            0 => return Ok(sum.finalize()),
-            count => sum.update(&buffer[..count]),
-        }
     }
 }
 

@@ -60,15 +60,18 @@ impl Transcoder<'_> {
         if encoding.cut == Cut::Whole {
             encoding.begin(self.output)?;
         }
-        let streams = &mut Output::scratch()?;
-        let outcome = match plain.picture {
-            Some(_) => Transcoder { output: streams, codes: self.codes.take(), dut: None, ..self }.run(&job)?,
+        let mut picture = match plain.picture {
+            Some(picture) => Some((picture, Output::scratch()?)),
+            None => None,
+        };
+        let outcome = match &mut picture {
+            Some((_, output)) => Transcoder { output, codes: self.codes.take(), dut: None, ..self }.run(&job)?,
             None => self.run(&job)?,
         };
         if outcome.overflowed {
             return Err(Error::Failed(format!("{}: the encoder does not stop writing", input.name)));
         }
-        if let Some(picture) = plain.picture {
+        if let Some((picture, streams)) = &mut picture {
             let streams = streams.contents()?.split(outcome.packets.iter().map(|packet| packet.bytes_out));
             self.output.append(&picture.file(&streams.iter().map(Data::to_vec).collect::<Result<Vec<_>>>()?))?;
         }

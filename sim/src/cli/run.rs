@@ -6,7 +6,6 @@ use super::cut_flags::CutFlags;
 use super::dut_flags::DutFlags;
 use super::format_flags::{FormatFlags, HardwareFlags};
 use crate::coders::container::Encoding;
-
 use crate::commands::transcode::Transcoder;
 use lzwsim_bench::backend::Manners;
 use lzwsim_bench::files::{Input, Output, is_standard_stream, refuse_clashes};

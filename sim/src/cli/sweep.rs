@@ -154,13 +154,12 @@ fn summary(rows: &[Row]) -> String {
         let (figures, label) = (format!("{ratio:>6} {encoder:>9} {decoder:>9}  "), row.label(&axes));
         let indent = " ".repeat(figures.len() + 2);
         let failure = row.error.iter().map(|error| folded("  FAILED: ", "    ", error));
-        let strides = match row.strides() {
-            [encoder, decoder] if row.status == 0 && row.json["stride"] != encoder.min(decoder) => {
+        let strides = match (row.json["stride"].as_u64(), row.strides()) {
+            (Some(asked), [encoder, decoder]) if row.status == 0 && asked != encoder.min(decoder) => {
                 format!(": encoder stride {encoder}, decoder stride {decoder}")
             }
             _ => String::new(),
         };
-        let strides = if row.json["stride"].is_null() { "" } else { &strides };
         folded(&figures, &indent, &format!("{} ({label}){strides}", row.input)) + &failure.collect::<String>()
     };
     format!("           cycles a byte\n ratio   encoder   decoder\n{}", rows.iter().map(line).collect::<String>())

@@ -7,6 +7,7 @@ use lzwsim_bench::Stored;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_golden::lzw::{ClearRule, Dialect};
 use lzwsim_golden::{Event, Layout, Restart};
+use rand::Rng;
 
 /// A code of each of these widths that `block`, which has a `numbering`, passes on `strobe`.
 pub(super) fn width_steps(block: &str, strobe: &str, widths: std::ops::RangeInclusive<u32>) -> Vec<Corner> {
@@ -110,6 +111,11 @@ pub(super) fn search_edges(dialect: &Dialect, restart: Restart, layout: Layout, 
     if dialect.table_size <= 4096 && matches!(layout, Layout::Strided { stride: 2.., .. }) {
         let len = 12 * dialect.table_size as usize;
         payloads.extend([7, 12].map(|symbols| (format!("random, {symbols} symbols"), noise(len, symbols, random))));
+    }
+    if dialect.table_size == 512 && matches!(layout, Layout::Strided { stride: 2.., .. }) {
+        // Keys that differ in one later byte alone share a bucket only where a row has fewer bits than a byte.
+        let bytes = (0..6000).map(|_| if random.random_ratio(1, 4) { random.random() } else { 0 }).collect();
+        payloads.push(("random bytes among zeros".to_owned(), bytes));
     }
     if dialect.table_size == 512 && dialect.clear_rule == ClearRule::WhenFull {
         let bytes_a_reset = if restart == Restart::Symbol { 260 } else { 800 };

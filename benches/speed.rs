@@ -9,7 +9,7 @@ mod support;
 use std::path::{Path, PathBuf};
 use support::{LZWSIM, inputs, run};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 15;
 const NATIVE_HEADER: usize = 44;
 /// The most of an input that is sent: in all, and to a traced run.
 const MOST_BYTES: [usize; 2] = [4 << 20, 150_000];

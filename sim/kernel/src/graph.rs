@@ -50,14 +50,13 @@ pub(crate) enum Op {
 
 impl Op {
     pub(crate) fn operands(self) -> impl Iterator<Item = Net> {
-        match self {
-            Op::Const(_) | Op::Leaf(_) => [None; 3],
-            Op::Read { address: a, .. } | Op::Not(a) | Op::Parity(a) | Op::Resize(a) => [Some(a), None, None],
-            Op::Binary(_, a, b) => [Some(a), Some(b), None],
-            Op::Mux(c, a, b) => [Some(c), Some(a), Some(b)],
-        }
-        .into_iter()
-        .flatten()
+        let (operands, count) = match self {
+            Op::Const(_) | Op::Leaf(_) => ([Net(0); 3], 0),
+            Op::Read { address: a, .. } | Op::Not(a) | Op::Parity(a) | Op::Resize(a) => ([a; 3], 1),
+            Op::Binary(_, a, b) => ([a, b, b], 2),
+            Op::Mux(c, a, b) => ([c, a, b], 3),
+        };
+        (0..count).map(move |index| operands[index])
     }
 }
 
@@ -107,10 +106,32 @@ impl Graph {
         while let Some(net) = pending.pop() {
             if !std::mem::replace(&mut seen[net.index()], true) && self.as_constant(net).is_none() {
                 nets.push(net);
-                pending.extend(self.op(net).operands());
+                self.op(net).operands().for_each(|operand| pending.push(operand));
             }
         }
         nets
+    }
+
+    /// For each net, the bits that can be 1, as far as wiring and bitwise logic show it.
+    pub(crate) fn possible_ones(&self) -> Vec<u64> {
+        let mut ones: Vec<u64> = Vec::with_capacity(self.len());
+        for &(op, width) in &self.nodes {
+            let of = |net: Net| ones.get(net.index()).copied().unwrap_or(u64::MAX);
+            let possible = match op {
+                Op::Const(value) => value,
+                Op::Resize(a) => of(a),
+                Op::Binary(BinaryOp::And, a, b) => of(a) & of(b),
+                Op::Binary(BinaryOp::Or | BinaryOp::Xor, a, b) | Op::Mux(_, a, b) => of(a) | of(b),
+                Op::Binary(op @ (BinaryOp::Shl | BinaryOp::Shr), a, b)
+                    if let Some(&(Op::Const(distance), _)) = self.nodes.get(b.index()) =>
+                {
+                    fold(op, of(a), distance)
+                }
+                _ => u64::MAX,
+            };
+            ones.push(possible & mask(width));
+        }
+        ones
     }
 
     pub(crate) fn intern(&mut self, op: Op, width: u32) -> Net {

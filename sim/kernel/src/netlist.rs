@@ -37,6 +37,8 @@ pub(crate) struct Memory {
     pub words_per_row: usize,
     pub write: Option<Write>,
     pub may_interleave: bool,
+    pub is_log: bool,
+    pub may_trim: bool,
 }
 
 /// Designs and whatever is wired around them, ready to compile.
@@ -84,7 +86,15 @@ impl Netlist {
 
     /// A memory of zeros, with 1 to 24 `address_bits`. Any higher bits of an address are ignored.
     pub fn memory(&mut self, address_bits: u32, width: u32, words_per_row: usize) -> MemoryId {
-        self.memories.push(Memory { address_bits, width, words_per_row, write: None, may_interleave: false });
+        self.memories.push(Memory {
+            address_bits,
+            width,
+            words_per_row,
+            write: None,
+            may_interleave: false,
+            is_log: false,
+            may_trim: false,
+        });
         MemoryId(self.memories.len() - 1)
     }
 
@@ -92,6 +102,18 @@ impl Netlist {
     /// faster. [`Machine::words`](crate::Machine::words) and `load` may then panic for it.
     pub fn interleave(&mut self, memory: MemoryId) {
         self.memories[memory.0].may_interleave = true;
+    }
+
+    /// Lets a memory's words go without the top bits that its write port never sets, so that more of it fits
+    /// the cache. [`Machine::set_word`](crate::Machine::set_word) may then drop those bits, and `words` and `load` do not apply.
+    pub fn trim(&mut self, memory: MemoryId) {
+        self.memories[memory.0].may_trim = true;
+    }
+
+    /// Lets a memory's row be stored even in a cycle whose write is not enabled, which is faster. That
+    /// suits a log, whose address moves on after each write, and whose later rows nobody reads.
+    pub fn use_as_log(&mut self, memory: MemoryId) {
+        self.memories[memory.0].is_log = true;
     }
 
     /// The first word of a row, as it is before this cycle's write.

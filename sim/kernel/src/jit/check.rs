@@ -61,18 +61,12 @@ pub(super) fn netlist(netlist: &Netlist, stop: Net) -> Result<(), Error> {
 /// Checks all that code is generated from: the netlist's own logic, or what specialisation made of it.
 pub(super) fn program(graph: &Graph, layout: &Layout, plan: &Plan) -> Result<(), Error> {
     graph.nets().try_for_each(|net| operator(graph, layout, net))?;
-    let mut pending = vec![plan];
-    while let Some(plan) = pending.pop() {
-        match plan {
-            Plan::Bail => {}
-            Plan::Test { condition, set, clear } => {
-                has_width(graph, *condition, 1, format_args!("a guard"))?;
-                pending.extend([&**set, &**clear]);
-            }
-            Plan::Clock(edge) => {
-                has_width(graph, edge.stop, 1, format_args!("`stop`"))?;
-                edge.updates.iter().try_for_each(|update| store(graph, layout, update))?;
-            }
+    for step in plan.steps() {
+        if let Plan::Clock(edge) = step {
+            has_width(graph, edge.stop, 1, format_args!("`stop`"))?;
+            edge.updates.iter().try_for_each(|update| store(graph, layout, update))?;
+        } else {
+            step.roots().into_iter().try_for_each(|test| has_width(graph, test, 1, format_args!("a guard")))?;
         }
     }
     Ok(())

@@ -1,12 +1,14 @@
 //! One native function that follows a [`Plan`] in a loop. All of the kernel's `unsafe` is here.
 
 use super::check;
+use super::invariant;
 use super::layout::Layout;
-use super::plan::Plan;
+use super::plan::{Guard, Plan};
 use super::values::Emitter;
 use crate::Error;
 use crate::graph::Graph;
-use cranelift_codegen::ir::{AbiParam, Block, InstBuilder, Value, types};
+use cranelift_codegen::entity::EntityRef;
+use cranelift_codegen::ir::{AbiParam, Block, Function, Inst, InstBuilder, Value, types};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
@@ -48,6 +50,8 @@ impl Code {
         emit_loop(FunctionBuilder::new(&mut context.func, &mut scratch), graph, layout, plan)
             .finalize(module.target_config());
 
+        remove_unused_loads(&mut context.func);
+
         let function = module.declare_anonymous_function(&context.func.signature).map_err(codegen_error)?;
         module.define_function(function, &mut context).map_err(codegen_error)?;
         module.finalize_definitions().map_err(codegen_error)?;
@@ -69,7 +73,7 @@ impl Code {
         //   layout, every row has the layout's length, and every address has its memory's address width.
         // - So an access is in bounds if no value exceeds its width. The only caller, `Machine`, starts
         //   from checked values and masks all that the host stores; `check` has the whole argument.
-        // - A row whose write is not enabled may go to the layout's scrap, and `store_row` asserts that it fits.
+        // - A row whose write is not enabled may go to the spare row that the layout puts after each memory.
         // - `Layout::of` refuses any size whose offsets would overflow.
         let result = unsafe { (self.entry)(state.as_mut_ptr(), cycles) };
         (cycles - (result & !STOPPED), result & STOPPED != 0)
@@ -88,6 +92,23 @@ impl Drop for Code {
     }
 }
 
+/// A register is loaded before it is overwritten if some logic may still need it. Cranelift keeps a load that none does.
+fn remove_unused_loads(function: &mut Function) {
+    let instructions: Vec<Inst> =
+        function.layout.blocks().flat_map(|block| function.layout.block_insts(block)).collect();
+    let mut is_used = vec![false; function.dfg.num_values()];
+    for value in instructions.iter().flat_map(|&instruction| function.dfg.inst_values(instruction)) {
+        is_used[value.index()] = true;
+    }
+    for instruction in instructions {
+        if function.dfg.insts[instruction].opcode().can_load()
+            && !is_used[function.dfg.first_result(instruction).index()]
+        {
+            function.layout.remove_inst(instruction);
+        }
+    }
+}
+
 /// Where the code can go at the end of a cycle, or in place of one.
 struct Exits {
     /// The cycles left, counting the present one.
@@ -102,8 +123,13 @@ struct Exits {
     bail: Block,
 }
 
-/// Emits the function: the loop-invariant guards, which go to `unfit` if one fails; the loop; and its exits.
-fn emit_loop<'f>(mut builder: FunctionBuilder<'f>, graph: &Graph, layout: &Layout, plan: Plan) -> FunctionBuilder<'f> {
+/// Emits the function: what is invariant, whose guards go to `unfit` if one fails; the loop; and its exits.
+fn emit_loop<'f>(
+    mut builder: FunctionBuilder<'f>,
+    graph: &Graph,
+    layout: &Layout,
+    mut plan: Plan,
+) -> FunctionBuilder<'f> {
     let [entry, unfit, cycle, stopped, done, bail] = [(); 6].map(|()| builder.create_block());
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
@@ -111,11 +137,12 @@ fn emit_loop<'f>(mut builder: FunctionBuilder<'f>, graph: &Graph, layout: &Layou
     let [to_run, left_at_stop] = [cycle, stopped].map(|block| builder.append_block_param(block, types::I64));
 
     let mut emitter = Emitter::new(builder, graph, layout, state);
-    let (hoisted, plan) = plan.hoist(graph);
-    for (condition, value) in hoisted {
-        let next = emitter.builder.create_block();
-        emitter.scoped(|this| this.jump_on(condition, if value { [next, unfit] } else { [unfit, next] }));
-        emitter.builder.switch_to_block(next);
+    let prologue = invariant::hoist(graph, &mut plan);
+    for guard in prologue.guards {
+        emitter.scoped(|this| this.guard(guard, unfit));
+    }
+    for net in prologue.nets {
+        emitter.keep(net);
     }
     emitter.builder.ins().jump(cycle, &[cycles.into()]);
     emitter.builder.switch_to_block(cycle);
@@ -138,22 +165,44 @@ fn emit_loop<'f>(mut builder: FunctionBuilder<'f>, graph: &Graph, layout: &Layou
 }
 
 impl Emitter<'_, '_> {
+    /// Goes to `failed` if the guard fails, and else on.
+    fn guard(&mut self, Guard { fails, warning }: Guard, failed: Block) {
+        let passed = self.builder.create_block();
+        if let Some(warning) = warning {
+            let warned = self.builder.create_block();
+            self.builder.set_cold_block(warned);
+            self.jump_on(warning, [warned, passed]);
+            self.builder.switch_to_block(warned);
+            self.scoped(|this| {
+                this.assume(warning, true);
+                this.jump_on(fails, [failed, passed]);
+            });
+        } else {
+            self.jump_on(fails, [failed, passed]);
+        }
+        self.builder.switch_to_block(passed);
+    }
+
     fn follow(&mut self, plan: &Plan, exits: &Exits) {
         match plan {
             Plan::Bail => drop(self.builder.ins().jump(exits.bail, &[])),
-            Plan::Test { condition, set, clear } => {
-                let blocks = [set, clear]
-                    .map(|side| if matches!(**side, Plan::Bail) { exits.bail } else { self.builder.create_block() });
+            Plan::Guarded { guards, rest } => {
+                guards.iter().for_each(|&guard| self.guard(guard, exits.bail));
+                self.follow(rest, exits);
+            }
+            Plan::Split { condition, set, clear } => {
+                let blocks = [(); 2].map(|()| self.builder.create_block());
                 self.jump_on(*condition, blocks);
-                for (side, block) in [set, clear].into_iter().zip(blocks).filter(|(_, block)| *block != exits.bail) {
+                for (side, block) in [set, clear].into_iter().zip(blocks) {
                     self.builder.switch_to_block(block);
                     self.scoped(|this| this.follow(side, exits));
                 }
             }
             Plan::Clock(edge) => {
-                self.erratic.clone_from(&edge.erratic);
+                self.erratic = Some(edge.erratic.clone());
                 let stop = (self.fact(edge.stop) != Some(false)).then(|| self.keep(edge.stop));
                 self.clock(&edge.updates);
+                self.erratic = None;
                 let one = self.builder.ins().iconst(types::I64, 1);
                 let left = self.builder.ins().isub(exits.to_run, one);
                 if let Some(stop) = stop {

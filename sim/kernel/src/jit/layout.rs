@@ -4,19 +4,19 @@ use crate::graph::Op;
 use crate::netlist::Memory;
 use crate::{Error, Netlist};
 
-pub(super) const SCRAP_BYTES: usize = 64;
-
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Region {
     pub offset: usize,
     /// Bits in a word.
     pub width: u32,
-    /// 1, 2, 4 or 8: narrow words keep a table in the first-level cache.
+    /// 1, 2, 4 or 8: narrow words keep a table in the first-level cache. In a trimmed memory they may hold less than `width`.
     pub word_bytes: usize,
     pub row_bytes: usize,
     /// From one row to the next: more than a row, if rows of other memories lie between.
     pub step: usize,
+    /// A spare row follows these. It takes the writes that are not enabled, and nothing reads it.
     pub rows: usize,
+    pub is_log: bool,
 }
 
 impl Region {
@@ -30,15 +30,13 @@ impl Region {
     }
 }
 
-/// Registers come first, eight bytes each, then the scrap and the memories. Those that are read at one address are
+/// Registers come first, eight bytes each, then the memories. Those that are read at one address are
 /// interleaved, so that the read touches one cache line.
 #[derive(Debug, Clone)]
 pub(super) struct Layout {
     /// The width of each register.
     pub registers: Vec<u32>,
     pub memories: Vec<Region>,
-    /// Where a row of up to [`SCRAP_BYTES`] goes when its write is not enabled. Nothing reads it.
-    pub scrap: usize,
     size: usize,
 }
 
@@ -58,10 +56,13 @@ impl Layout {
         };
         let registers: Vec<u32> =
             netlist.registers.iter().map(|register| netlist.graph.width(register.value)).collect();
-        let scrap = limited(registers.len().saturating_mul(8))?;
-        let mut size = limited(scrap + SCRAP_BYTES)?;
+        let mut size = limited(registers.len().saturating_mul(8))?;
+        let ones = netlist.graph.possible_ones();
         let region = |memory: &Memory| {
-            let word_bytes = (memory.width as usize).div_ceil(8).next_power_of_two();
+            let written = memory.write.iter().flat_map(|write| &write.row);
+            let written = written.fold(1, |bits, word| bits | ones.get(word.index()).unwrap_or(&u64::MAX));
+            let bits = if memory.may_trim { memory.width.min(written.ilog2() + 1) } else { memory.width };
+            let word_bytes = (bits as usize).div_ceil(8).next_power_of_two();
             let row_bytes = word_bytes.saturating_mul(memory.words_per_row);
             Region {
                 offset: 0,
@@ -70,6 +71,7 @@ impl Layout {
                 row_bytes,
                 step: row_bytes,
                 rows: 1 << memory.address_bits,
+                is_log: memory.is_log,
             }
         };
         let mut memories: Vec<Region> = netlist.memories.iter().map(region).collect();
@@ -81,13 +83,13 @@ impl Layout {
             let step = limited(row_bytes)?.next_multiple_of(first.word_bytes);
             // The spare line keeps equal addresses of equal memories out of one cache set.
             let mut offset = size.next_multiple_of(CACHE_LINE) + CACHE_LINE;
-            size = limited(first.rows.saturating_mul(step).saturating_add(offset))?;
+            size = limited((first.rows + 1).saturating_mul(step).saturating_add(offset))?;
             for id in group {
                 (memories[id].offset, memories[id].step) = (offset, step);
                 offset += memories[id].row_bytes;
             }
         }
-        Ok(Self { registers, memories, scrap, size })
+        Ok(Self { registers, memories, size })
     }
 }
 

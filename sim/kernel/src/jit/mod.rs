@@ -17,10 +17,12 @@
 //! | `simplify` | removes the work that mere wiring would cost |
 //! | `tables` | turns hashes into look-up tables |
 //! | `profile`, `specialise` | take the samples, and make the specialised plan from them |
+//! | `invariant` | moves what never changes out of the loop |
 //! | `code`, `schedule`, `values`, `operators` | generate the loop, the stores of a clock edge, the logic, and each operator |
 
 mod check;
 mod code;
+mod invariant;
 mod layout;
 mod operators;
 mod plan;
@@ -189,7 +191,7 @@ impl Machine {
             Code::compile(&graph, &layout, plan).ok()
         };
         if self.compiles_aside {
-            self.compiling = std::thread::Builder::new().spawn(compile).ok();
+            self.compiling = std::thread::Builder::new().name("specialise".to_owned()).spawn(compile).ok();
         } else {
             self.specialised = compile();
         }

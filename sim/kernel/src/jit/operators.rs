@@ -4,11 +4,10 @@
 //! wider than its place. `Emitter::value` clears whatever may lie above a net's width, and memory
 //! addresses rest on that; see [`super::check`].
 
-use super::layout::SCRAP_BYTES;
 use super::values::Emitter;
 use crate::graph::{BinaryOp, Net, Op, mask};
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value, types};
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Type, Value, types};
 
 /// A value in the generated code, and the bits of it that can be 1. Knowing them spares most masks.
 #[derive(Clone, Copy)]
@@ -79,13 +78,19 @@ impl Emitter<'_, '_> {
                 ones,
             },
             Op::Read { memory, address } => {
-                let (row, offset, word) = self.row(memory, address);
-                let value = self.builder.ins().load(word, MemFlagsData::trusted(), row, offset);
-                Word { value: if word == kind { value } else { self.builder.ins().uextend(kind, value) }, ones }
+                let (row, offset, word) = self.row(memory, address, None);
+                let (ins, flags) = (self.builder.ins(), MemFlagsData::trusted());
+                let value = match word {
+                    _ if word == kind => ins.load(kind, flags, row, offset),
+                    types::I8 => ins.uload8(kind, flags, row, offset),
+                    types::I16 => ins.uload16(kind, flags, row, offset),
+                    _ => ins.uload32(flags, row, offset),
+                };
+                Word { value, ones }
             }
             Op::Not(a) => {
-                let (a, all) = (self.loose(a), self.builder.ins().iconst(kind, ones as i64));
-                Word { value: self.builder.ins().bxor(a.value, all), ones: a.ones | ones }
+                let a = self.loose(a);
+                Word { value: self.inverse(a.value, ones), ones: a.ones | ones }
             }
             Op::Parity(a) => {
                 let a = self.wide(a);
@@ -100,6 +105,39 @@ impl Emitter<'_, '_> {
             Op::Binary(op, a, b) => self.binary(op, a, b),
             Op::Mux(condition, set, clear) => self.choose(condition, set, clear),
         }
+    }
+
+    /// `value` with the bits `all` inverted. For a comparison, that is the opposite comparison.
+    pub(super) fn inverse(&mut self, value: Value, all: u64) -> Value {
+        let values = &self.builder.func.dfg;
+        if let Some(source) = values.value_def(value).inst()
+            && let InstructionData::IntCompare { cond, args: [a, b], .. } = values.insts[source]
+        {
+            return self.builder.ins().icmp(cond.complement(), a, b);
+        }
+        let kind = values.value_type(value);
+        let all = self.builder.ins().iconst(kind, all as i64);
+        self.builder.ins().bxor(value, all)
+    }
+
+    /// A value that is 0 just if the one-bit net is. A bit of a word is tested where it lies.
+    pub(super) fn test(&mut self, condition: Net) -> Value {
+        if !self.is_computed(condition)
+            && self.fact(condition).is_none()
+            && let Op::Resize(word) = self.graph.op(condition)
+        {
+            let (word, bit) = match self.graph.op(word) {
+                Op::Binary(BinaryOp::Shr, whole, distance)
+                    if let (Some(bit @ 0..31), false) = (self.graph.as_constant(distance), self.is_computed(word)) =>
+                {
+                    (whole, bit)
+                }
+                _ => (word, 0),
+            };
+            let (word, bit) = (self.word(word).value, self.builder.ins().iconst(types::I64, 1 << bit));
+            return self.builder.ins().band(word, bit);
+        }
+        self.value(condition)
     }
 
     fn binary(&mut self, op: BinaryOp, a: Net, b: Net) -> Word {
@@ -130,34 +168,38 @@ impl Emitter<'_, '_> {
         Word { value, ones }
     }
 
-    /// The base and offset of a memory's row, and the type of its words.
-    fn row(&mut self, memory: usize, address: Net) -> (Value, i32, Type) {
+    /// The base and offset of a memory's row, and the type of its words. With a clear `enable`, it is the spare row.
+    fn row(&mut self, memory: usize, address: Net, enable: Option<Net>) -> (Value, i32, Type) {
         let region = self.layout.memories[memory];
         let word = Type::int_with_byte_size(region.word_bytes as u16).expect("a word has 1, 2, 4 or 8 bytes");
-        if let Some(row) = self.graph.as_constant(address) {
+        if let (Some(row), None) = (self.graph.as_constant(address), enable) {
             return (self.state, (region.offset + row as usize * region.step) as i32, word);
         }
-        let mut distance = self.wide(address).value;
         // An address can be scaled by up to 8 for nothing, so only the rest of the step is multiplied.
         let scale = region.step.trailing_zeros().min(3);
-        if region.step >> scale > 1 {
-            distance = self.scaled(address, distance, region.step >> scale);
+        let mut distance = self.scaled(address, region.step >> scale);
+        if let Some(enable) = enable {
+            let enable = self.test(enable);
+            let spare = self.builder.ins().iconst(types::I64, (region.rows * (region.step >> scale)) as i64);
+            distance = self.builder.ins().select(enable, distance, spare);
         }
         let shift = self.builder.ins().iconst(types::I64, i64::from(scale));
         let distance = self.builder.ins().ishl(distance, shift);
         (self.builder.ins().iadd(self.state, distance), region.offset as i32, word)
     }
 
-    /// `value`, which is that of `address`, times `factor`. Memories that are read together share it.
-    fn scaled(&mut self, address: Net, value: Value, factor: usize) -> Value {
-        let key = (self.builder.current_block(), address, factor);
-        if let Some((_, product)) = self.last_scaled.filter(|(known, _)| *known == key) {
+    /// `address` times `factor`. Memories that are read or written together share it.
+    fn scaled(&mut self, address: Net, factor: usize) -> Value {
+        if let Some(&(_, product)) = self.products.iter().find(|(known, _)| *known == (address, factor)) {
             return product;
         }
-        let factor = self.builder.ins().iconst(types::I64, factor as i64);
-        let product = self.builder.ins().imul(value, factor);
-        self.last_scaled = Some((key, product));
-        product
+        let mut value = self.wide(address).value;
+        if factor > 1 {
+            let constant = self.builder.ins().iconst(types::I64, factor as i64);
+            value = self.builder.ins().imul(value, constant);
+            self.products.push(((address, factor), value));
+        }
+        value
     }
 
     pub fn store_register(&mut self, register: usize, net: Net) {
@@ -165,7 +207,7 @@ impl Emitter<'_, '_> {
         self.builder.ins().store(MemFlagsData::trusted(), value, self.state, 8 * register as i32);
     }
 
-    /// Unless `enable` is known to be set, the row is stored with no branch: in the memory, or as scrap.
+    /// Unless `enable` is known to be set, the row is stored with no branch: in its place, or in the spare row.
     pub fn store_row(&mut self, memory: usize, enable: Net, address: Net, words: &[Net]) {
         // A later word may read this same memory, and must not see the first word's store.
         for net in self.missing(words[1..].iter().copied()) {
@@ -173,15 +215,12 @@ impl Emitter<'_, '_> {
                 self.keep(net);
             }
         }
-        let (mut row, offset, kind) = self.row(memory, address);
-        if self.fact(enable) != Some(true) {
-            assert!(self.layout.memories[memory].row_bytes <= SCRAP_BYTES);
-            let distance = self.builder.ins().iconst(types::I64, self.layout.scrap as i64 - i64::from(offset));
-            let (enable, scrap) = (self.value(enable), self.builder.ins().iadd(self.state, distance));
-            row = self.builder.ins().select(enable, row, scrap);
-        }
+        let may_be_clear = self.fact(enable) != Some(true) && !self.layout.memories[memory].is_log;
+        let (row, offset, kind) = self.row(memory, address, may_be_clear.then_some(enable));
         for (index, &word) in words.iter().enumerate() {
-            let mut value = self.value(word);
+            // A word that fills its place is cut by the store itself.
+            let mut value =
+                if self.graph.width(word) >= kind.bits() { self.loose(word).value } else { self.value(word) };
             if self.type_of(word) != kind {
                 value = self.builder.ins().ireduce(kind, value);
             }

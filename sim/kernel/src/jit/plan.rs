@@ -1,7 +1,7 @@
 //! What a compiled function is to do in each cycle.
 
 use crate::Netlist;
-use crate::graph::{Graph, Net, Op};
+use crate::graph::Net;
 
 /// A piece of state that a clock edge can write, by its number in the netlist.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -37,52 +37,62 @@ pub(super) struct Edge {
 pub(super) enum Plan {
     /// Carry out the clock edge.
     Clock(Edge),
-    /// Go on with `set` or `clear`, by the one-bit `condition`. With `Bail` on one side it is a guard.
-    Test { condition: Net, set: Box<Plan>, clear: Box<Plan> },
-    /// Return, and leave this cycle to the general code.
+    /// Go on with `set` or `clear`, by the one-bit `condition`.
+    Split { condition: Net, set: Box<Plan>, clear: Box<Plan> },
+    /// Go on with `rest` if all the guards hold. If one fails, return and leave this cycle to the general code.
+    Guarded { guards: Vec<Guard>, rest: Box<Plan> },
+    /// Return in any case.
     Bail,
 }
 
+/// A test that nearly every cycle passes.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Guard {
+    /// The one-bit net that is set when it fails.
+    pub fails: Net,
+    /// A cheaper net that is seldom set, and always is when `fails` is. While it is clear, `fails` is not computed.
+    pub warning: Option<Net>,
+}
+
 impl Plan {
-    fn writes(&self, store: Store) -> bool {
+    /// This plan and all those below it.
+    pub fn steps(&self) -> Vec<&Self> {
+        let (mut steps, mut next) = (vec![self], 0);
+        while let Some(&step) = steps.get(next) {
+            match step {
+                Self::Split { set, clear, .. } => steps.extend([&**set, &**clear]),
+                Self::Guarded { rest, .. } => steps.push(rest),
+                Self::Clock(_) | Self::Bail => {}
+            }
+            next += 1;
+        }
+        steps
+    }
+
+    /// The clock edges at its leaves.
+    pub fn edges(&self) -> impl Iterator<Item = &Edge> {
+        self.steps().into_iter().filter_map(|step| if let Self::Clock(edge) = step { Some(edge) } else { None })
+    }
+
+    /// The nets that this step itself needs the values of.
+    pub fn roots(&self) -> Vec<Net> {
         match self {
-            Self::Clock(edge) => edge.updates.iter().any(|update| update.store == store),
-            Self::Test { set, clear, .. } => set.writes(store) || clear.writes(store),
-            Self::Bail => false,
+            Self::Clock(edge) => edge.roots().collect(),
+            Self::Split { condition, .. } => vec![*condition],
+            Self::Guarded { guards, .. } => {
+                guards.iter().flat_map(|guard| guard.warning.into_iter().chain([guard.fails])).collect()
+            }
+            Self::Bail => vec![],
         }
     }
 
-    /// Whether running this plan might change the value of `net`. Any memory is assumed to change.
-    fn can_change(&self, graph: &Graph, net: Net) -> bool {
-        match graph.op(net) {
-            Op::Leaf(register) => self.writes(Store::Register(register)),
-            Op::Read { .. } => true,
-            op => op.operands().any(|operand| self.can_change(graph, operand)),
+    /// `rest` behind these guards, which come before any of its own.
+    pub fn guarded(mut guards: Vec<Guard>, mut rest: Self) -> Self {
+        if let Self::Guarded { guards: later, rest: last } = rest {
+            guards.extend(later);
+            rest = *last;
         }
-    }
-
-    /// Moves loop-invariant guards out of the loop. A guard at the root on something that the plan never
-    /// writes, such as a setting, need be tested only once for each call.
-    ///
-    /// Returns those guards, each with the value that it requires, and the plan without them.
-    pub fn hoist(self, graph: &Graph) -> (Vec<(Net, bool)>, Self) {
-        let (condition, value, rest) = match self {
-            Self::Test { condition, set, clear } if matches!(*clear, Self::Bail) => (condition, true, set),
-            Self::Test { condition, set, clear } if matches!(*set, Self::Bail) => (condition, false, clear),
-            other => return (vec![], other),
-        };
-        let (mut hoisted, rest) = rest.hoist(graph);
-        if rest.can_change(graph, condition) {
-            return (hoisted, rest.guarded(condition, value));
-        }
-        hoisted.push((condition, value));
-        (hoisted, rest)
-    }
-
-    /// This plan if `condition` has `value`; otherwise the general code.
-    pub fn guarded(self, condition: Net, value: bool) -> Self {
-        let (set, clear) = if value { (self, Self::Bail) } else { (Self::Bail, self) };
-        Self::Test { condition, set: Box::new(set), clear: Box::new(clear) }
+        Self::Guarded { guards, rest: Box::new(rest) }
     }
 }
 

@@ -15,15 +15,25 @@ const LANES: usize = 64;
 
 /// A set of samples, one bit each.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Samples(Vec<u64>);
+pub(super) struct Samples {
+    bits: Vec<u64>,
+    count: usize,
+}
+
+impl FromIterator<u64> for Samples {
+    fn from_iter<T: IntoIterator<Item = u64>>(words: T) -> Self {
+        let bits = Vec::from_iter(words);
+        Self { count: bits.iter().map(|word| word.count_ones() as usize).sum(), bits }
+    }
+}
 
 impl Samples {
     pub fn and(&self, other: &Self) -> Self {
-        Self(self.0.iter().zip(&other.0).map(|(a, b)| a & b).collect())
+        self.bits.iter().zip(&other.bits).map(|(a, b)| a & b).collect()
     }
 
     pub fn count(&self) -> usize {
-        self.0.iter().map(|word| word.count_ones() as usize).sum()
+        self.count
     }
 }
 
@@ -43,23 +53,29 @@ impl Profile {
     }
 
     pub fn all(&self) -> Samples {
-        Samples(vec![u64::MAX; self.taken.min(MOST) / LANES])
+        std::iter::repeat_n(u64::MAX, self.taken.min(MOST) / LANES).collect()
     }
 
     /// For a narrow register: a guess at its usual value, and those of `among` in which it has that value.
     pub fn usual_value(&self, net: Net, among: &Samples) -> Option<(u64, Samples)> {
-        let values = &self.narrow.iter().find(|(known, ..)| *known == net)?.2[..LANES * among.0.len()];
+        let values = &self.narrow.iter().find(|(known, ..)| *known == net)?.2[..LANES * among.bits.len()];
         // A value that nearly all samples have is nearly sure to be the median of three that lie far apart.
         let mut three = [1, 2, 3].map(|quarters| values[quarters * values.len() / 4]);
         three.sort_unstable();
         let equal = |values: &[u8]| values.iter().rfold(0, |bits, &value| bits << 1 | u64::from(value == three[1]));
-        Some((three[1].into(), Samples(values.chunks(LANES).map(equal).collect()).and(among)))
+        Some((three[1].into(), values.chunks(LANES).map(equal).collect::<Samples>().and(among)))
     }
 
-    /// Those of `among` in which a one-bit net has `value`; `None` if the general code has no such net.
+    /// How many of `among` have a one-bit net set; `None` if the general code has no such net.
+    pub fn count(&self, net: Net, among: &Samples) -> Option<usize> {
+        let bits = self.bits.get(net.index()).filter(|bits| !bits.is_empty())?;
+        Some(among.bits.iter().zip(bits).map(|(among, bits)| (among & bits).count_ones() as usize).sum())
+    }
+
+    /// Those of `among` in which such a net has `value`.
     pub fn with(&self, net: Net, value: bool, among: &Samples) -> Option<Samples> {
         let bits = self.bits.get(net.index()).filter(|bits| !bits.is_empty())?;
-        Some(Samples(among.0.iter().zip(bits).map(|(among, bits)| among & if value { *bits } else { !bits }).collect()))
+        Some(among.bits.iter().zip(bits).map(|(among, bits)| among & if value { *bits } else { !bits }).collect())
     }
 }
 

@@ -12,11 +12,10 @@
 //! 4. **Branch** on each group's condition, and repeat on both sides with the answer known. A small group
 //!    with an erratic condition gets conditional moves instead.
 
-use super::layout::SCRAP_BYTES;
 use super::plan::{Store, Update};
 use super::values::{ERRATIC_LIMIT, Emitter};
 use crate::graph::{Net, Op};
-use rustc_hash::FxHashMap as HashMap;
+use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
 
 /// Shared subtrees are repeated in each branch, so code could grow exponentially with nesting.
 /// Past this many branches for each update, the remaining muxes are computed as plain values.
@@ -42,8 +41,11 @@ impl Emitter<'_, '_> {
     /// Emits these updates, by the four steps above.
     fn apply(&mut self, updates: &[Update], branches_left: &mut usize) {
         let mut groups = self.group(updates, *branches_left > 0);
+        // Computed conditions come first, so that all groups can share their logic. A flag is cheaper to load again.
         for condition in groups.iter().filter_map(|group| group.condition) {
-            self.keep(condition);
+            if !matches!(self.graph.op(condition), Op::Leaf(_)) {
+                self.keep(condition);
+            }
         }
         let mut readers: HashMap<Store, usize> = HashMap::default();
         for group in &mut groups {
@@ -96,6 +98,11 @@ impl Emitter<'_, '_> {
                 None => groups.push(Group { condition, updates: vec![update], reads: vec![] }),
             }
         }
+        self.drop_needless_branches(groups)
+    }
+
+    /// The same updates, of which those that are better without a branch are each alone.
+    fn drop_needless_branches(&mut self, mut groups: Vec<Group>) -> Vec<Group> {
         let branchless: Vec<Group> = groups.extract_if(.., |group| self.is_better_without_branch(group)).collect();
         let alone = |update| Group { condition: None, updates: vec![update], reads: vec![] };
         groups.extend(branchless.into_iter().flat_map(|group| group.updates).map(alone));
@@ -107,21 +114,27 @@ impl Emitter<'_, '_> {
                 group.condition = None;
             }
         }
+        // A branch spares nothing for a register whose next value is needed in any case.
+        let certain = groups.iter().filter(|group| group.condition.is_none());
+        let needed: HashSet<Net> =
+            self.missing(certain.flat_map(|group| &group.updates).flat_map(Update::roots)).into_iter().collect();
+        let is_needed = |update: &mut Update| update.operands.is_empty() && needed.contains(&update.net);
+        let branching = groups.iter_mut().filter(|group| group.condition.is_some());
+        let freed: Vec<Update> = branching.flat_map(|group| group.updates.extract_if(.., is_needed)).collect();
+        groups.retain(|group| !group.updates.is_empty());
+        groups.extend(freed.into_iter().map(alone));
+        // What is computed inside a branch is lost after it, so where the order is free the branches go last.
+        groups.sort_by_key(|group| group.condition.is_some());
         groups
     }
 
     /// Whether it is cheaper to do all that a group might need than to mispredict its condition.
     fn is_better_without_branch(&mut self, group: &Group) -> bool {
-        let Some(condition) = group.condition.filter(|condition| self.erratic.contains(condition)) else {
+        let Some(condition) = group.condition.filter(|&condition| self.is_erratic(condition)) else {
             return false;
         };
-        let fits = |update: &Update| match update.store {
-            Store::Register(_) => true,
-            Store::Memory(id) => self.layout.memories[id].row_bytes <= SCRAP_BYTES,
-        };
         let roots = || group.updates.iter().flat_map(Update::roots);
-        group.updates.iter().all(fits)
-            && self.missing(roots()).len() + roots().count() <= self.missing([condition]).len() + ERRATIC_LIMIT
+        self.missing(roots()).len() + roots().count() <= self.missing([condition]).len() + ERRATIC_LIMIT
     }
 
     /// The registers and memories that these updates have yet to load, each with the net that loads it.

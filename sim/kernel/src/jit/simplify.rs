@@ -10,7 +10,7 @@
 //!
 //! The second pays because the right-hand side is shared: one key meets every way of a bucket.
 
-use super::plan::{Edge, Plan};
+use super::plan::{Edge, Guard, Plan};
 use crate::graph::{BinaryOp, Graph, Net, Op, mask};
 use rustc_hash::FxHashMap as HashMap;
 
@@ -46,9 +46,16 @@ impl<'a> Simplifier<'a> {
         match plan {
             Plan::Bail => Plan::Bail,
             Plan::Clock(edge) => Plan::Clock(self.edge(edge)),
-            Plan::Test { condition, set, clear } => {
+            Plan::Split { condition, set, clear } => {
                 let [set, clear] = [set, clear].map(|side| Box::new(self.plan(side)));
-                Plan::Test { condition: self.net(*condition), set, clear }
+                Plan::Split { condition: self.net(*condition), set, clear }
+            }
+            Plan::Guarded { guards, rest } => {
+                let guard = |guard: &Guard| Guard {
+                    fails: self.net(guard.fails),
+                    warning: guard.warning.map(|net| self.net(net)),
+                };
+                Plan::Guarded { guards: guards.iter().map(guard).collect(), rest: Box::new(self.plan(rest)) }
             }
         }
     }
@@ -111,14 +118,23 @@ impl<'a> Simplifier<'a> {
         pieces
     }
 
-    /// The net straight from its source, if it has only one.
+    /// The net straight from its source, if it has only one; or from its two, if that joins fields of either.
     fn rewired(&mut self, net: Net) -> Net {
         let width = self.graph.width(net);
         match self.pieces(net)[..] {
             [] => self.graph.constant(0, width),
             [piece] if piece.source != net => self.wire(piece, width),
+            [low, high] if self.joins_fields(net) => {
+                let [low, high] = [low, high].map(|piece| self.wire(piece, width));
+                self.graph.binary(BinaryOp::Or, low, high)
+            }
             _ => net,
         }
+    }
+
+    /// Whether `net` is an OR of three or more pieces, before those of one word are joined.
+    fn joins_fields(&mut self, net: Net) -> bool {
+        matches!(self.graph.op(net), Op::Binary(BinaryOp::Or, a, b) if self.pieces(a).len() + self.pieces(b).len() > 2)
     }
 
     fn wire(&mut self, Piece { source, shift, mask: kept }: Piece, width: u32) -> Net {

@@ -13,9 +13,6 @@ const SELECT_LIMIT: usize = 6;
 /// The same for an erratic condition, whose branch would often be mispredicted.
 pub(super) const ERRATIC_LIMIT: usize = 30;
 
-/// A block, an address that is multiplied in it, and the factor.
-type Scaling = (Option<Block>, Net, usize);
-
 enum Undo {
     Fact(Net),
     /// A net, and its entry in `values` before.
@@ -28,10 +25,10 @@ pub(super) struct Emitter<'a, 'f> {
     pub graph: &'a Graph,
     pub layout: &'a Layout,
     pub state: Value,
-    /// The last address that was scaled, and the product.
-    pub last_scaled: Option<(Scaling, Value)>,
-    /// The conditions of the present clock edge that no predictor is likely to guess.
-    pub erratic: Vec<Net>,
+    /// The addresses that have been scaled on every path to this point: each with its factor, and the product.
+    pub products: Vec<((Net, usize), Value)>,
+    /// The conditions of the present clock edge that no predictor is likely to guess. Before an edge, that is all.
+    pub erratic: Option<Vec<Net>>,
     /// What has been computed on every path to this point. Bits above a net's width are cleared only on demand.
     values: Vec<Option<Word>>,
     /// The *facts*: values of one-bit nets that follow from the enclosing branches. Inside `if a & b`, both are 1.
@@ -51,8 +48,8 @@ impl<'a, 'f> Emitter<'a, 'f> {
             graph,
             layout,
             state,
-            last_scaled: None,
-            erratic: vec![],
+            products: vec![],
+            erratic: None,
             values,
             facts,
             undo: vec![],
@@ -78,7 +75,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
     }
 
     /// Records a fact, and those that it implies.
-    fn assume(&mut self, net: Net, value: bool) {
+    pub fn assume(&mut self, net: Net, value: bool) {
         if self.facts[net.index()].is_some() {
             return;
         }
@@ -117,6 +114,10 @@ impl<'a, 'f> Emitter<'a, 'f> {
         }
     }
 
+    pub fn is_erratic(&self, condition: Net) -> bool {
+        self.erratic.as_ref().is_none_or(|erratic| erratic.contains(&condition))
+    }
+
     pub fn is_computed(&self, net: Net) -> bool {
         self.values[net.index()].is_some()
     }
@@ -149,8 +150,9 @@ impl<'a, 'f> Emitter<'a, 'f> {
 
     /// Forgets afterwards what `emit` computes and assumes, because other paths will not have it.
     pub fn scoped<T>(&mut self, emit: impl FnOnce(&mut Self) -> T) -> T {
-        let depth = self.undo.len();
+        let (depth, products) = (self.undo.len(), self.products.len());
         let result = emit(self);
+        self.products.truncate(products);
         for undo in self.undo.drain(depth..).rev() {
             match undo {
                 Undo::Fact(net) => self.facts[net.index()] = None,
@@ -165,7 +167,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         match self.graph.op(condition) {
             Op::Not(inner) if !self.is_computed(condition) => self.jump_on(inner, [if_clear, if_set]),
             _ => {
-                let test = self.value(condition);
+                let test = self.test(condition);
                 self.builder.ins().brif(test, if_set, &[], if_clear, &[]);
             }
         }
@@ -239,29 +241,37 @@ impl<'a, 'f> Emitter<'a, 'f> {
 
     /// `condition ? set : clear`, by a branch if that spares much work.
     pub(super) fn choose(&mut self, condition: Net, set: Net, clear: Net) -> Word {
-        let (test, ones) = (self.value(condition), mask(self.graph.width(set)));
+        let ones = mask(self.graph.width(set));
+        if ones > 1 && self.is_one_more(set, clear) {
+            let test = self.value(condition);
+            let (step, count) = (self.builder.ins().uextend(types::I64, test), self.loose(clear));
+            return Word { value: self.builder.ins().iadd(count.value, step), ones: u64::MAX };
+        }
+        let test = if ones == 1 { self.value(condition) } else { self.test(condition) };
         self.compute_shared(set, clear);
-        let limit = if self.erratic.contains(&condition) { ERRATIC_LIMIT } else { SELECT_LIMIT };
+        let limit = if self.is_erratic(condition) { ERRATIC_LIMIT } else { SELECT_LIMIT };
         if self.missing([set, clear]).len() > limit {
             let merged = self.branch(condition, |this, is_set| Some(this.value(if is_set { set } else { clear })));
             return Word { value: merged.expect("both sides give a value"), ones };
         }
         let known = [set, clear].map(|arm| self.decided(arm));
         let (set, clear) = (self.loose(set), self.loose(clear));
-        let inverse = |this: &mut Self| {
-            let one = this.builder.ins().iconst(types::I8, 1);
-            this.builder.ins().bxor(test, one)
-        };
         let value = match known {
             [_, Some(false)] => self.builder.ins().band(test, set.value),
             [Some(true), _] => self.builder.ins().bor(test, clear.value),
             [Some(false), _] => {
-                let inverse = inverse(self);
+                let inverse = self.inverse(test, 1);
                 self.builder.ins().band(inverse, clear.value)
             }
             _ => self.builder.ins().select(test, set.value, clear.value),
         };
         Word { value, ones: set.ones | clear.ones }
+    }
+
+    /// Whether `sum` has yet to be computed as `count + 1`.
+    fn is_one_more(&self, sum: Net, count: Net) -> bool {
+        !self.is_computed(sum)
+            && matches!(self.graph.op(sum), Op::Binary(BinaryOp::Add, a, b) if a == count && self.graph.as_constant(b) == Some(1))
     }
 
     /// Computes any large part that two arms have in common. Each side of a branch would otherwise

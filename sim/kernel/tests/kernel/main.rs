@@ -6,6 +6,7 @@
 mod cores;
 mod lockstep;
 mod malformed;
+mod memories;
 mod operators;
 mod random_netlists;
 mod refusals;

@@ -174,6 +174,40 @@ impl Circuit {
         sum
     }
 
+    /// Fields of two words, each at its own place in a third: what a beat is gathered from.
+    fn join_fields(&mut self, random: &mut Random) -> usize {
+        let (width, words) = (any_width(random).max(8), [0, self.any_node(random)]);
+        let [first, second] = words.map(|word| {
+            let word = self.add(Node::Resize(word), width);
+            self.with_constant(*[Shl, Shr].choose(random).unwrap(), word, random.random_range(0..8))
+        });
+        let fields = [first, second, second].map(|word| self.with_constant(And, word, random.random()));
+        fields.into_iter().reduce(|sum, field| self.add(Node::Binary(Or, sum, field), width)).unwrap()
+    }
+
+    /// A counter of the cycles that have `condition` set.
+    fn add_counter(&mut self, random: &mut Random, condition: usize) {
+        let width = any_width(random);
+        let count = self.add(Node::Register(self.registers.len()), width);
+        let grown = self.with_constant(Add, count, random.random_range(1..3));
+        self.registers.last_mut().unwrap().next = self.add(Node::Mux(condition, grown, count), width);
+    }
+
+    /// Conditions that are seldom set, of the kinds whose guards have a short form: two that must meet, of
+    /// which only one is rare; and values that a busy narrow word has only while register 1 is set.
+    fn rare_conditions(&mut self, random: &mut Random) -> [usize; 4] {
+        let rare = self.with_constant(Lt, 0, u64::MAX >> 7);
+        let noise = self.with_constant(Shr, 0, 30);
+        let noise = self.add(Node::Resize(noise), 5);
+        let seldom = self.with_constant(Eq, noise, random.random_range(0..32));
+        let mask = self.add(Node::Resize(1), 5);
+        let mask = self.with_constant(Mul, mask, 28);
+        let mask = self.with_constant(Or, mask, 3);
+        let word = self.add(Node::Binary(And, noise, mask), 5);
+        let [a, b, c] = [(); 3].map(|()| self.with_constant(Eq, word, random.random_range(4..32)));
+        [self.add(Node::Binary(And, seldom, rare), 1), a, b, c]
+    }
+
     /// Register 0 is a random number generator, which keeps the circuit busy. Registers 1 and 2
     /// change only when the host sets them, which gives specialisation steady conditions.
     fn random(random: &mut Random) -> Self {
@@ -209,8 +243,15 @@ impl Circuit {
         for register in 3..this.registers.len() {
             this.registers[register].next = this.next_value(random, this.registers[register].node, &conditions, 3);
         }
-        for index in 0..5 {
-            let next = if index < 3 { this.compare_fields(random) } else { this.hash(random) };
+        for condition in conditions[..2].iter().copied().chain(this.rare_conditions(random)) {
+            this.add_counter(random, condition);
+        }
+        for index in 0..6 {
+            let next = match index {
+                0..3 => this.compare_fields(random),
+                3 => this.join_fields(random),
+                _ => this.hash(random),
+            };
             this.add(Node::Register(this.registers.len()), this.width(next));
             this.registers.last_mut().unwrap().next = next;
         }
@@ -350,17 +391,4 @@ fn specialised_code_matches_the_interpreter() {
         }
     }
     assert!(specialised > 50_000 && handed_back > 10_000, "{specialised} specialised, {handed_back} general cycles");
-}
-
-#[test]
-fn a_row_that_reads_its_own_memory_sees_the_old_word() {
-    let mut netlist = Netlist::default();
-    let [zero, one, seven] = [(0, 1), (1, 1), (7, 64)].map(|(value, width)| netlist.graph.constant(value, width));
-    let memory = netlist.memory(1, 64, 2);
-    let old = netlist.read(memory, zero);
-    netlist.set_write(memory, one, zero, &[seven, old]);
-    let mut machine = Machine::compile(&netlist, zero).unwrap();
-    machine.set_word(memory, 0, 5);
-    machine.run(1);
-    assert_eq!(machine.words(memory)[..2], [7, 5]);
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet as HashSet;
 impl Planner<'_> {
     /// The value of a one-bit net, if all but a few samples on this path agree on it.
     fn steady(&self, path: &Path, net: Net) -> Option<bool> {
-        let set = self.samples(path, net, true)?.count();
+        let set = self.count(path, net, true)?;
         let clear = path.samples.count() - set;
         (set.min(clear) < self.fewest_samples).then_some(set > clear)
     }

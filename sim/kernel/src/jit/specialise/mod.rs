@@ -18,9 +18,13 @@
 //! 2. **Simplify.** Rebuild the logic with those conditions as constants. Repeat from 1 while any are found.
 //! 3. **Split.** Branch on the varying condition that saves most work, and grow each side from its own samples.
 //! 4. **Stop** when no split pays. What is left, often a few dozen operations, is a leaf of the tree.
+//!
+//! `shortcuts` then makes the guards cheap to test, and `foretold` finds the branches that a leaf can afford.
 
+mod foretold;
 mod guards;
 mod rebuilt;
+mod shortcuts;
 
 use super::plan::{Edge, Plan};
 use super::profile::{Profile, Samples};
@@ -58,10 +62,19 @@ struct Path {
     samples: Samples,
 }
 
+impl Path {
+    fn original(&self, net: Net) -> Net {
+        *self.originals.get(&net).unwrap_or(&net)
+    }
+}
+
 /// The specialised plan for `edge`. The nets that it needs are added to `graph`.
 pub(super) fn plan(graph: &mut Graph, edge: &Edge, profile: &Profile) -> Plan {
     let path = Path { edge: edge.clone(), tests: vec![], originals: HashMap::default(), samples: profile.all() };
-    Planner { graph, profile, fewest_samples: path.samples.count() / RARE + 1 }.grow(path, BUDGET)
+    let mut plan = Planner { graph, profile, fewest_samples: path.samples.count() / RARE + 1 }.grow(path, BUDGET);
+    let registers = foretold::registers(graph, &plan);
+    foretold::calm(graph, &mut plan, &registers);
+    plan
 }
 
 struct Planner<'a> {
@@ -83,9 +96,7 @@ impl Planner<'_> {
         }
         if !guards.is_empty() {
             let (path, tests) = self.assume(&path, &guards);
-            return tests
-                .into_iter()
-                .rfold(self.grow(path, budget), |plan, (condition, value)| plan.guarded(condition, value));
+            return Plan::guarded(self.cheapest_form(&path, &tests), self.grow(path, budget));
         }
         let Some((condition, sides)) = self.best_split(&path, budget) else {
             return Plan::Clock(Edge { erratic: self.erratic_conditions(&path), ..path.edge });
@@ -94,12 +105,13 @@ impl Planner<'_> {
             let share = budget * side.samples.count() / path.samples.count();
             Box::new(self.grow(side, share))
         });
-        Plan::Test { condition, set, clear }
+        Plan::Split { condition, set, clear }
     }
 
-    /// The samples on this path in which `net` has `value`; `None` if the profile does not cover the net.
-    fn samples(&self, path: &Path, net: Net, value: bool) -> Option<Samples> {
-        self.profile.with(*path.originals.get(&net).unwrap_or(&net), value, &path.samples)
+    /// How many samples on this path have `net` at `value`; `None` if the profile does not cover the net.
+    fn count(&self, path: &Path, net: Net, value: bool) -> Option<usize> {
+        let set = self.profile.count(path.original(net), &path.samples)?;
+        Some(if value { set } else { path.samples.count() - set })
     }
 
     /// The conditions of the muxes and the write enables on this path, each as often as it is used.
@@ -114,47 +126,53 @@ impl Planner<'_> {
     /// Those of them that often go either way.
     fn erratic_conditions(&self, path: &Path) -> Vec<Net> {
         let total = path.samples.count();
-        let is_erratic = |set: Samples| ERRATIC * set.count().min(total - set.count()) > total;
+        let is_erratic = |set: usize| ERRATIC * set.min(total - set) > total;
         let conditions: BTreeSet<Net> = self.choices(path).collect();
-        conditions.into_iter().filter(|&net| self.samples(path, net, true).is_some_and(is_erratic)).collect()
+        conditions.into_iter().filter(|&net| self.count(path, net, true).is_some_and(is_erratic)).collect()
     }
 
-    /// An estimate of the operations in one cycle on this path: its nets and its stores.
-    fn size(&self, path: &Path) -> usize {
-        self.graph.cone(path.edge.roots().chain(path.tests.iter().copied())).len() + path.edge.roots().count()
+    /// An estimate of the operations in a cycle that makes these tests and then this edge: its nets and its stores.
+    fn size(&self, edge: &Edge, tests: impl Iterator<Item = Net>) -> usize {
+        self.graph.cone(edge.roots().chain(tests)).len() + edge.roots().count()
+    }
+
+    /// That of a cycle on this path, once `condition` has been found to have `value`.
+    fn size_if(&mut self, path: &Path, condition: Net, value: bool) -> usize {
+        let mut rebuilt = Rebuilt::new(self.graph);
+        rebuilt.fix(condition, value);
+        let edge = path.edge.rewritten(|net| rebuilt.net(net));
+        self.size(&edge, path.tests.iter().copied().chain([condition]))
     }
 
     /// The mux condition or write enable whose test saves most work over all samples, with the paths
     /// on which it is set and clear. `None` if no test pays, or the budget has no room for two leaves.
     fn best_split(&mut self, path: &Path, budget: usize) -> Option<(Net, [Path; 2])> {
-        let (size, total) = (self.size(path), path.samples.count());
+        let (size, total) = (self.size(&path.edge, path.tests.iter().copied()), path.samples.count());
         if 2 * size > budget {
             return None;
         }
         let mut uses: HashMap<Net, usize> = HashMap::default();
         self.choices(path).for_each(|net| *uses.entry(net).or_default() += 1);
-        let mut candidates: Vec<Net> =
-            uses.keys().copied().filter(|&net| self.samples(path, net, true).is_some()).collect();
-        candidates.sort_by_key(|net| (std::cmp::Reverse(uses[net]), *net));
+        let mut candidates: Vec<(Net, usize)> =
+            uses.keys().filter_map(|&net| Some((net, self.count(path, net, true)?))).collect();
+        candidates.sort_by_key(|(net, _)| (std::cmp::Reverse(uses[net]), *net));
         candidates.truncate(CANDIDATES);
         let (mut best, mut lowest) = (None, size.saturating_sub(BRANCH_COST + size / LEAST_GAIN) * total);
-        for condition in candidates {
-            let sides = [true, false].map(|value| self.assume(path, &[(condition, value)]).0);
-            let counts = [0, 1].map(|side| sides[side].samples.count());
-            let cost = counts[0] * self.size(&sides[0])
-                + counts[1] * self.size(&sides[1])
-                + MISPREDICTION_COST * counts[0].min(counts[1]);
-            if cost < lowest && counts[0] + counts[1] == total {
-                (best, lowest) = (Some((condition, sides)), cost);
+        for (condition, set) in candidates {
+            let cost = set * self.size_if(path, condition, true)
+                + (total - set) * self.size_if(path, condition, false)
+                + MISPREDICTION_COST * set.min(total - set);
+            if cost < lowest {
+                (best, lowest) = (Some(condition), cost);
             }
         }
-        best
+        best.map(|condition| (condition, [true, false].map(|value| self.assume(path, &[(condition, value)]).0)))
     }
 
     /// `path` after tests that gave these answers: with simpler logic, and only the samples that agree.
     /// Also the tests, each simplified by those before it.
     fn assume(&mut self, path: &Path, answers: &[(Net, bool)]) -> (Path, Vec<(Net, bool)>) {
-        let mut rebuilt = Rebuilt { graph: self.graph, nets: HashMap::default() };
+        let mut rebuilt = Rebuilt::new(self.graph);
         let mut tests = vec![];
         for &(net, value) in answers {
             let test = rebuilt.net(net);
@@ -164,10 +182,9 @@ impl Planner<'_> {
             rebuilt.fix(net, value);
         }
         let edge = path.edge.rewritten(|net| rebuilt.net(net));
-        let original = |(old, new): (Net, Net)| (new, *path.originals.get(&old).unwrap_or(&old));
-        let originals = rebuilt.nets.into_iter().map(original).collect();
+        let originals = rebuilt.pairs.into_iter().map(|(old, new)| (new, path.original(old))).collect();
         let narrow = |samples: Samples, &(net, value): &(Net, bool)| {
-            self.samples(path, net, value).map_or(samples.clone(), |kept| kept.and(&samples))
+            self.profile.with(path.original(net), value, &samples).unwrap_or(samples)
         };
         let samples = answers.iter().fold(path.samples.clone(), narrow);
         let tested = path.tests.iter().copied().chain(tests.iter().map(|&(net, _)| net)).collect();

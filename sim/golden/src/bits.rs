@@ -24,7 +24,7 @@ impl BitWriter {
         self.drained + self.cursor as u64
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, value: u32, width: u32) {
         let (byte, bit) = (self.cursor / 8, self.cursor as u32 % 8);
         self.cursor += width as usize;
@@ -85,7 +85,7 @@ impl BitReader {
     }
 
     /// Up to `most` of the next bits, and how many that is.
-    #[inline]
+    #[inline(always)]
     pub fn peek(&self, most: u32) -> (u32, u32) {
         let Some(&word) = self.bytes[self.cursor / 8..].first_chunk() else { return self.peek_at_end(most) };
         let (width, bit) = (most.min(32), self.cursor % 8);
@@ -97,6 +97,7 @@ impl BitReader {
     }
 
     /// The same, where less than a word is left.
+    #[cold]
     fn peek_at_end(&self, most: u32) -> (u32, u32) {
         let width = most.min((8 * self.bytes.len() - self.cursor).min(32) as u32);
         let range = self.cursor..self.cursor + width as usize;

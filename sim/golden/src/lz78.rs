@@ -12,7 +12,7 @@ fn width(next_index: u32) -> u32 {
 
 /// The encoder. Its table lasts across packets, as the hardware's does.
 pub struct Encoder {
-    table: Box<dyn StringTable>,
+    table: StringTable,
     table_size: u32,
     writer: BitWriter,
     next_index: u32,

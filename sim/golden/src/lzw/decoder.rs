@@ -28,8 +28,8 @@ pub struct Decoder {
     reversal: Reversal,
     /// The timing of a decoder with a stride, in place of `reversal`.
     pieces: Option<Pieces>,
-    /// The codes that the present string's walk has passed, for that decoder.
-    path: Vec<u32>,
+    /// Room to spell the longest string, from its end.
+    spelling: Vec<u8>,
     /// The entry that the last string began, even if the table has been emptied since.
     begun: Option<u32>,
     bytes_in: u64,
@@ -71,7 +71,7 @@ impl Decoder {
             supply: Supply::default(),
             reversal: Reversal::default(),
             pieces: None,
-            path: vec![],
+            spelling: vec![],
             begun: None,
             bytes_in: 0,
             fetch: 2,
@@ -114,6 +114,7 @@ impl Decoder {
     }
 
     /// Takes the fetched code, once the table is free and there is room for `len` bytes.
+    #[inline(always)]
     fn take(&mut self, len: u64, log: &mut Log) {
         if let Some(pieces) = &mut self.pieces {
             self.fetch = pieces.admit(self.fetch, &mut log.clock);
@@ -179,43 +180,46 @@ impl Decoder {
             // If `code` is that very entry, its string starts as the previous one did.
             last.1 = self.first_byte;
         }
-        let start = log.output.len();
-        self.path.clear();
-        let mut node = code;
-        while node >= first_free {
-            self.path.push(node);
-            let (prefix, symbol) = self.entries[(node - first_free) as usize];
-            log.output.push(symbol);
-            node = prefix;
+        if self.spelling.len() <= self.entries.len() {
+            self.spelling.resize(2 * self.entries.len() + 1, 0);
         }
-        self.path.push(node);
-        self.first_byte = node as u8;
-        log.output.push(self.first_byte);
-        log.output[start..].reverse();
-        self.written += self.path.len() as u64;
-        self.take(self.path.len() as u64, log);
-        self.note_walk(log);
+        let (mut node, mut start) = (code, self.spelling.len() - 1);
+        loop {
+            if self.pieces.is_none() {
+                log.note(Event::Visit, [node]);
+            }
+            let Some(&(prefix, symbol)) = self.entries.get(node.wrapping_sub(first_free) as usize) else { break };
+            self.spelling[start] = symbol;
+            (node, start) = (prefix, start - 1);
+        }
+        (self.first_byte, self.spelling[start]) = (node as u8, node as u8);
+        log.output.extend_from_slice(&self.spelling[start..]);
+        let len = self.spelling.len() - start;
+        self.written += len as u64;
+        self.take(len as u64, log);
+        self.note_string(code, len, log);
         if let (true, Some(last)) = (self.last_is_unfinished, self.entries.last_mut()) {
             last.1 = self.first_byte;
         }
     }
 
-    /// Notes the steps and the time of that expansion.
-    fn note_walk(&mut self, log: &mut Log) {
-        let (len, entry) = (self.path.len(), self.next_code());
+    /// Notes the other steps of that expansion, and its time.
+    fn note_string(&mut self, code: u32, len: usize, log: &mut Log) {
+        let (first_free, entry) = (self.dialect.first_free(), self.next_code());
         if let Some(pieces) = &mut self.pieces {
             log.due(Milestone::Expansion);
             log.note(Event::Measure, [entry % (1 << self.code_bits), len as u32 - 1, self.first_byte.into()]);
             // Each piece ends where the one after it begins, at a multiple of the stride.
-            let mut end = len;
-            while end > 0 {
-                log.note(Event::Piece, [self.path[len - end], end as u32 - 1]);
-                end = (end - 1) & !(pieces.stride as usize - 1);
+            let (mut node, mut end) = (code, len);
+            loop {
+                log.note(Event::Piece, [node, end as u32 - 1]);
+                let start @ 1.. = (end - 1) & !(pieces.stride as usize - 1) else { break };
+                node = (start..end).fold(node, |node, _| self.entries[(node - first_free) as usize].0);
+                end = start;
             }
             pieces.expand(len as u64, self.written.min(self.limit.unwrap_or(u64::MAX)), &mut log.clock);
         } else {
             log.note(Event::Expand, [entry]);
-            self.path.iter().for_each(|&node| log.note(Event::Visit, [node]));
             log.clock.spend(Cost::Byte, len as u64);
             log.due(Milestone::Expansion);
             log.note(Event::Due(Milestone::Delivery), [self.reversal.add(len as u64, log.clock.now())]);
@@ -261,7 +265,9 @@ impl Model for Decoder {
         while self.outcome.is_none()
             && let Some(code) = self.read()
         {
-            self.outcome = self.decode(code, log);
+            if let Some(outcome) = self.decode(code, log) {
+                self.outcome = Some(outcome);
+            }
         }
     }
 

@@ -9,7 +9,7 @@ use crate::{Event, Invalid, Layout, Log, Model, Settings};
 
 /// Encodes packets one after another. Its table lasts across them, as the hardware's does.
 pub struct Encoder {
-    table: Box<dyn StringTable>,
+    table: StringTable,
     dialect: Dialect,
     writer: BitWriter,
     ratio: Ratio,
@@ -53,12 +53,14 @@ impl Encoder {
         }
     }
 
+    #[inline(always)]
     fn write(&mut self, code: u32) {
         self.writer.write(code, self.width);
         self.ratio.bits_out += u64::from(self.width);
         self.codes_at_width = self.codes_at_width.wrapping_add(1);
     }
 
+    #[inline(always)]
     fn emit(&mut self, code: u32, log: &mut Log) {
         log.note_code(code, self.width, self.writer.position());
         self.write(code);

@@ -7,8 +7,8 @@ mod tree;
 mod wide;
 mod worst_case;
 
+use crate::Log;
 use crate::timing::Cost;
-use crate::{Event, Log};
 use hash::Hash;
 use stride::Stride;
 use tree::Tree;
@@ -38,20 +38,42 @@ pub enum Layout {
 }
 
 /// The strings that an encoder knows, each as (prefix, symbol) -> code.
-pub(crate) trait StringTable {
+pub(crate) struct StringTable(Engine);
+
+/// It is no trait object, so that a look-up can be compiled into the encoder's loop.
+enum Engine {
+    Tree(Tree),
+    Wide(Wide),
+    Hash(Hash),
+    Stride(Stride),
+}
+
+/// The code that a search has found, if any, and the reads that it took.
+type Search = (Option<u32>, u32);
+
+impl StringTable {
     /// Empties the table.
-    fn clear(&mut self, log: &mut Log);
+    pub fn clear(&mut self, log: &mut Log) {
+        match &mut self.0 {
+            Engine::Tree(table) => table.clear(),
+            Engine::Wide(table) => table.clear(),
+            Engine::Hash(table) => table.clear(log),
+            Engine::Stride(table) => table.clear(log),
+        }
+    }
 
     /// The code of the string, if it has one. If not, and `new_code` is given, it is added as that.
-    fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32>;
-
-    /// The same, and counts the depth of the search and its clocks.
-    fn look_up(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
-        let before = log.events(Event::Visit).len();
-        let found = self.find_or_add(prefix, symbol, new_code, log);
-        let reads = log.events(Event::Visit).len() - before;
-        log.count_search(reads);
-        log.clock.spend(Cost::Read, reads.max(1) as u64);
+    /// The depth of the search and its clocks are counted.
+    #[inline(always)]
+    pub fn look_up(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
+        let (found, reads) = match &mut self.0 {
+            Engine::Tree(table) => table.find_or_add(prefix, symbol, new_code, log),
+            Engine::Wide(table) => table.find_or_add(prefix, symbol, new_code, log),
+            Engine::Hash(table) => table.find_or_add(prefix, symbol, new_code, log),
+            Engine::Stride(table) => return table.look_up(prefix, symbol, new_code, log),
+        };
+        log.count_search(reads as usize);
+        log.clock.spend(Cost::Read, reads.max(1).into());
         found
     }
 }
@@ -84,14 +106,14 @@ impl Layout {
     }
 
     /// A table for 2^`code_bits` entries, just after a reset.
-    pub(crate) fn build(self, code_bits: u32, log: &mut Log) -> Box<dyn StringTable> {
-        let mut table: Box<dyn StringTable> = match self {
-            Self::Tree => Box::new(Tree::new(code_bits)),
-            Self::Wide => Box::new(Wide::new(code_bits)),
-            Self::Hash => Box::new(Hash::new(code_bits, false)),
-            Self::Strided { stride: 1, is_line_rate } => Box::new(Hash::new(code_bits, is_line_rate)),
-            Self::Strided { stride, is_line_rate } => Box::new(Stride::new(code_bits, stride, is_line_rate)),
-        };
+    pub(crate) fn build(self, code_bits: u32, log: &mut Log) -> StringTable {
+        let mut table = StringTable(match self {
+            Self::Tree => Engine::Tree(Tree::new(code_bits)),
+            Self::Wide => Engine::Wide(Wide::new(code_bits)),
+            Self::Hash => Engine::Hash(Hash::new(code_bits, false)),
+            Self::Strided { stride: 1, is_line_rate } => Engine::Hash(Hash::new(code_bits, is_line_rate)),
+            Self::Strided { stride, is_line_rate } => Engine::Stride(Stride::new(code_bits, stride, is_line_rate)),
+        });
         // Power-on comes before any packet's time.
         let clock = log.clock;
         table.clear(log);

@@ -1,8 +1,7 @@
 //! One pair of hash tables for each length of string after an anchor, up to the stride.
 
-use super::StringTable;
 use super::buckets::Buckets;
-use super::hash::first_rows;
+use super::hash::{Shares, first_rows, joined, shares};
 use crate::timing::Cost;
 use crate::{Event, Log};
 
@@ -10,6 +9,8 @@ struct Pair {
     /// A key is the anchor and the bytes.
     buckets: Buckets<2>,
     ways: u32,
+    /// Those of the key's last byte.
+    shares: Shares,
 }
 
 pub(super) struct Stride {
@@ -21,6 +22,8 @@ pub(super) struct Stride {
     anchor: u32,
     bytes: u32,
     len: usize,
+    /// Where the search for those began.
+    rows: [u32; 2],
 }
 
 /// Where the search for an anchor and some bytes begins on each side, before it is cut to the table's size.
@@ -36,7 +39,11 @@ impl Stride {
     pub fn new(code_bits: u32, stride: u32, is_line_rate: bool) -> Self {
         let epochs = 1 << code_bits;
         let has_four_ways = |len| len == 1 || code_bits > 16 || (stride == 2 && is_line_rate);
-        let pair = |len| Pair { buckets: Buckets::new(epochs / 4), ways: if has_four_ways(len) { 4 } else { 2 } };
+        let pair = |len| Pair {
+            buckets: Buckets::new(epochs / 4),
+            ways: if has_four_ways(len) { 4 } else { 2 },
+            shares: shares(|byte| rows_of(0, u32::from(byte) << (8 * (len - 1)))),
+        };
         Self {
             pairs: (1..=stride).map(pair).collect(),
             is_line_rate,
@@ -45,12 +52,11 @@ impl Stride {
             anchor: 0,
             bytes: 0,
             len: 0,
+            rows: [0; 2],
         }
     }
-}
 
-impl StringTable for Stride {
-    fn clear(&mut self, log: &mut Log) {
+    pub fn clear(&mut self, log: &mut Log) {
         (self.epoch, self.len) = ((self.epoch + 1) % self.epochs, 0);
         if self.epoch == 0 {
             log.clock.spend(Cost::Sweep, (self.epochs / 4).into());
@@ -58,21 +64,19 @@ impl StringTable for Stride {
         self.pairs.iter_mut().for_each(|pair| pair.buckets.clear());
     }
 
-    fn look_up(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
-        self.find_or_add(prefix, symbol, new_code, log)
-    }
-
     /// A step takes one clock, whatever its bytes, and one more for each further pair of buckets.
-    fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
+    #[inline(always)]
+    pub fn look_up(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
         if self.len == 0 {
-            (self.anchor, self.bytes) = (prefix, 0);
+            (self.anchor, self.bytes, self.rows) = (prefix, 0, rows_of(prefix, 0));
             log.clock.spend(Cost::Read, 1);
         }
         self.bytes |= u32::from(symbol) << (8 * self.len);
         let (key, row_mask) = ([self.anchor, self.bytes], self.epochs / 4 - 1);
-        let (Pair { buckets, ways }, start) = (&mut self.pairs[self.len], rows_of(self.anchor, self.bytes));
+        let Pair { buckets, ways, shares } = &mut self.pairs[self.len];
+        self.rows = joined(self.rows, shares[usize::from(symbol)]);
         for probe in 0.. {
-            let rows = start.map(|row| row.wrapping_add(probe) & row_mask);
+            let rows = self.rows.map(|row| row.wrapping_add(probe) & row_mask);
             let (code, mut stores) = (buckets.find(rows, key), [0; 2]);
             let found = (code != 0).then_some(code);
             if found.is_none() {

@@ -1,6 +1,6 @@
 //! The binary tree of Ruiz and García: children and siblings share one tree, ordered by symbol.
 
-use super::{Delays, ROOTS, StringTable};
+use super::{Delays, ROOTS, Search};
 use crate::{Event, Log};
 
 /// No link can point at code 0, which is always a root.
@@ -43,17 +43,16 @@ impl Tree {
         self.set_link(entry, 0, EMPTY, log);
         self.set_link(entry, 1, EMPTY, log);
     }
-}
 
-impl StringTable for Tree {
-    fn clear(&mut self, _log: &mut Log) {
+    pub fn clear(&mut self) {
         for root in 0..ROOTS {
             self.entries[root as usize] = Entry { symbol: root as u8, ..Entry::default() };
         }
         (self.found, self.next_is_blank) = (None, false);
     }
 
-    fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
+    #[inline(always)]
+    pub fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Search {
         self.delays.start(prefix, log);
         let to_blank = new_code.filter(|_| !self.next_is_blank);
         if let Some(code) = to_blank {
@@ -72,7 +71,7 @@ impl StringTable for Tree {
             if link == EMPTY {
                 let is_bare_root = at_root && node == prefix && entry.links == [EMPTY; 2];
                 self.delays.miss(node, reads, to_blank.is_some(), log);
-                let code = new_code?;
+                let Some(code) = new_code else { return (None, reads) };
                 if is_bare_root {
                     self.set_link(node, 1 - side, EMPTY, log);
                 }
@@ -81,14 +80,14 @@ impl StringTable for Tree {
                 log.note(Event::WriteSymbol, [code, symbol.into()]);
                 self.set_link(node, side, code, log);
                 self.next_is_blank = false;
-                return None;
+                return (None, reads);
             }
             (node, reads) = (link, reads + 1);
             log.note(Event::Visit, [node]);
             let entry = &self.entries[node as usize];
             if (entry.prefix, entry.symbol) == (prefix, symbol) {
                 self.found = Some(node);
-                return self.found;
+                return (self.found, reads);
             }
         }
     }

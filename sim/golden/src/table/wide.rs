@@ -1,13 +1,13 @@
 //! A tree with four children to a word, and a four-way digital tree of further words below it.
 
-use super::{Delays, ROOTS, StringTable};
+use super::{Delays, ROOTS, Search};
 use crate::{Event, Log};
 
 #[derive(Clone, Copy, Default)]
 struct Word {
-    count: usize,
-    /// (symbol, code)
-    slots: [(u8, u32); 4],
+    count: u32,
+    /// code * 256 + symbol, or 0 from `count` on. No entry has code 0.
+    slots: [u32; 4],
 }
 
 pub(super) struct Wide {
@@ -23,24 +23,20 @@ impl Wide {
         Self { words: vec![Word::default(); 2 << code_bits], next_is_blank: false, delays: Delays::default() }
     }
 
-    fn set_count(&mut self, address: u32, count: usize, log: &mut Log) {
-        self.words[address as usize].count = count;
-        log.note(Event::WriteCount(address as u8 % 2), [address / 2, count as u32]);
-    }
-
+    #[inline(always)]
     fn blank(&mut self, entry: u32, log: &mut Log) {
-        self.set_count(2 * entry, 0, log);
-        self.set_count(2 * entry + 1, 0, log);
+        self.words[2 * entry as usize..][..2].fill(Word::default());
+        log.note(Event::WriteCount(0), [entry, 0]);
+        log.note(Event::WriteCount(1), [entry, 0]);
     }
-}
 
-impl StringTable for Wide {
-    fn clear(&mut self, _log: &mut Log) {
-        self.words[..2 * ROOTS as usize].iter_mut().for_each(|word| word.count = 0);
+    pub fn clear(&mut self) {
+        self.words[..2 * ROOTS as usize].fill(Word::default());
         self.next_is_blank = false;
     }
 
-    fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Option<u32> {
+    #[inline(always)]
+    pub fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Search {
         self.delays.start(prefix, log);
         let to_blank = new_code.filter(|_| !self.next_is_blank);
         if let Some(code) = to_blank {
@@ -51,20 +47,23 @@ impl StringTable for Wide {
         loop {
             reads += 1;
             log.note(Event::Visit, [address]);
-            let Word { count, slots } = self.words[address as usize];
-            if let Some(&(_, code)) = slots[..count].iter().find(|(other, _)| *other == symbol) {
-                return Some(code);
+            let Word { count, slots } = &mut self.words[address as usize];
+            // It looks at every slot, because a branch on each would be mispredicted.
+            let found = slots.iter().fold(0, |found, &slot| found | if slot as u8 == symbol { slot >> 8 } else { 0 });
+            if found != 0 {
+                return (Some(found), reads);
             }
-            if count < slots.len() {
+            if let Some(free) = slots.get_mut(*count as usize) {
                 self.delays.miss(address / 2, reads, to_blank.is_some(), log);
-                let code = new_code?;
-                self.words[address as usize].slots[count] = (symbol, code);
-                log.note(Event::WriteSlot(count as u8), [address, code << 8 | u32::from(symbol)]);
-                self.set_count(address, count + 1, log);
+                let Some(code) = new_code else { return (None, reads) };
+                *free = code << 8 | u32::from(symbol);
+                log.note(Event::WriteSlot(*count as u8), [address, *free]);
+                *count += 1;
+                log.note(Event::WriteCount(address as u8 % 2), [address / 2, *count]);
                 self.next_is_blank = false;
-                return None;
+                return (None, reads);
             }
-            (address, digits) = (2 * slots[usize::from(digits % 4)].1 + 1, digits / 4);
+            (address, digits) = (2 * (slots[usize::from(digits % 4)] >> 8) + 1, digits / 4);
         }
     }
 }

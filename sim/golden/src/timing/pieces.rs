@@ -26,6 +26,12 @@ impl Pieces {
         Self { stride, most_used: (1 << code_bits) - 2 * stride, ..Self::default() }
     }
 
+    /// The whole beats in so many bytes. A stride is a power of two, and a shift is far quicker than a division.
+    #[inline]
+    fn beats(&self, bytes: u64) -> u64 {
+        bytes >> self.stride.trailing_zeros()
+    }
+
     /// Takes a code that can be had at `fetched`, and moves `clock` on to its start. Returns when it was taken.
     #[inline]
     pub fn admit(&mut self, fetched: u64, clock: &mut Clock) -> u64 {
@@ -33,7 +39,7 @@ impl Pieces {
         self.moved = (taken + 1).max(self.started);
         clock.wait_until(Cost::Pause, (self.moved + 1).max(self.started + 1));
         if let Some(excess) = self.bytes.checked_sub(self.most_used) {
-            let beats_after = self.bytes / self.stride - excess / self.stride;
+            let beats_after = self.beats(self.bytes) - self.beats(excess);
             clock.wait_until(Cost::Wait, (self.reader + 2).saturating_sub(beats_after));
         }
         self.started = clock.now();
@@ -43,8 +49,8 @@ impl Pieces {
     /// Expands that code to `len` bytes. With them, `wanted` bytes of the packet are to leave.
     #[inline]
     pub fn expand(&mut self, len: u64, wanted: u64, clock: &mut Clock) {
-        clock.spend(Cost::Piece, len.div_ceil(self.stride));
-        let beats = wanted / self.stride - self.bytes / self.stride;
+        clock.spend(Cost::Piece, self.beats(len + self.stride - 1));
+        let beats = self.beats(wanted) - self.beats(self.bytes);
         (self.bytes, self.placed) = (wanted, clock.now() + 3);
         if beats > 0 {
             self.reader = self.reader.max(self.placed) + beats;

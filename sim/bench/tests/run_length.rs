@@ -241,6 +241,108 @@ fn a_check_on_a_second_thread_gives_the_same_cycles_and_the_same_first_mismatch(
     }
 }
 
+/// The same coder, whose steps have this many fields, with one of the model's numbers changed by an XOR.
+struct Misnoted {
+    fields: usize,
+    fault: (usize, u64),
+}
+
+struct MisnotedRuns {
+    runs: Runs,
+    fields: usize,
+    fault: (usize, u64),
+    noted: usize,
+    steps: Vec<u64>,
+}
+
+impl MisnotedRuns {
+    fn note(&mut self) {
+        for step in std::mem::take(&mut self.runs.steps).chunks(2) {
+            for number in step.iter().cycle().take(self.fields) {
+                self.steps.push(if self.noted == self.fault.0 { number ^ self.fault.1 } else { *number });
+                self.noted += 1;
+            }
+        }
+    }
+}
+
+impl Model<u8> for MisnotedRuns {
+    fn open(&mut self, longest: &u8) {
+        self.runs.open(longest);
+    }
+
+    fn feed(&mut self, bytes: &[u8]) {
+        self.runs.feed(bytes);
+        self.note();
+    }
+
+    fn finish(&mut self) -> u64 {
+        let error = self.runs.finish();
+        self.note();
+        error
+    }
+
+    fn take_output(&mut self, output: &mut Vec<u8>) {
+        self.runs.take_output(output);
+    }
+
+    fn steps(&self, _kind: StepKind) -> &[u64] {
+        &self.steps
+    }
+
+    fn use_up(&mut self, _kind: StepKind, count: usize) {
+        self.steps.drain(..count);
+    }
+}
+
+impl Core for Misnoted {
+    type Settings = u8;
+
+    fn coder_name(&self) -> String {
+        RunLength.coder_name()
+    }
+
+    fn direction(&self) -> Direction {
+        Direction::Encode
+    }
+
+    fn hardware(&self) -> Result<Box<dyn Hardware>> {
+        RunLength.hardware()
+    }
+
+    fn model(&self) -> Box<dyn Model<u8>> {
+        let Self { fields, fault } = *self;
+        Box::new(MisnotedRuns { runs: Runs::default(), fields, fault, noted: 0, steps: vec![] })
+    }
+
+    fn probes(&self) -> Probes {
+        let fields = Vec::from_iter([("count", "count"), ("symbol", "symbol")].into_iter().cycle().take(self.fields));
+        Probes { channels: vec![Channel::new(0_usize, "run", "", "emits", &fields)], ..RunLength.probes() }
+    }
+
+    fn setting(&self, longest: &u8, port: &str) -> Option<u64> {
+        RunLength.setting(longest, port)
+    }
+}
+
+#[test]
+fn a_check_on_a_second_thread_sees_each_field_of_a_step_that_leaves_the_output_right() {
+    let data = Vec::from_iter((0..5000).map(|at| (at % 200) as u8));
+    for fields in 1..=7 {
+        // No fault, then one in each field of a step; a bit that no signal has is a fault too.
+        let faults = (0..fields).flat_map(|field| [1, 1 << 32].map(|bit| (3000 * fields + field, bit)));
+        for fault in [(0, 0)].into_iter().chain(faults) {
+            let job = Job::new(Misnoted { fields, fault }, vec![Packet::new("runs", 255, data.clone().into())]);
+            let [in_step, aside] = [false, true].map(|is_alone| {
+                let outcome = run_shared(&job, &Options { is_alone, ..Options::default() }, Outputs::default());
+                outcome.map(|outcome| outcome.cycles).map_err(|error| error.to_string())
+            });
+            assert_eq!(in_step, aside);
+            assert_eq!(aside.is_err_and(|text| text.starts_with("mismatch in cycle")), fault.1 != 0);
+        }
+    }
+}
+
 #[test]
 fn it_gets_waves_and_a_report() -> Result<()> {
     let folder = tempfile::tempdir().unwrap();

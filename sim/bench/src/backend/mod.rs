@@ -9,8 +9,10 @@ mod compiled;
 mod external;
 mod rust_hdl;
 mod stepped;
+mod tap;
 
 pub use external::{Bound, Dut, Launch, Manners, PortMap, Project, Simulator};
+pub use tap::{Form, OUTPUT_TAP, Tap, When};
 
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
@@ -63,33 +65,6 @@ pub trait Hardware {
     fn drive(&mut self, port: &str, value: u64);
 }
 
-/// The first tap of every plan records the output stream.
-pub const OUTPUT_TAP: usize = 0;
-
-/// Records a row of a [`Stamp`] and the `fields` in some cycles.
-#[derive(Debug, Clone)]
-pub struct Tap {
-    pub when: When,
-    pub fields: Vec<SignalId>,
-}
-
-/// The cycles that a [`Tap`] records.
-#[derive(Debug, Clone)]
-pub enum When {
-    /// Those with this signal set.
-    Set(SignalId),
-    /// Those in which its first two fields are one of these pairs.
-    Among(Vec<[u64; 2]>),
-    /// Every cycle of a batch that is `tracing`.
-    Traced,
-}
-
-impl When {
-    pub fn strobe(&self) -> Option<SignalId> {
-        if let Self::Set(strobe) = self { Some(*strobe) } else { None }
-    }
-}
-
 /// Adds up `amount`, or 1, over the cycles that have `when` set.
 #[derive(Debug, Clone, Copy)]
 pub struct Sum {
@@ -114,6 +89,8 @@ pub struct Plan {
     pub has_spare_core: bool,
     /// Whether [`Backend::stored`] will be called.
     pub reads_state: bool,
+    /// Whether [`Backend::flip`] will be.
+    pub flips_state: bool,
     /// Only then does a [`Stamp`] count stalls.
     pub is_checked: bool,
 }

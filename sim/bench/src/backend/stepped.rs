@@ -1,6 +1,6 @@
 //! The source, sink and taps as a plain loop, for simulators that are driven one cycle at a time.
 
-use super::{Backend, Batch, Counters, Location, Plan, PortFault, Ran, Stamp, When};
+use super::{Backend, Batch, Counters, Form, Location, Plan, PortFault, Ran, Stamp, When};
 use super::{JUNK, JUNK_KEEP, SINK_BUSY, SINK_WAITS, SOURCE_IDLE};
 use crate::circuit::{Circuit, Ports};
 use crate::error::Result;
@@ -148,8 +148,10 @@ impl<S: Stepper> Stepped<S> {
                 When::Traced => tracing,
             };
             if records {
-                rows.push(stamp.0);
-                rows.extend(tap.fields.iter().map(|&field| values[field]));
+                let start = rows.len();
+                rows.extend((tap.form != Form::Bare).then_some(stamp.0));
+                rows.resize(start + tap.row_len(), 0);
+                tap.places().for_each(|(field, word, shift)| rows[start + word] |= values[field] << shift);
             }
         }
         for (sum, total) in self.plan.sums.iter().zip(&mut self.counters.sums) {

@@ -10,8 +10,8 @@ use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 
 /// Batches are sent on once they hold this many words: enough that waking the thread costs little.
 const BUNDLE_WORDS: usize = 1 << 15;
-/// The most bundles that the core may be ahead.
-const LEAD: usize = 8;
+/// The most bundles that the core may be ahead: enough to run on while the judge shares its processor with the compiler.
+const LEAD: usize = 32;
 
 #[derive(Default)]
 struct Bundle {

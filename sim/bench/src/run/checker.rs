@@ -4,7 +4,8 @@ use super::difference::Difference;
 use super::judge::Finished;
 use super::oracle::Oracle;
 use super::sink::{Beat, OutputRow};
-use crate::backend::{MAX_TRACED_BATCH, Stamp};
+use super::steps::{self, DIFFERS, note};
+use crate::backend::{Form, MAX_TRACED_BATCH, Stamp, Tap};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::probes::Channel;
@@ -14,6 +15,8 @@ use crate::waves::Expectation;
 pub(super) struct Records<'a> {
     pub batch: Finished,
     pub output: &'a [OutputRow],
+    /// The tap of each channel, and its rows.
+    pub taps: &'a [Tap],
     pub channels: &'a [&'a [u64]],
 }
 
@@ -30,8 +33,6 @@ pub(super) struct Checker<'a> {
     /// Those of each cycle, in batches that are traced.
     pub expectations: Vec<Vec<Expectation>>,
 }
-
-const DIFFERS: &str = "the core and the model differ";
 
 impl<'a> Checker<'a> {
     pub fn new(oracle: Oracle<'a>, channels: Vec<Channel>, circuit: &Circuit) -> Self {
@@ -53,13 +54,12 @@ impl<'a> Checker<'a> {
             self.expectations.iter_mut().for_each(Vec::clear);
         }
         let (mut found, mut column) = (vec![], 0);
-        for (channel, rows) in self.channels.iter().zip(records.channels) {
-            found.extend(check_channel(
-                &mut self.oracle,
-                channel,
-                rows,
-                records.batch.tracing.then_some((column, &mut self.expectations[..])),
-            )?);
+        for ((channel, tap), rows) in self.channels.iter().zip(records.taps).zip(records.channels) {
+            let trace = records.batch.tracing.then_some((column, &mut self.expectations[..]));
+            found.extend(match tap.form {
+                Form::Bare => steps::check_bare(&mut self.oracle, channel, rows)?,
+                _ => steps::check(&mut self.oracle, channel, rows, trace)?,
+            });
             column += channel.fields.len();
         }
         found.extend(self.check_output(records, records.batch.tracing.then_some(column))?);
@@ -75,14 +75,15 @@ impl<'a> Checker<'a> {
         // The cycle after the previous row.
         let mut next = Stamp(0);
         let mut rows = records.output;
-        // A decoder gives a byte in nearly every cycle. Those that are plainly right take a short cut.
-        if self.beat_bytes == 1
-            && column.is_none()
-            && self.stalled.is_none()
-            && records.batch.before.packets_begun() > self.packets_closed
-        {
-            let same = self.oracle.match_bytes(rows.iter().map(Beat::plain_byte))?;
-            self.bytes_out += same as u64;
+        // A decoder gives a beat in nearly every cycle. Those that are plainly right take a short cut.
+        if column.is_none() && self.stalled.is_none() && records.batch.before.packets_begun() > self.packets_closed {
+            let same = match self.beat_bytes {
+                1 => self.oracle.match_plain::<1>(rows)?,
+                4 => self.oracle.match_plain::<4>(rows)?,
+                8 => self.oracle.match_plain::<8>(rows)?,
+                _ => 0,
+            };
+            self.bytes_out += (same * self.beat_bytes) as u64;
             rows = &rows[same..];
         }
         for row in rows {
@@ -130,54 +131,4 @@ impl<'a> Checker<'a> {
         while self.oracle.advance()? {}
         Ok(self.channels.iter().find(|channel| !self.oracle.model.steps(channel.kind).is_empty()))
     }
-}
-
-fn check_channel(
-    oracle: &mut Oracle,
-    channel: &Channel,
-    rows: &[u64],
-    trace: Option<(usize, &mut [Vec<Expectation>])>,
-) -> Result<Option<Difference>> {
-    let fields = channel.fields.len();
-    let count = rows.len() / (fields + 1);
-    let expected = oracle.prepare(channel.kind, count * fields)?;
-    if let Some((column, traced)) = trace {
-        for (row, values) in rows.chunks_exact(fields + 1).zip(expected.chunks_exact(fields)) {
-            note(traced, Stamp(row[0]), column, values);
-        }
-    }
-    let agreed = match fields {
-        1 => agreeing_rows::<2, 1>(rows, expected),
-        2 => agreeing_rows::<3, 2>(rows, expected),
-        3 => agreeing_rows::<4, 3>(rows, expected),
-        4 => agreeing_rows::<5, 4>(rows, expected),
-        5 => agreeing_rows::<6, 5>(rows, expected),
-        _ => (rows.chunks_exact(fields + 1).zip(expected.chunks_exact(fields)))
-            .take_while(|(row, values)| row[1..].iter().zip(*values).all(|(a, b)| a == b))
-            .count(),
-    };
-    oracle.model.use_up(channel.kind, agreed * fields);
-    let expected = oracle.model.steps(channel.kind);
-    let Some(row) = rows.chunks_exact(fields + 1).nth(agreed) else { return Ok(None) };
-    let (signal, expected, actual, why) = match (0..fields).find(|&i| expected.get(i).is_some_and(|&e| e != row[i + 1]))
-    {
-        Some(i) => (&channel.fields[i].1, expected[i], row[i + 1], DIFFERS),
-        None => (&channel.when, 0, 1, "the model takes no such step on the input so far"),
-    };
-    Ok(Some(Difference::of(Stamp(row[0]), &channel.name, signal, [expected, actual], why)))
-}
-
-fn note(by_cycle: &mut [Vec<Expectation>], stamp: Stamp, first_column: usize, values: &[u64]) {
-    let expectations = &mut by_cycle[stamp.cycle() as usize];
-    for (index, &value) in values.iter().enumerate() {
-        expectations.push(Expectation { column: first_column + index, value });
-    }
-}
-
-/// How many leading rows match, for the common sizes of row; fixed sizes make the loop tight.
-fn agreeing_rows<const ROW: usize, const FIELDS: usize>(rows: &[u64], expected: &[u64]) -> usize {
-    let pairs = rows.as_chunks::<ROW>().0.iter().zip(expected.as_chunks::<FIELDS>().0);
-    pairs
-        .take_while(|(row, values)| (0..FIELDS).fold(0, |bits, field| bits | row[field + 1] ^ values[field]) == 0)
-        .count()
 }

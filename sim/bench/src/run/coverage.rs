@@ -64,7 +64,7 @@ impl Coverer {
         let (first_histogram, first_tap) = (plan.histograms.len(), plan.taps.len());
         for corner in &probes.corners {
             let fields = corner.fields.iter().map(|path| circuit.find(path)).collect::<Result<_>>()?;
-            plan.taps.push(Tap { when: When::Set(circuit.find(&corner.when)?), fields });
+            plan.taps.push(Tap::plain(When::Set(circuit.find(&corner.when)?), fields));
         }
         let registers = state_registers(circuit);
         let moves = lzwsim_kernel::transitions(&circuit.design, circuit.ports.reset, &registers)?;

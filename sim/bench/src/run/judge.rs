@@ -40,7 +40,12 @@ impl<'a> Judge<'a> {
     /// says more than a late one.
     pub fn check(&mut self, wiring: &Wiring, batch: Finished, taps: &[&[u64]]) -> Result<Option<Difference>> {
         let (output, channels) = (taps[OUTPUT_TAP].as_chunks().0, &taps[wiring.channel_taps.clone()]);
-        let wrong = self.checker.check(&Records { batch, output, channels })?;
+        let wrong = self.checker.check(&Records {
+            batch,
+            output,
+            taps: &wiring.plan.taps[wiring.channel_taps.clone()],
+            channels,
+        })?;
         let late = self.pacer.as_mut().map(|pacer| pacer.check(&mut self.checker.oracle, taps, wiring, batch.ran));
         Ok(wrong.into_iter().chain(late.transpose()?.flatten()).min_by_key(|difference| difference.stamp.cycle()))
     }

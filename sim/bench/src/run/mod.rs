@@ -14,9 +14,10 @@ mod outcome;
 mod pacer;
 pub(crate) mod reset;
 mod runner;
-mod sink;
+pub(crate) mod sink;
 mod source;
 pub(crate) mod stalls;
+mod steps;
 mod waivers;
 mod wiring;
 mod work;
@@ -125,11 +126,11 @@ where
         scope.spawn(|| {
             let work = Work::of(job);
             let probes = work.coder.probes();
-            if let Ok(wiring) = Wiring::new(&circuit, &probes, options, false, None) {
+            if let Ok(wiring) = Wiring::new(&circuit, &probes, options, false, None, true) {
                 inbox.serve(Judge::new(&work, work.inputs(0..work.packets.len()), &circuit, &probes), &wiring);
             }
         });
-        Runner::new(&work, options, &circuit, None, outputs)?.judged_by(aside).finish()
+        Runner::judged_by(Some(aside), &work, options, &circuit, None, outputs)?.finish()
     });
     if let Err(Error::Mismatch(_) | Error::Failed(_)) = result {
         run_work(&circuit, &work, &Options { progress: None, ..options.clone() }, Outputs::default())?;

@@ -1,6 +1,6 @@
 //! Runs the golden model on the input that the core has accepted, as far as the checker needs.
 
-use super::sink::Beat;
+use super::sink::{Beat, OutputRow};
 use super::source::{Inputs, Position};
 use super::work::Work;
 use crate::backend::Direction;
@@ -87,15 +87,14 @@ impl<'a> Oracle<'a> {
         Ok(self.model.steps(kind))
     }
 
-    /// Matches as many of `bytes` as are certain to be the model's next, none of them a packet's last.
-    pub fn match_bytes(&mut self, bytes: impl ExactSizeIterator<Item = Option<u8>>) -> Result<usize> {
-        while self.ends.is_empty() && self.output.len() - self.matched <= bytes.len() && self.advance()? {}
+    /// Matches the leading rows that are plain beats of `N` bytes and certain to be the model's next, none of
+    /// them a packet's last. Returns how many rows that is.
+    pub fn match_plain<const N: usize>(&mut self, rows: &[OutputRow]) -> Result<usize> {
+        while self.ends.is_empty() && self.output.len() - self.matched <= N * rows.len() && self.advance()? {}
         let end = self.ends.front().map_or(self.output.len(), |&(end, _)| end).saturating_sub(1).max(self.matched);
-        let same = bytes
-            .zip(&self.output[self.matched..end])
-            .take_while(|(actual, expected)| *actual == Some(**expected))
-            .count();
-        self.matched += same;
+        let expected = self.output[self.matched..end].as_chunks::<N>().0;
+        let same = rows.iter().zip(expected).take_while(|&(row, &bytes)| Beat::plain(row) == Some(bytes)).count();
+        self.matched += N * same;
         Ok(same)
     }
 

@@ -18,7 +18,7 @@ pub(super) struct Pacer {
     /// Whether a beat has gone in since the reset.
     has_begun: bool,
     /// For each pace, the clocks that the core had in hand and may no longer use.
-    forfeited: Vec<u64>,
+    forfeited: Vec<i64>,
     /// What the packets that have left were allowed, stalls aside.
     pub allowed_cycles: u64,
 }
@@ -52,18 +52,24 @@ impl Pacer {
         };
 
         for ((pace, &tap), forfeited) in self.timing.paces.iter().zip(&wiring.pace_taps).zip(&mut self.forfeited) {
-            let rows = taps[tap].chunks_exact(wiring.plan.taps[tap].fields.len() + 1);
+            let rows = taps[tap].chunks_exact(wiring.plan.taps[tap].row_len());
             // A step that the model does not take at all is the business of a channel.
             let dues = oracle.prepare(pace.kind, rows.len())?;
             let count = rows.len().min(dues.len());
-            for (row, &due) in rows.zip(dues) {
-                let (taken, allowed) = (clock(row[0]), due >> REASON_BITS);
-                if taken + *forfeited > allowed {
-                    late(row[0], &pace.when, pace.name, due, taken + *forfeited - allowed);
-                    break;
+            let (mut lost, most_in_hand) = (*forfeited, i64::try_from(pace.most_in_hand).unwrap_or(i64::MAX));
+            let mut steps = rows.zip(dues).map(|(row, &due)| (row[0], due));
+            let first_late = steps.find(|&(stamp, due)| {
+                let in_hand = (due >> REASON_BITS).cast_signed() - clock(stamp).cast_signed();
+                let is_late = in_hand < lost;
+                if in_hand - lost > most_in_hand {
+                    lost = in_hand - most_in_hand;
                 }
-                *forfeited = (allowed - taken).saturating_sub(pace.most_in_hand).max(*forfeited);
+                is_late
+            });
+            if let Some((stamp, due)) = first_late {
+                late(stamp, &pace.when, pace.name, due, clock(stamp) + lost.cast_unsigned() - (due >> REASON_BITS));
             }
+            *forfeited = lost;
             oracle.model.use_up(pace.kind, count);
         }
 

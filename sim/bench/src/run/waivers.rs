@@ -35,7 +35,7 @@ impl Watch {
             if !waived.is_empty() {
                 taps.push((plan.taps.len(), register));
                 let fields = vec![register, circuit.find(&format!("{}.d", wire.path))?];
-                plan.taps.push(Tap { when: When::Among(waived), fields });
+                plan.taps.push(Tap::plain(When::Among(waived), fields));
             }
         }
         Ok(Self(taps))

@@ -1,7 +1,7 @@
 //! Turns a coder's probe list into a plan for a back end, and reads the counters back.
 
-use super::{Options, Outcome};
-use crate::backend::{Counters, Plan, Sum, Tap, When};
+use super::{Options, Outcome, sink, steps};
+use crate::backend::{Counters, Form, Plan, Sum, Tap, When};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::probes::Probes;
@@ -31,27 +31,29 @@ impl Wiring {
         options: &Options,
         codes: bool,
         waves: Option<Vec<SignalId>>,
+        is_judged_aside: bool,
     ) -> Result<Self> {
-        let ports = circuit.ports;
-        let output = vec![ports.m_data, ports.m_keep, ports.m_last, ports.error, ports.m_ready];
-        let mut taps = vec![Tap { when: When::Set(ports.m_valid), fields: output }];
+        let mut taps = vec![sink::tap(circuit.ports)];
         let mut channels = vec![];
         for channel in &probes.channels {
             let fields = channel.fields.iter().map(|(_, path)| circuit.find(path)).collect::<Result<_>>()?;
             channels.push((channel.is_code, circuit.find(&channel.when)?, fields));
         }
-        let tap = |(_, when, fields): &(bool, SignalId, Vec<SignalId>)| Tap {
-            when: When::Set(*when),
-            fields: fields.clone(),
-        };
+        let tap = |(_, when, fields): &(bool, SignalId, Vec<SignalId>)| Tap::plain(When::Set(*when), fields.clone());
         taps.extend(channels.iter().filter(|_| options.check).map(tap));
         let channel_taps = 1..taps.len();
+        // A judge on a second thread does not say in which cycle a step was wrong.
+        for tap in taps[1..].iter_mut().filter(|_| is_judged_aside) {
+            if steps::can_be_bare(&Vec::from_iter(tap.fields.iter().map(|&field| circuit.wires[field].width))) {
+                tap.form = Form::Bare;
+            }
+        }
         let mut pace_taps = vec![];
         for pace in probes.timing.iter().filter(|_| options.check).flat_map(|timing| &timing.paces) {
             let strobe = circuit.find(&pace.when)?;
-            let shared = taps.iter().position(|tap| tap.when.strobe() == Some(strobe));
+            let shared = taps.iter().position(|tap| tap.when.strobe() == Some(strobe) && tap.form != Form::Bare);
             pace_taps.push(shared.unwrap_or(taps.len()));
-            taps.extend(shared.is_none().then(|| Tap { when: When::Set(strobe), fields: vec![] }));
+            taps.extend(shared.is_none().then(|| Tap::plain(When::Set(strobe), vec![])));
         }
         let judged_taps = taps.len();
         let code_channels = || channels.iter().filter(|(is_code, ..)| *is_code);
@@ -60,7 +62,7 @@ impl Wiring {
             taps.len() - 1
         };
         let code_tap = code_channels().find(|_| codes).map(|channel| add(tap(channel)));
-        let wave_tap = waves.map(|fields| add(Tap { when: When::Traced, fields }));
+        let wave_tap = waves.map(|fields| add(Tap::plain(When::Traced, fields)));
 
         let mut sums: Vec<Sum> =
             code_channels().map(|(_, when, fields)| Sum { when: *when, amount: Some(fields[1]) }).collect();
@@ -93,6 +95,7 @@ impl Wiring {
                 has_spare_core: options.has_spare_core(),
                 is_sparse: options.null_bytes,
                 reads_state: options.keeps_table,
+                flips_state: options.inject.is_some(),
                 is_checked: options.check,
             },
             channel_taps,

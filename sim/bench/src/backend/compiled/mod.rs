@@ -3,7 +3,7 @@
 
 mod ends;
 
-use super::{BATCH_BITS, Backend, Batch, Counters, Location, Plan, Ran, Sum, Tap, When};
+use super::{BATCH_BITS, Backend, Batch, Counters, Form, Location, Plan, Ran, Sum, Tap, When};
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
 use ends::Ends;
@@ -31,6 +31,7 @@ impl Recorder {
     fn build(netlist: &mut Netlist, when: Net, row: &[Net]) -> Self {
         let rows = netlist.memory(BATCH_BITS, 64, row.len());
         let (count, address) = counter(netlist, when, None);
+        netlist.use_as_log(rows);
         netlist.set_write(rows, when, address, row);
         Self { rows, count, row_len: row.len() }
     }
@@ -87,16 +88,28 @@ impl Compiled {
             "m_axis_tready" => Some(stimulus.sink_ready),
             _ => None,
         })?;
-        instance.memories.values().for_each(|&ram| netlist.interleave(ram));
+        for &ram in instance.memories.values() {
+            netlist.interleave(ram);
+            if !plan.flips_state {
+                netlist.trim(ram);
+            }
+        }
         let (net, ports) = (|signal: SignalId| instance.nets[signal], circuit.ports);
         let stop = ends.connect(netlist, &stimulus, [ports.s_ready, ports.m_valid, ports.m_last].map(net), plan);
 
         let (tracing, is_tracing) = netlist.register(1);
-        let record = |Tap { when, fields }: &Tap| {
-            let row: Vec<Net> = std::iter::once(stimulus.stamp).chain(fields.iter().copied().map(net)).collect();
-            let when = match when {
+        let record = |tap: &Tap| {
+            let graph = &mut netlist.graph;
+            let mut row = Vec::from_iter((tap.form != Form::Bare).then_some(stimulus.stamp));
+            row.resize(tap.row_len(), graph.constant(0, 64));
+            for (field, word, shift) in tap.places() {
+                let value = graph.resize(net(field), 64);
+                let value = graph.with_constant(Shl, value, shift);
+                row[word] = graph.binary(Or, row[word], value);
+            }
+            let when = match &tap.when {
                 When::Set(strobe) => net(*strobe),
-                When::Among(pairs) => is_among(netlist, [row[1], row[2]], pairs),
+                When::Among(pairs) => is_among(netlist, [0, 1].map(|field| net(tap.fields[field])), pairs),
                 When::Traced => is_tracing,
             };
             Recorder::build(netlist, when, &row)

@@ -10,11 +10,9 @@ use crate::backend::{
 };
 use crate::circuit::Circuit;
 use crate::error::Result;
+use crate::run::sink::Beat;
 use lzwsim_kernel::{Printer, SignalId};
 use std::time::{Duration, Instant};
-
-/// The ports in a row of the output tap. `m_axis_tready` is the bench's own.
-const OUTPUT_PORTS: [&str; 5] = ["m_axis_tdata", "m_axis_tkeep", "m_axis_tlast", "error", "m_axis_tready"];
 
 pub(in crate::backend) struct Paired {
     verilog: Box<dyn Backend>,
@@ -34,7 +32,7 @@ impl Paired {
             .concat();
         let external = External::build(kind, Sources::of_text("exported", &text)?, &PortMap::default(), Purpose::Ours)?;
         // Unchecked, a wrong `s_axis_tready` still shows, in the cycles of the output.
-        let ready = plan.is_checked.then(|| Tap { when: When::Set(circuit.ports.s_ready), fields: vec![] });
+        let ready = plan.is_checked.then(|| Tap::plain(When::Set(circuit.ports.s_ready), vec![]));
         let taps = [plan.taps[OUTPUT_TAP].clone()].into_iter().chain(ready.clone()).collect();
         let verilog =
             external.start(circuit, &Plan { taps, sums: vec![], histograms: vec![], reads_state: false, ..*plan })?;
@@ -67,6 +65,18 @@ fn difference(ours: &[u64], theirs: &[u64], strobe: &'static str, fields: &[&'st
     })
 }
 
+/// The same for two output taps. `m_axis_tready` is the bench's own, and is left out.
+fn output_difference(taps: [&[u64]; 2]) -> Option<PortFault> {
+    if taps[0] == taps[1] {
+        return None;
+    }
+    let [ours, theirs] = taps.map(|rows| {
+        let rows = rows.as_chunks().0.iter();
+        Vec::from_iter(rows.flat_map(|row| [row[0]].into_iter().chain(Beat::of(row).0.fields())))
+    });
+    difference(&ours, &theirs, "m_axis_tvalid", &Beat::PORTS)
+}
+
 impl Backend for Paired {
     fn configure(&mut self, port: SignalId, value: u64) {
         self.verilog.configure(port, value);
@@ -80,8 +90,7 @@ impl Backend for Paired {
         let ready = self
             .ready_tap
             .and_then(|tap| difference(self.kernel.rows(tap), self.verilog.rows(1), "s_axis_tready", &[]));
-        let output =
-            difference(self.kernel.rows(OUTPUT_TAP), self.verilog.rows(OUTPUT_TAP), "m_axis_tvalid", &OUTPUT_PORTS);
+        let output = output_difference([self.kernel.rows(OUTPUT_TAP), self.verilog.rows(OUTPUT_TAP)]);
         self.kernel_time += started.elapsed();
         let fault = [theirs.fault, ready, output].into_iter().flatten().min_by_key(|fault| fault.cycle);
         Ok(Ran { fault: fault.filter(|_| !batch.reset), ..ours })

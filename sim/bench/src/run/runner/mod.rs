@@ -64,12 +64,30 @@ impl<'a, 'o> Runner<'a, 'o> {
         flip: Option<Flip>,
         outputs: Outputs<'o>,
     ) -> Result<Self> {
+        Self::judged_by(None, work, options, circuit, flip, outputs)
+    }
+
+    /// The same, and it may leave its checks to a second thread.
+    pub fn judged_by(
+        aside: Option<Aside>,
+        work: &'a Work<'a>,
+        options: &'a Options,
+        circuit: &'a Circuit,
+        flip: Option<Flip>,
+        outputs: Outputs<'o>,
+    ) -> Result<Self> {
         let (probes, top) = (work.coder.probes(), work.direction.core_name());
         let tracer = (options.waves.as_ref())
             .map(|waves| Tracer::new(waves, top, circuit, &probes, options.check, options.clock_mhz))
             .transpose()?;
-        let mut wiring =
-            Wiring::new(circuit, &probes, options, outputs.codes.is_some(), tracer.as_ref().map(Tracer::signals))?;
+        let mut wiring = Wiring::new(
+            circuit,
+            &probes,
+            options,
+            outputs.codes.is_some(),
+            tracer.as_ref().map(Tracer::signals),
+            aside.is_some(),
+        )?;
         let coverer = (options.counts_coverage && work.dut.is_none())
             .then(|| Coverer::new(&work.title, circuit, &probes, &mut wiring.plan))
             .transpose()?;
@@ -86,7 +104,7 @@ impl<'a, 'o> Runner<'a, 'o> {
             driver: Driver::new(work, circuit, backend, options),
             accounts: Accounts::new(work, outputs),
             judge: None,
-            aside: None,
+            aside,
             watch,
             tracer,
             coverer,
@@ -99,10 +117,6 @@ impl<'a, 'o> Runner<'a, 'o> {
 
     pub fn marking(self, tick: u64) -> Self {
         Self { known_fault: Some(tick), ..self }
-    }
-
-    pub fn judged_by(self, aside: Aside) -> Self {
-        Self { aside: Some(aside), ..self }
     }
 
     /// The judge's answer; `None` in a run that is not checked.

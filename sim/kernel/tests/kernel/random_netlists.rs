@@ -193,19 +193,23 @@ impl Circuit {
         self.registers.last_mut().unwrap().next = self.add(Node::Mux(condition, grown, count), width);
     }
 
-    /// Conditions that are seldom set, of the kinds whose guards have a short form: two that must meet, of
-    /// which only one is rare; and values that a busy narrow word has only while register 1 is set.
+    /// Conditions that are seldom set, of the kinds whose guards have a short form: a match of two words
+    /// with a further condition; and values that a busy narrow word has only while register 1 is set.
     fn rare_conditions(&mut self, random: &mut Random) -> [usize; 4] {
-        let rare = self.with_constant(Lt, 0, u64::MAX >> 7);
+        let [first, second] = [40, 51].map(|distance| {
+            let word = self.with_constant(Shr, 0, distance);
+            self.add(Node::Resize(word), 11)
+        });
+        let rare = self.add(Node::Binary(Eq, first, second), 1);
         let noise = self.with_constant(Shr, 0, 30);
         let noise = self.add(Node::Resize(noise), 5);
-        let seldom = self.with_constant(Eq, noise, random.random_range(0..32));
+        let often = self.with_constant(Lt, noise, 20);
         let mask = self.add(Node::Resize(1), 5);
         let mask = self.with_constant(Mul, mask, 28);
         let mask = self.with_constant(Or, mask, 3);
         let word = self.add(Node::Binary(And, noise, mask), 5);
         let [a, b, c] = [(); 3].map(|()| self.with_constant(Eq, word, random.random_range(4..32)));
-        [self.add(Node::Binary(And, seldom, rare), 1), a, b, c]
+        [self.add(Node::Binary(And, often, rare), 1), a, b, c]
     }
 
     /// Register 0 is a random number generator, which keeps the circuit busy. Registers 1 and 2

@@ -9,7 +9,8 @@ mod support;
 use std::path::{Path, PathBuf};
 use support::{LZWSIM, inputs, run};
 
-const ROUNDS: usize = 15;
+/// Of the whole runs, and of the traced ones.
+const ROUNDS: [usize; 2] = [40, 15];
 const NATIVE_HEADER: usize = 44;
 /// The most of an input that is sent: in all, and to a traced run.
 const MOST_BYTES: [usize; 2] = [4 << 20, 150_000];
@@ -86,25 +87,41 @@ impl Subject {
         ["sim_seconds", "sim_cpu_seconds"]
             .map(|time| (report["cycles"].as_u64().expect("cycles"), report[time].as_f64().expect("seconds")))
     }
+}
 
-    /// Mcycles/s of each row of the table, from its best round.
-    fn measure(&self, plain: &[u8]) -> Vec<f64> {
-        let best = |round: &dyn Fn() -> Vec<Timed>| {
-            let rounds: Vec<_> = (0..ROUNDS).map(|_| round()).collect();
-            assert!(rounds.concat().iter().all(|run| run.0 == rounds[0][0].0), "the cycles differ: {rounds:?}");
-            let rate =
-                |row: usize| rounds.iter().map(|round| round[row].0 as f64 / round[row].1 / 1e6).fold(0.0, f64::max);
-            (0..rounds[0].len()).map(rate).collect::<Vec<_>>()
-        };
-        let input = self.prepare(&plain[..plain.len().min(MOST_BYTES[0])]);
-        // CXXRTL is slow to load, and far behind, so one round serves.
-        let cxxrtl = self.peer("cxxrtl", input);
-        let whole =
-            best(&|| [[self.peer("verilator", input), cxxrtl], self.lzwsim("--no-check"), self.lzwsim("")].concat());
-        let input = self.prepare(&plain[..plain.len().min(MOST_BYTES[1])]);
-        [whole, best(&|| vec![self.peer("tracing", input), self.lzwsim("--vcd ours.vcd --trace-limit 100G")[0]])]
-            .concat()
+/// For each subject, the Mcycles/s of each run that `round` makes, from its best round. The subjects take
+/// turns, so that a busy minute on the host does not fall on one of them alone.
+fn best(subjects: usize, rounds: usize, round: impl Fn(usize) -> Vec<Timed>) -> Vec<Vec<f64>> {
+    let mut results = vec![vec![]; subjects];
+    for subject in (0..rounds).flat_map(|_| 0..subjects) {
+        results[subject].push(round(subject));
     }
+    let rates = |rounds: &Vec<Vec<Timed>>| {
+        assert!(rounds.concat().iter().all(|run| run.0 == rounds[0][0].0), "the cycles differ: {rounds:?}");
+        let rate = |row: usize| rounds.iter().map(|round| round[row].0 as f64 / round[row].1 / 1e6).fold(0.0, f64::max);
+        (0..rounds[0].len()).map(rate).collect()
+    };
+    results.iter().map(rates).collect()
+}
+
+/// The columns of the table.
+fn measure(subjects: &[Subject], plain: &[u8]) -> Vec<Vec<f64>> {
+    let prepare =
+        |most: usize| Vec::from_iter(subjects.iter().map(|subject| subject.prepare(&plain[..plain.len().min(most)])));
+    let inputs = prepare(MOST_BYTES[0]);
+    // CXXRTL is slow to load, and far behind, so one round serves.
+    let cxxrtl = Vec::from_iter(subjects.iter().zip(&inputs).map(|(subject, &input)| subject.peer("cxxrtl", input)));
+    let whole = best(subjects.len(), ROUNDS[0], |index| {
+        let subject = &subjects[index];
+        [[subject.peer("verilator", inputs[index]), cxxrtl[index]], subject.lzwsim("--no-check"), subject.lzwsim("")]
+            .concat()
+    });
+    let inputs = prepare(MOST_BYTES[1]);
+    let traced = best(subjects.len(), ROUNDS[1], |index| {
+        let subject = &subjects[index];
+        vec![subject.peer("tracing", inputs[index]), subject.lzwsim("--vcd ours.vcd --trace-limit 100G")[0]]
+    });
+    whole.into_iter().zip(traced).map(|(whole, traced)| [whole, traced].concat()).collect()
 }
 
 fn main() {
@@ -115,7 +132,7 @@ fn main() {
     let subjects: Vec<Subject> = SUBJECTS.iter().enumerate().map(build).collect();
     println!("Mcycles/s, and the ratio to the Verilator row above. {}", run(folder.path(), "verilator", "--version"));
     for (name, bytes) in inputs() {
-        let columns: Vec<_> = subjects.iter().map(|subject| subject.measure(&bytes)).collect();
+        let columns = measure(&subjects, &bytes);
         println!("\n| {name}, {} bytes |{}", bytes.len(), SUBJECTS.map(|(title, ..)| format!(" {title} |")).concat());
         println!("|---|{}", "---|".repeat(SUBJECTS.len()));
         for (row, (title, yardstick)) in ROWS.into_iter().enumerate() {

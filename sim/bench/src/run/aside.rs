@@ -52,6 +52,9 @@ fn hung_up(_: impl Sized) -> Error {
 
 impl Aside {
     pub fn check(&mut self, batch: Finished, taps: &[&[u64]]) -> Result<()> {
+        if self.bundle.batches.is_empty() {
+            self.bundle.words.reserve(2 * BUNDLE_WORDS);
+        }
         self.bundle.batches.push(batch);
         self.bundle.lens.extend(taps.iter().map(|rows| rows.len()));
         taps.iter().for_each(|rows| self.bundle.words.extend_from_slice(rows));

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use ends::Ends;
 use lzwsim_kernel::BinaryOp::{Add, And, Eq, Or, Shl};
 use lzwsim_kernel::{Instance, Machine, MemoryId, Net, Netlist, RegisterId, SignalId};
+use std::collections::HashMap;
 
 pub(super) struct Compiled {
     machine: Machine,
@@ -28,9 +29,10 @@ struct Recorder {
 }
 
 impl Recorder {
-    fn build(netlist: &mut Netlist, when: Net, row: &[Net]) -> Self {
+    /// Recorders with the same `when` share a counter of rows, which is kept in `counters`.
+    fn build(netlist: &mut Netlist, counters: &mut HashMap<Net, (RegisterId, Net)>, when: Net, row: &[Net]) -> Self {
         let rows = netlist.memory(BATCH_BITS, 64, row.len());
-        let (count, address) = counter(netlist, when, None);
+        let (count, address) = *counters.entry(when).or_insert_with(|| counter(netlist, when, None));
         netlist.use_as_log(rows);
         netlist.set_write(rows, when, address, row);
         Self { rows, count, row_len: row.len() }
@@ -98,6 +100,7 @@ impl Compiled {
         let stop = ends.connect(netlist, &stimulus, [ports.s_ready, ports.m_valid, ports.m_last].map(net), plan);
 
         let (tracing, is_tracing) = netlist.register(1);
+        let mut row_counters = HashMap::new();
         let record = |tap: &Tap| {
             let graph = &mut netlist.graph;
             let mut row = Vec::from_iter((tap.form != Form::Bare).then_some(stimulus.stamp));
@@ -112,7 +115,7 @@ impl Compiled {
                 When::Among(pairs) => is_among(netlist, [0, 1].map(|field| net(tap.fields[field])), pairs),
                 When::Traced => is_tracing,
             };
-            Recorder::build(netlist, when, &row)
+            Recorder::build(netlist, &mut row_counters, when, &row)
         };
         let taps = plan.taps.iter().map(record).collect();
         let sums =

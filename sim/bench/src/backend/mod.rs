@@ -5,12 +5,14 @@
 //! afterwards. It never steers the stimulus, so it finds the same fault in the same cycle as it
 //! would in step, and neither loop disturbs the other's branch prediction.
 
+mod beat;
 mod compiled;
 mod external;
 mod rust_hdl;
 mod stepped;
 mod tap;
 
+pub(crate) use beat::{Beat, OutputRow, output_tap};
 pub use external::{Bound, Dut, Launch, Manners, PortMap, Project, Simulator};
 pub use tap::{Form, OUTPUT_TAP, Tap, When};
 

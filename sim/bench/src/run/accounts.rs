@@ -1,11 +1,11 @@
 //! Counts what leaves a core, and passes it on.
 
 use super::driver::Driver;
-use super::sink::{self, Beat, OutputRow};
+use super::sink;
 use super::wiring::Wiring;
 use super::work::Work;
 use super::{Outcome, Outputs, PacketOutcome, Progress};
-use crate::backend::{Counters, OUTPUT_TAP, Stamp};
+use crate::backend::{Beat, Counters, OUTPUT_TAP, OutputRow, Stamp};
 use crate::error::Result;
 
 pub(super) struct Accounts<'a, 'o> {

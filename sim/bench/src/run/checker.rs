@@ -3,9 +3,8 @@
 use super::difference::Difference;
 use super::judge::Finished;
 use super::oracle::Oracle;
-use super::sink::{Beat, OutputRow};
 use super::steps::{self, DIFFERS, note};
-use crate::backend::{Form, MAX_TRACED_BATCH, Stamp, Tap};
+use crate::backend::{Beat, Form, MAX_TRACED_BATCH, OutputRow, Stamp, Tap};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::probes::Channel;

@@ -14,7 +14,7 @@ mod outcome;
 mod pacer;
 pub(crate) mod reset;
 mod runner;
-pub(crate) mod sink;
+mod sink;
 mod source;
 pub(crate) mod stalls;
 mod steps;

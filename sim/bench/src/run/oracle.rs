@@ -1,9 +1,8 @@
 //! Runs the golden model on the input that the core has accepted, as far as the checker needs.
 
-use super::sink::{Beat, OutputRow};
 use super::source::{Inputs, Position};
 use super::work::Work;
-use crate::backend::Direction;
+use crate::backend::{Beat, Direction, OutputRow};
 use crate::error::Result;
 use crate::job::Model;
 use crate::probes::StepKind;

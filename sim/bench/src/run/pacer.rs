@@ -5,9 +5,8 @@
 
 use super::difference::Difference;
 use super::oracle::Oracle;
-use super::sink::Beat;
 use super::wiring::Wiring;
-use crate::backend::{OUTPUT_TAP, Ran, Stamp};
+use crate::backend::{Beat, OUTPUT_TAP, Ran, Stamp};
 use crate::error::Result;
 use crate::probes::{REASON_BITS, Timing};
 

@@ -1,7 +1,7 @@
 //! Turns a coder's probe list into a plan for a back end, and reads the counters back.
 
-use super::{Options, Outcome, sink, steps};
-use crate::backend::{Counters, Form, Plan, Sum, Tap, When};
+use super::{Options, Outcome, steps};
+use crate::backend::{Counters, Form, Plan, Sum, Tap, When, output_tap};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::probes::Probes;
@@ -33,7 +33,7 @@ impl Wiring {
         waves: Option<Vec<SignalId>>,
         is_judged_aside: bool,
     ) -> Result<Self> {
-        let mut taps = vec![sink::tap(circuit.ports)];
+        let mut taps = vec![output_tap(circuit.ports)];
         let mut channels = vec![];
         for channel in &probes.channels {
             let fields = channel.fields.iter().map(|(_, path)| circuit.find(path)).collect::<Result<_>>()?;

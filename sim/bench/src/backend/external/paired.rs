@@ -6,11 +6,10 @@
 use super::{External, PortMap, Purpose, Sources};
 use crate::backend::compiled::Compiled;
 use crate::backend::{
-    Backend, BackendKind, Batch, Counters, Location, OUTPUT_TAP, Plan, PortFault, Ran, Stamp, Tap, When,
+    Backend, BackendKind, Batch, Beat, Counters, Location, OUTPUT_TAP, Plan, PortFault, Ran, Stamp, Tap, When,
 };
 use crate::circuit::Circuit;
 use crate::error::Result;
-use crate::run::sink::Beat;
 use lzwsim_kernel::{Printer, SignalId};
 use std::time::{Duration, Instant};
 

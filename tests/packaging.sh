@@ -20,6 +20,8 @@ main_job() (
     "$work/$1/bin/lzwsim" verilog -o cores
 )
 
+# Cargo takes a git checkout never to change, and would reuse the crates of an earlier commit.
+cargo clean --release --workspace
 cargo package --locked --workspace --no-verify
 cd "$work"
 cargo install --locked --root "$work/git" --git "file://$project"

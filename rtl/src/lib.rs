@@ -1,13 +1,13 @@
 //! The hardware: synthesizable rust-hdl, and nothing else.
 //!
 //! A *core* is a whole encoder or decoder, with AXI4-Stream on both sides. It is made of *blocks*,
-//! each a struct whose `update` is its logic. A [`Build`] holds the choices that are fixed in
+//! each a struct whose `update` is its logic. [`Parameters`] hold the choices that are fixed in
 //! hardware, and each coder's module makes its two cores from one.
 //!
 //! ```
-//! use lzwsim_rtl::{Build, Engine, lzw};
+//! use lzwsim_rtl::{Parameters, Engine, lzw};
 //!
-//! let mut core = lzw::encoder(&Build { engine: Engine::Hash, ..Build::default() }).expect("a valid build");
+//! let mut core = lzw::encoder(&Parameters { engine: Engine::Hash, ..Parameters::default() }).expect("a valid build");
 //! core.drive("reset", 1);
 //! for clock in [0, 1] {
 //!     core.drive("clock", clock);
@@ -16,7 +16,7 @@
 //!         core.update_all();
 //!     }
 //! }
-//! assert!(lzw::encoder(&Build { code_bits: 30, ..Build::default() }).is_none());
+//! assert!(lzw::encoder(&Parameters { code_bits: 30, ..Parameters::default() }).is_none());
 //! ```
 //!
 //! Every block's `clock` is the core's one clock, and its `reset` is synchronous and active high.
@@ -40,8 +40,8 @@ mod slots;
 #[cfg(test)]
 mod testing;
 
-pub use crate::core::Core;
-pub use build::{Build, Engine, SlotBuild};
+pub use crate::core::Top;
+pub use build::{Dealing, Engine, Link, Parameters, SlotBuild};
 pub use parts::{Ram, Sideband};
 
 /// This crate's files, as (path, text). The exported Verilog takes its comments from them.

@@ -9,7 +9,7 @@
 use super::SYMBOLS;
 use super::header_parser::HeaderParser;
 use super::parser::Parser;
-use crate::Core;
+use crate::Top;
 use crate::core::core_ports;
 use crate::parts::{BitReader, Cause, Shell, Sink, Source};
 use crate::prefix_code::{Codebook, CodebookLoader, CodebookUser, FieldReader, FieldUser, PrefixActivity};
@@ -101,6 +101,6 @@ impl Logic for Decoder {
     }
 }
 
-impl Core for Decoder {
-    core_ports!("cfg_has_table" => cfg_has_table, "cfg_has_limit" => cfg_has_limit, "cfg_limit" => cfg_limit);
+impl Top for Decoder {
+    core_ports!(cfg_has_table, cfg_has_limit, cfg_limit);
 }

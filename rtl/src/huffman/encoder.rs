@@ -5,7 +5,7 @@ use super::lane::EncoderLane;
 use crate::core::core_ports;
 use crate::parts::{Cause, Sink, Source};
 use crate::prefix_code::{Assignments, Builder};
-use crate::{Build, Core};
+use crate::{Parameters, Top};
 use rust_hdl::prelude::*;
 
 /// A Huffman encoder: counts a packet, builds its code, and encodes it when it comes again.
@@ -24,7 +24,7 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(build: &Build) -> Self {
+    pub fn new(build: &Parameters) -> Self {
         Self {
             lane: EncoderLane::new(false, true, build.fifo_depth),
             builder: Builder::new(SYMBOLS),
@@ -51,6 +51,6 @@ impl Logic for Encoder {
     }
 }
 
-impl Core for Encoder {
+impl Top for Encoder {
     core_ports!();
 }

@@ -11,7 +11,7 @@ mod replay_buffer;
 mod sequencer;
 mod slotted;
 
-use crate::{Build, Core};
+use crate::{Parameters, Top};
 use decoder::Decoder;
 use encoder::Encoder;
 use slotted::{SlotDecoder, SlotEncoder};
@@ -19,7 +19,7 @@ use slotted::{SlotDecoder, SlotEncoder};
 const SYMBOLS: usize = 256;
 
 /// The encoder, or `None` if it cannot be built so.
-pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
+pub fn encoder(build: &Parameters) -> Option<Box<dyn Top>> {
     match build.checked_slots()? {
         None => Some(Box::new(Encoder::new(build))),
         Some(slots) => Some(Box::new(SlotEncoder::new(build, slots))),
@@ -27,7 +27,7 @@ pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
 }
 
 /// The decoder, or `None` if it cannot be built so.
-pub fn decoder(build: &Build) -> Option<Box<dyn Core>> {
+pub fn decoder(build: &Parameters) -> Option<Box<dyn Top>> {
     match build.checked_slots()? {
         None => Some(Box::new(Decoder::new(false))),
         Some(slots) => Some(Box::new(SlotDecoder::new(slots))),

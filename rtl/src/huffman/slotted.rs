@@ -7,7 +7,7 @@ use crate::core::core_ports;
 use crate::parts::{Cause, Optional, Sink, Source};
 use crate::prefix_code::Builder;
 use crate::slots::{DecoderFrame, EncoderFrame};
-use crate::{Build, Core, SlotBuild};
+use crate::{Parameters, SlotBuild, Top};
 use rust_hdl::prelude::*;
 
 /// A Huffman encoder with lanes. With a shared table it takes each packet twice; with a table for each slot, once.
@@ -23,7 +23,7 @@ pub struct SlotEncoder {
     pub m_axis: Source<64, 8>,
     /// With the last beat out: 3 if the slot size was illegal, and otherwise 0.
     pub error: Signal<Out, Cause>,
-    frame: EncoderFrame,
+    frame: EncoderFrame<8, 1>,
     /// For a table in each slot.
     replay_buffers: Vec<ReplayBuffer>,
     cores: Vec<Encoder>,
@@ -36,7 +36,7 @@ pub struct SlotEncoder {
 }
 
 impl SlotEncoder {
-    pub fn new(build: &Build, slots: &SlotBuild) -> Self {
+    pub fn new(build: &Parameters, slots: &SlotBuild) -> Self {
         let (sharing, alone) = if slots.shares_table { (slots.lanes, 0) } else { (0, slots.lanes) };
         Self {
             // A rare symbol of a shared table has 24 bits. A slot's own table never needs more than 8 on average.
@@ -108,8 +108,8 @@ impl Logic for SlotEncoder {
     }
 }
 
-impl Core for SlotEncoder {
-    core_ports!("cfg_slot_size" => cfg_slot_size);
+impl Top for SlotEncoder {
+    core_ports!(cfg_slot_size);
 }
 
 /// A Huffman decoder with lanes.
@@ -125,7 +125,7 @@ pub struct SlotDecoder {
     pub m_axis: Source<64, 8>,
     /// Why the packet ended early, with its last output beat; 0 at other times.
     pub error: Signal<Out, Cause>,
-    frame: DecoderFrame,
+    frame: DecoderFrame<8, 1>,
     cores: Vec<Decoder>,
 }
 
@@ -162,6 +162,6 @@ impl Logic for SlotDecoder {
     }
 }
 
-impl Core for SlotDecoder {
-    core_ports!("cfg_slot_size" => cfg_slot_size);
+impl Top for SlotDecoder {
+    core_ports!(cfg_slot_size);
 }

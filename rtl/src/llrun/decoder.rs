@@ -9,7 +9,7 @@
 use super::CLASSES;
 use super::header_parser::HeaderParser;
 use super::parser::Parser;
-use crate::Core;
+use crate::Top;
 use crate::core::core_ports;
 use crate::parts::{BitReader, Cause, Shell, Sink, Source};
 use crate::prefix_code::{Codebook, CodebookLoader, CodebookUser, FieldReader, FieldUser, PrefixActivity};
@@ -88,6 +88,6 @@ impl Logic for Decoder {
     }
 }
 
-impl Core for Decoder {
+impl Top for Decoder {
     core_ports!();
 }

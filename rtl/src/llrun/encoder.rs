@@ -14,7 +14,7 @@ use super::writer::Writer;
 use crate::core::core_ports;
 use crate::parts::{Cause, Egress, Intake, Sink, Source};
 use crate::prefix_code::{Assignments, Builder, Histogram};
-use crate::{Build, Core};
+use crate::{Parameters, Top};
 use rust_hdl::prelude::*;
 
 /// An LLRUN encoder: counts the classes in one pass, and writes the stream in the next.
@@ -39,7 +39,7 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(build: &Build) -> Self {
+    pub fn new(build: &Parameters) -> Self {
         Self {
             histogram: Histogram::new(CLASSES),
             builder: Builder::new(CLASSES),
@@ -105,6 +105,6 @@ impl Logic for Encoder {
     }
 }
 
-impl Core for Encoder {
+impl Top for Encoder {
     core_ports!();
 }

@@ -11,7 +11,7 @@ mod header_writer;
 mod parser;
 mod writer;
 
-use crate::{Build, Core};
+use crate::{Parameters, Top};
 use decoder::Decoder;
 use encoder::Encoder;
 
@@ -19,7 +19,7 @@ use encoder::Encoder;
 const CLASSES: usize = 5;
 
 /// The encoder, or `None` if it cannot be built so.
-pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
+pub fn encoder(build: &Parameters) -> Option<Box<dyn Top>> {
     match build.checked_slots()? {
         None => Some(Box::new(Encoder::new(build))),
         Some(_) => None,
@@ -27,7 +27,7 @@ pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
 }
 
 /// The decoder, or `None` if it cannot be built so.
-pub fn decoder(build: &Build) -> Option<Box<dyn Core>> {
+pub fn decoder(build: &Parameters) -> Option<Box<dyn Top>> {
     match build.checked_slots()? {
         None => Some(Box::new(Decoder::new())),
         Some(_) => None,

@@ -1,7 +1,7 @@
 //! The LZ78 decoder. It is only wiring: the expander and a reverser inside the shell of a decoder.
 
 use super::expander::Expander;
-use crate::Core;
+use crate::Top;
 use crate::core::core_ports;
 use crate::parts::{BitReader, Cause, Reverser, Shell, Sink, Source};
 use rust_hdl::prelude::*;
@@ -56,6 +56,6 @@ impl<const W: usize, const N: usize> Logic for Decoder<W, N> {
     }
 }
 
-impl<const W: usize, const N: usize> Core for Decoder<W, N> {
-    core_ports!("cfg_table_size" => cfg_table_size);
+impl<const W: usize, const N: usize> Top for Decoder<W, N> {
+    core_ports!(cfg_table_size);
 }

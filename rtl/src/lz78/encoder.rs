@@ -4,7 +4,7 @@ use super::sequencer::Sequencer;
 use crate::core::core_ports;
 use crate::parts::{Cause, CodeSource, Egress, Intake, Sink, Source};
 use crate::search::{Roots, Search, SearchClient};
-use crate::{Build, Core};
+use crate::{Parameters, Top};
 use rust_hdl::prelude::*;
 
 /// The LZ78 encoder: bytes in, packed codes out.
@@ -27,10 +27,10 @@ pub struct Encoder<const W: usize, const N: usize> {
 }
 
 impl<const W: usize, const N: usize> Encoder<W, N> {
-    pub fn new(build: &Build) -> Self {
+    pub fn new(build: &Parameters) -> Self {
         Self {
             sequencer: Sequencer::new(),
-            search: Search::new(build.engine, Roots::One),
+            search: Search::new(build, Roots::One),
             egress: Egress::new(build.fifo_depth),
             ..Self::default()
         }
@@ -63,6 +63,6 @@ impl<const W: usize, const N: usize> Logic for Encoder<W, N> {
     }
 }
 
-impl<const W: usize, const N: usize> Core for Encoder<W, N> {
-    core_ports!("cfg_table_size" => cfg_table_size);
+impl<const W: usize, const N: usize> Top for Encoder<W, N> {
+    core_ports!(cfg_table_size);
 }

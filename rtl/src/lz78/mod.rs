@@ -7,12 +7,12 @@ mod indices;
 mod sequencer;
 
 use crate::build::for_code_bits;
-use crate::{Build, Core};
+use crate::{Parameters, Top};
 use decoder::Decoder;
 use encoder::Encoder;
 
 /// The encoder, or `None` if it cannot be built so.
-pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
+pub fn encoder(build: &Parameters) -> Option<Box<dyn Top>> {
     match build.checked_slots()? {
         None => for_code_bits!(build, Encoder(build)),
         Some(_) => None,
@@ -20,7 +20,7 @@ pub fn encoder(build: &Build) -> Option<Box<dyn Core>> {
 }
 
 /// The decoder, or `None` if it cannot be built so.
-pub fn decoder(build: &Build) -> Option<Box<dyn Core>> {
+pub fn decoder(build: &Parameters) -> Option<Box<dyn Top>> {
     match build.checked_slots()? {
         None => for_code_bits!(build, Decoder()),
         Some(_) => None,

@@ -1,6 +1,7 @@
 //! Which values of the `cfg_*` inputs an LZW core accepts. docs/datasheet.md gives the same rules.
 
 use super::dialect::{ClearRule, Dialect};
+use crate::Dealing;
 use crate::parts::Parameter;
 use rust_hdl::prelude::*;
 
@@ -14,6 +15,7 @@ pub struct Legality {
     capacity: Parameter<Bits<21>>,
     widest: Parameter<Bits<5>>,
     has_lanes: Parameter<Bit>,
+    joins_slots: Parameter<Bit>,
     /// The number of literals.
     literals: Signal<Local, Bits<21>>,
     /// The codes above the literals that the table must hold besides its first entry.
@@ -26,9 +28,20 @@ pub struct Legality {
 }
 
 impl Legality {
-    pub fn new(code_bits: usize, has_lanes: bool) -> Self {
+    pub fn new(code_bits: usize) -> Self {
         let (capacity, widest) = (Parameter::of(1 << code_bits), Parameter::of(code_bits + 1));
-        Self { capacity, widest, has_lanes: Parameter::new(has_lanes), ..Self::default() }
+        Self {
+            capacity,
+            widest,
+            has_lanes: Parameter::new(false),
+            joins_slots: Parameter::new(false),
+            ..Self::default()
+        }
+    }
+
+    pub fn of_lanes(code_bits: usize, dealing: Dealing) -> Self {
+        let [has_lanes, joins_slots] = [Dealing::Records, Dealing::Joined].map(|it| Parameter::new(it == dealing));
+        Self { has_lanes, joins_slots, ..Self::new(code_bits) }
     }
 }
 
@@ -76,5 +89,13 @@ impl Logic for Legality {
             && self.has_legal_widths.val()
             && self.has_legal_size.val()
             && !(self.has_lanes.val() && self.cfg.groups.val());
+        // A slot must end on a byte, and have no CLEAR but its last.
+        if self.joins_slots.val() {
+            self.is_legal.next = self.is_legal.val()
+                && self.cfg.has_clear.val()
+                && self.cfg.groups.val()
+                && self.cfg.literal_bits.val() == 8
+                && (self.cfg.clear_rule.val() == ClearRule::Never || self.cfg.clear_rule.val() == ClearRule::Compress);
+        }
     }
 }

@@ -5,6 +5,7 @@
 //! cycles of their own. That keeps them out of the paths that limit the clock.
 
 use super::dialect::{ClearRule, Dialect};
+use crate::parts::Optional;
 use rust_hdl::prelude::*;
 
 /// Counts codes: the next free number, the code width, and the place in a group of eight.
@@ -21,6 +22,8 @@ pub struct Numbering<const N: usize> {
     pub count: Signal<In, Bit>,
     /// Codes are one bit wider from the next cycle.
     pub widen: Signal<In, Bit>,
+    /// In a link's decoder: takes back the last step, with the width step or the restart that came of it.
+    pub undoes: Optional<Signal<In, Bit>>,
     /// The number that the next entry gets.
     pub next_code: Signal<Out, Bits<N>>,
     /// The bits of a code in this cycle.
@@ -49,8 +52,29 @@ pub struct Numbering<const N: usize> {
     full: DFF<Bit>,
     /// Codes so far in the group of eight.
     in_group: DFF<Bits<3>>,
+    /// `free` before the last step.
+    earlier_free: Optional<DFF<Bits<N>>>,
+    /// `widen_at` before it.
+    earlier_widen_at: Optional<DFF<Bits<N>>>,
+    /// `bits_now` before it.
+    earlier_bits: Optional<DFF<Bits<5>>>,
+    /// `full` before it.
+    was_full: Optional<DFF<Bit>>,
     early: Signal<Local, Bits<N>>,
     first_roots: Signal<Local, Bits<N>>,
+}
+
+impl<const N: usize> Numbering<N> {
+    pub fn new(can_undo: bool) -> Self {
+        Self {
+            undoes: Optional::new(can_undo, Signal::default),
+            earlier_free: Optional::new(can_undo, DFF::default),
+            earlier_widen_at: Optional::new(can_undo, DFF::default),
+            earlier_bits: Optional::new(can_undo, DFF::default),
+            was_full: Optional::new(can_undo, DFF::default),
+            ..Self::default()
+        }
+    }
 }
 
 impl<const N: usize> Logic for Numbering<N> {
@@ -96,6 +120,30 @@ impl<const N: usize> Logic for Numbering<N> {
             }
             self.full.d.next = false;
             self.in_group.d.next = 0.into();
+        }
+
+        // A frame's last code makes no entry, but that it was the last is known only afterwards.
+        for i in 0..self.undoes.count() {
+            self.earlier_free[i].clock.next = self.clock.val();
+            self.earlier_widen_at[i].clock.next = self.clock.val();
+            self.earlier_bits[i].clock.next = self.clock.val();
+            self.was_full[i].clock.next = self.clock.val();
+            self.earlier_free[i].d.next = self.earlier_free[i].q.val();
+            self.earlier_widen_at[i].d.next = self.earlier_widen_at[i].q.val();
+            self.earlier_bits[i].d.next = self.earlier_bits[i].q.val();
+            self.was_full[i].d.next = self.was_full[i].q.val();
+            if self.step.val() {
+                self.earlier_free[i].d.next = self.free.q.val();
+                self.earlier_widen_at[i].d.next = self.widen_at.q.val();
+                self.earlier_bits[i].d.next = self.bits_now.q.val();
+                self.was_full[i].d.next = self.full.q.val();
+            }
+            if self.undoes[i].val() {
+                self.free.d.next = self.earlier_free[i].q.val();
+                self.widen_at.d.next = self.earlier_widen_at[i].q.val();
+                self.bits_now.d.next = self.earlier_bits[i].q.val();
+                self.full.d.next = self.was_full[i].q.val();
+            }
         }
     }
 }

@@ -10,7 +10,7 @@ use super::dialect::{ClearRule, Dialect};
 use super::fetcher::Fetcher;
 use super::numbering::Numbering;
 use super::walker::WalkerClient;
-use crate::parts::{BitReader, Cause};
+use crate::parts::{BitReader, Cause, Optional};
 use rust_hdl::prelude::*;
 
 /// Where the decoder is in its packet.
@@ -41,6 +41,8 @@ pub struct Parser<const W: usize, const N: usize> {
     pub opens: Signal<In, Bit>,
     /// With `opens`: the packet's settings are legal.
     pub is_legal: Signal<In, Bit>,
+    /// On a link: the packet goes on with the table of the one before. It is read in the cycle after `opens`.
+    pub continues: Optional<Signal<In, Bit>>,
     /// To the unpacker.
     pub reader: BitReader,
     /// To the walker.
@@ -75,6 +77,16 @@ pub struct Parser<const W: usize, const N: usize> {
     /// The table is emptied in mid-packet.
     resets_table: Signal<Local, Bit>,
     activity: Signal<Local, DecoderActivity>,
+}
+
+impl<const W: usize, const N: usize> Parser<W, N> {
+    pub fn new(is_on_link: bool) -> Self {
+        Self {
+            continues: Optional::new(is_on_link, Signal::default),
+            numbering: Numbering::new(is_on_link),
+            ..Self::default()
+        }
+    }
 }
 
 impl<const W: usize, const N: usize> Logic for Parser<W, N> {
@@ -115,6 +127,11 @@ impl<const W: usize, const N: usize> Logic for Parser<W, N> {
         self.numbering.step.next = self.consumes.val() && !self.is_control.val();
         self.numbering.count.next = self.consumes.val() || self.fetcher.skips.val();
         self.numbering.restart.next = self.state.q.val() == State::Open;
+        for i in 0..self.continues.count() {
+            self.numbering.undoes[i].next =
+                self.state.q.val() == State::Open && self.continues[i].val() && self.started.q.val();
+            self.numbering.restart.next = self.state.q.val() == State::Open && !self.continues[i].val();
+        }
         self.numbering.widen.next = false;
         self.fetcher.reset.next = self.reset.val();
         self.fetcher.width.next = self.numbering.width.val();

@@ -4,6 +4,7 @@
 //! them out of the look-up loop.
 
 use super::dialect::ClearRule;
+use crate::parts::Parameter;
 use rust_hdl::prelude::*;
 
 /// Works out what the next data code will set off, and remembers it until it is done.
@@ -36,6 +37,8 @@ pub struct Pending {
     pub to_clear: Signal<Out, Bit>,
     /// A ratio test is due.
     pub to_judge: Signal<Out, Bit>,
+    /// Each packet ends with CLEAR, so that another can be joined to it.
+    ends_with_clear: Parameter<Bit>,
     /// Codes have yet to widen.
     must_widen: DFF<Bit>,
     /// The table is to be cleared.
@@ -45,6 +48,12 @@ pub struct Pending {
     is_libtiff: Signal<Local, Bit>,
     clears_next: Signal<Local, Bit>,
     judges_next: Signal<Local, Bit>,
+}
+
+impl Pending {
+    pub fn new(ends_with_clear: bool) -> Self {
+        Self { ends_with_clear: Parameter::new(ends_with_clear), ..Self::default() }
+    }
 }
 
 impl Logic for Pending {
@@ -69,8 +78,8 @@ impl Logic for Pending {
             self.must_clear.d.next = self.clears_next.val();
             self.must_judge.d.next = self.judges_next.val();
         } else if self.finishes.val() {
-            self.must_widen.d.next = self.widens.val() && self.has_end.val();
-            self.must_clear.d.next = self.clears_next.val() && self.is_libtiff.val();
+            self.must_widen.d.next = self.widens.val() && (self.has_end.val() || self.ends_with_clear.val());
+            self.must_clear.d.next = (self.clears_next.val() && self.is_libtiff.val()) || self.ends_with_clear.val();
             self.must_judge.d.next = false;
         } else if self.widened.val() {
             self.must_widen.d.next = false;

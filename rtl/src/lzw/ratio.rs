@@ -92,9 +92,9 @@ pub struct Ratio {
 }
 
 impl Ratio {
-    /// For an encoder that takes up to `stride` bytes a clock. The default is for one.
+    /// For an encoder that takes up to `stride` bytes a clock.
     pub fn with_stride(stride: usize) -> Self {
-        Self { forecast: Optional::new(true, || Forecast::new(stride)), ..Self::default() }
+        Self { forecast: Optional::new(stride > 1, || Forecast::new(stride)), ..Self::default() }
     }
 }
 

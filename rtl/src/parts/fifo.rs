@@ -3,7 +3,7 @@
 //! The RAM's own output register is the head of the queue, so a word is read out only after the
 //! cycle of its write, and no bypass is needed.
 
-use super::Ram;
+use super::{Optional, Ram};
 use rust_hdl::prelude::*;
 
 /// A first-word-fall-through FIFO. It holds as many words as its RAM does, and one more at its head.
@@ -23,10 +23,16 @@ pub struct Fifo<const D: usize, const A: usize> {
     pub has_head: Signal<Out, Bit>,
     /// Removes the head at this clock edge. It is ignored in a cycle without `has_head`.
     pub pop: Signal<In, Bit>,
+    /// In a FIFO of drafts: the words that were pushed in earlier cycles may now be read.
+    pub commits: Optional<Signal<In, Bit>>,
+    /// In a FIFO of drafts: those that were pushed since the last commit are forgotten.
+    pub discards: Optional<Signal<In, Bit>>,
     /// The queued words, as a ring. Its output register is the head.
     words: Ram<Bits<D>, A>,
     /// Counts the words pushed. Its low bits are the write address.
     written: DFF<Bits<A>>,
+    /// Counts those that may be read, in a FIFO of drafts.
+    committed: Optional<DFF<Bits<A>>>,
     /// Counts the words read out to the head. Its low bits are the read address.
     fetched: DFF<Bits<A>>,
     /// The RAM's output register holds a word that has not been popped.
@@ -38,6 +44,12 @@ impl<const D: usize, const A: usize> Fifo<D, A> {
     pub fn new(address_bits: usize) -> Self {
         assert!(address_bits < A);
         Self { words: Ram::new(address_bits), ..Self::default() }
+    }
+
+    /// The same, for words that are only a draft until the writer commits or discards them.
+    pub fn of_drafts(address_bits: usize) -> Self {
+        let [commits, discards] = [(); 2].map(|()| Optional::new(true, Signal::default));
+        Self { commits, discards, committed: Optional::new(true, DFF::default), ..Self::new(address_bits) }
     }
 }
 
@@ -60,6 +72,19 @@ impl<const D: usize, const A: usize> Logic for Fifo<D, A> {
         self.words.read_address.next = self.fetched.q.val();
         self.words.read_enable.next =
             self.written.q.val() != self.fetched.q.val() && (!self.head_valid.q.val() || self.pop.val());
+        for i in 0..self.committed.count() {
+            self.committed[i].clock.next = self.clock.val();
+            self.committed[i].d.next = self.committed[i].q.val();
+            if self.reset.val() {
+                self.committed[i].d.next = 0.into();
+            } else if self.commits[i].val() {
+                self.committed[i].d.next = self.written.q.val();
+            } else if self.discards[i].val() {
+                self.written.d.next = self.committed[i].q.val();
+            }
+            self.words.read_enable.next =
+                self.committed[i].q.val() != self.fetched.q.val() && (!self.head_valid.q.val() || self.pop.val());
+        }
         if self.words.read_enable.val() {
             self.fetched.d.next = self.fetched.q.val() + 1;
             self.head_valid.d.next = true;

@@ -1,5 +1,6 @@
 //! A block that a build may leave out: rust-hdl's nearest thing to Verilog's `generate if`.
 
+use crate::core::Input;
 use rust_hdl::prelude::*;
 
 /// Wire it inside `for i in 0..self.block.count() { self.block[i]... }`, which runs once or never.
@@ -11,9 +12,15 @@ impl<B> Default for Optional<B> {
     }
 }
 
+impl<B> From<Option<B>> for Optional<B> {
+    fn from(block: Option<B>) -> Self {
+        Self(block.into_iter().collect())
+    }
+}
+
 impl<B> Optional<B> {
     pub fn new(present: bool, build: impl FnOnce() -> B) -> Self {
-        Self(present.then(build).into_iter().collect())
+        present.then(build).into()
     }
 
     pub fn count(&self) -> usize {
@@ -32,6 +39,12 @@ impl<B> std::ops::Index<usize> for Optional<B> {
 impl<B> std::ops::IndexMut<usize> for Optional<B> {
     fn index_mut(&mut self, index: usize) -> &mut B {
         &mut self.0[index]
+    }
+}
+
+impl<B: Input> Input for Optional<B> {
+    fn drive(&mut self, rest: &str, value: u64) -> bool {
+        self.0.iter_mut().any(|input| input.drive(rest, value))
     }
 }
 

@@ -2,7 +2,10 @@
 //!
 //! A bucket's count holds only in the epoch that it was written in. So the buckets themselves are
 //! swept only after `reset`, and when the epoch wraps.
+//!
+//! A link cannot wait for that. There each table reset blanks one bucket, so all are blank long before their epoch comes round.
 
+use crate::parts::Optional;
 use rust_hdl::prelude::*;
 
 /// Counts table resets, and sweeps the buckets when that count wraps.
@@ -24,7 +27,15 @@ pub struct Epochs<const W: usize> {
     sweeping: DFF<Bit>,
     /// The bucket that is emptied in this cycle.
     swept: DFF<Bits<W>>,
+    /// On a link: the sweep after `reset` is over, and each further one is of a single bucket.
+    is_gradual: Optional<DFF<Bit>>,
     last_row: Signal<Local, Bits<W>>,
+}
+
+impl<const W: usize> Epochs<W> {
+    pub fn new(is_on_link: bool) -> Self {
+        Self { is_gradual: Optional::new(is_on_link, DFF::default), ..Self::default() }
+    }
 }
 
 impl<const W: usize> Logic for Epochs<W> {
@@ -41,6 +52,14 @@ impl<const W: usize> Logic for Epochs<W> {
         } else if self.clear.val() {
             self.epoch.d.next = self.epoch.q.val() + 1;
             self.sweeping.d.next = self.epoch.q.val().all();
+        }
+        for i in 0..self.is_gradual.count() {
+            self.is_gradual[i].clock.next = self.clock.val();
+            self.is_gradual[i].d.next =
+                !self.reset.val() && (self.is_gradual[i].q.val() || self.swept.q.val() == self.last_row.val());
+            if self.is_gradual[i].q.val() {
+                self.sweeping.d.next = self.clear.val();
+            }
         }
         if self.reset.val() {
             self.epoch.d.next = 0.into();

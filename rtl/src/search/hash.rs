@@ -12,6 +12,7 @@
 use super::SearchPort;
 use super::buckets::Buckets;
 use super::epochs::Epochs;
+use crate::Parameters;
 use crate::parts::Parameter;
 use rust_hdl::prelude::*;
 
@@ -40,10 +41,11 @@ pub struct Hash<const W: usize> {
 }
 
 impl<const W: usize> Hash<W> {
-    pub fn new(is_line_rate: bool) -> Self {
+    pub fn new(build: &Parameters) -> Self {
         Self {
             tables: [4, 4].map(|ways| Buckets::new(ways, 0)),
-            is_line_rate: Parameter::new(is_line_rate),
+            is_line_rate: Parameter::new(build.is_line_rate),
+            epochs: Epochs::new(build.link.is_some()),
             ..Self::default()
         }
     }

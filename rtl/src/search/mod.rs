@@ -17,8 +17,8 @@ pub(crate) use epochs::Epochs;
 pub(crate) use lookup::{EncoderActivity, Lookup};
 pub(crate) use port::{SearchClient, SearchPort};
 
-use crate::Engine;
 use crate::parts::Optional;
+use crate::{Engine, Parameters};
 use hash::Hash;
 pub use roots::Roots;
 use rust_hdl::prelude::*;
@@ -38,18 +38,13 @@ pub struct Search<const W: usize, const N: usize> {
 }
 
 impl<const W: usize, const N: usize> Search<W, N> {
-    pub fn new(engine: Engine, roots: Roots) -> Self {
+    pub fn new(build: &Parameters, roots: Roots) -> Self {
         Self {
-            tree: Optional::new(engine == Engine::Tree, || Tree::new(roots)),
-            wide: Optional::new(engine == Engine::Wide, || Wide::new(roots)),
-            hash: Optional::new(engine == Engine::Hash, || Hash::new(false)),
+            tree: Optional::new(build.engine == Engine::Tree, || Tree::new(roots)),
+            wide: Optional::new(build.engine == Engine::Wide, || Wide::new(roots)),
+            hash: Optional::new(build.engine == Engine::Hash, || Hash::new(build)),
             ..Self::default()
         }
-    }
-
-    /// The hash engine, which drops an entry rather than lose a clock.
-    pub fn at_line_rate() -> Self {
-        Self { hash: Optional::new(true, || Hash::new(true)), ..Self::default() }
     }
 }
 

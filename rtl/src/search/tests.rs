@@ -1,8 +1,8 @@
 //! Each search engine alone, asked as an LZW encoder asks it, against a `HashMap`.
 
 use super::Search;
-use crate::Engine;
 use crate::testing::{Bench, Traffic, traffic};
+use crate::{Engine, Parameters};
 use rand::Rng;
 use rust_hdl::prelude::*;
 use std::collections::HashMap;
@@ -68,7 +68,11 @@ fn look_up(dut: &mut Dut, traffic: &mut Traffic, alphabet: u64, count: usize, se
 
 /// Runs every traffic pattern on one engine, with `clears` clears between one run and the next.
 fn check(engine: Engine, clears: impl Fn(usize) -> u64) {
-    let mut dut: Dut = Bench::new(Search::new(engine, super::Roots::EachByte), |search| &mut search.clock, 60_000);
+    let mut dut: Dut = Bench::new(
+        Search::new(&Parameters { engine, ..Parameters::default() }, super::Roots::EachByte),
+        |search| &mut search.clock,
+        60_000,
+    );
     dut.pulse(|search| &mut search.reset);
     let mut seen = Seen::default();
     for mut traffic in traffic() {

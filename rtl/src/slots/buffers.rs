@@ -27,6 +27,10 @@ pub struct SlotBuffers<const DI: usize, const KI: usize, const DO: usize, const 
     pub results: Vec<Sink<DO, KO>>,
     /// Each core's error, with the last beat of its packet.
     pub causes: Vec<Signal<In, Cause>>,
+    /// A bit for each lane: its core takes a beat in this cycle.
+    pub moves: Signal<Out, Bits<8>>,
+    /// A bit for each lane: the beat on offer to its core is a packet's last.
+    pub lasts: Signal<Out, Bits<8>>,
     /// To the collector, which reads one lane at a time.
     pub slot: SlotPort,
     inputs: Vec<InputBuffer<DI, KI>>,
@@ -41,14 +45,14 @@ pub fn each<T: Default>(lanes: usize) -> Vec<T> {
 impl<const DI: usize, const KI: usize, const DO: usize, const KO: usize> SlotBuffers<DI, KI, DO, KO> {
     /// No slot may come out longer than `capacity` bytes.
     pub fn new(slots: &SlotBuild, has_settings: bool, capacity: usize) -> Self {
-        let &SlotBuild { lanes, slot_bits, .. } = slots;
+        let &SlotBuild { lanes, slot_bits, is_registered, .. } = slots;
         Self {
             feeds: each(lanes),
             settings: each(lanes),
             results: each(lanes),
             causes: each(lanes),
-            inputs: (0..lanes).map(|_| InputBuffer::new(slot_bits, has_settings)).collect(),
-            outputs: (0..lanes).map(|_| OutputBuffer::new(capacity)).collect(),
+            inputs: (0..lanes).map(|_| InputBuffer::new(slot_bits, has_settings, is_registered)).collect(),
+            outputs: (0..lanes).map(|_| OutputBuffer::new(capacity, is_registered)).collect(),
             ..Self::default()
         }
     }
@@ -58,6 +62,8 @@ impl<const DI: usize, const KI: usize, const DO: usize, const KO: usize> Logic f
     #[hdl_gen]
     fn update(&mut self) {
         // Each core between its two buffers.
+        self.moves.next = 0.into();
+        self.lasts.next = 0.into();
         for i in 0..self.inputs.len() {
             self.inputs[i].clock.next = self.clock.val();
             self.inputs[i].reset.next = self.reset.val();
@@ -67,6 +73,9 @@ impl<const DI: usize, const KI: usize, const DO: usize, const KO: usize> Logic f
             self.settings[i].next = self.inputs[i].settings.val();
             Sink::<DO, KO>::link(&mut self.results[i], &mut self.outputs[i].up);
             self.outputs[i].cause.next = self.causes[i].val();
+            self.moves.next =
+                self.moves.val().replace_bit(i, self.inputs[i].down.tvalid.val() && self.feeds[i].tready.val());
+            self.lasts.next = self.lasts.val().replace_bit(i, self.inputs[i].down.tlast.val());
         }
 
         // A word goes to one lane, or to all at once.

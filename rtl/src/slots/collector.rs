@@ -1,6 +1,6 @@
 //! Takes whole slots from the lanes in the order that the dispatcher dealt them, one word a clock.
 //!
-//! In an encoder it puts a record's header before each slot and pads it to whole words. In a
+//! In an encoder of records it puts a header before each slot and pads it to whole words. In a
 //! decoder, the first bad slot and all after it are dropped, and the packet ends with its cause.
 
 use super::joiner::Joiner;

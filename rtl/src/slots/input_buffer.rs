@@ -1,4 +1,4 @@
-//! A lane's input: buffers two slots, and gives them to the core in beats of `K` bytes.
+//! A lane's input: buffers a slot or two, and gives them to the core in beats of `K` bytes.
 
 use super::ports::WordSink;
 use super::queue::Queue;
@@ -30,9 +30,10 @@ pub struct InputBuffer<const D: usize, const K: usize> {
 }
 
 impl<const D: usize, const K: usize> InputBuffer<D, K> {
-    pub fn new(slot_bits: u32, has_settings: bool) -> Self {
+    pub fn new(slot_bits: u32, has_settings: bool, is_registered: bool) -> Self {
+        let queue = Queue::new(if is_registered { 1 } else { 2 } << slot_bits, is_registered);
         let (has_settings, beat_bytes) = (Parameter::new(has_settings), Parameter::of(K));
-        Self { has_settings, beat_bytes, queue: Queue::new(2 << slot_bits), ..Self::default() }
+        Self { has_settings, beat_bytes, queue, ..Self::default() }
     }
 }
 

@@ -33,9 +33,9 @@ pub struct OutputBuffer<const D: usize, const K: usize> {
 }
 
 impl<const D: usize, const K: usize> OutputBuffer<D, K> {
-    /// No packet may have more than `capacity` bytes.
-    pub fn new(capacity: usize) -> Self {
-        Self { queue: Queue::new(capacity), receipts: Fifo::new(2), ..Self::default() }
+    /// A reader that waits for the receipt needs `capacity` to be the most bytes in a packet.
+    pub fn new(capacity: usize, is_registered: bool) -> Self {
+        Self { queue: Queue::new(capacity, is_registered), receipts: Fifo::new(2), ..Self::default() }
     }
 }
 

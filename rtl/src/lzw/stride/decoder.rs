@@ -12,12 +12,14 @@ use super::measurer::{Measurer, StringSource};
 use super::pieces::Pieces;
 use super::placer::Placer;
 use super::ring::Ring;
-use crate::Core;
-use crate::lzw::dialect::{Dialect, HeldDialect, Settings, lzw_ports};
+use crate::core::core_ports;
+use crate::lzw::dialect::{Dialect, HeldDialect, Settings};
 use crate::lzw::legality::Legality;
+use crate::lzw::link::Receiver;
 use crate::lzw::parser::Parser;
 use crate::lzw::walker::WalkerClient;
-use crate::parts::{BitReader, Cause, Shell, Sink, Source};
+use crate::parts::{BitReader, Cause, Optional, Shell, Sink, Source};
+use crate::{Link, Top};
 use rust_hdl::prelude::*;
 
 /// The LZW decoder with a stride: packed codes in, several bytes out in a clock.
@@ -28,9 +30,9 @@ pub struct StrideDecoder<const W: usize, const N: usize, const D: usize, const K
     /// The form of LZW, sampled with a packet's first beat.
     pub cfg: Dialect,
     /// The packet is to give exactly `cfg_limit` bytes: what follows is ignored, and fewer is an error.
-    pub cfg_has_limit: Signal<In, Bit>,
+    pub cfg_has_limit: Optional<Signal<In, Bit>>,
     /// That number of bytes. Both are sampled with a packet's first beat.
-    pub cfg_limit: Signal<In, Bits<32>>,
+    pub cfg_limit: Optional<Signal<In, Bits<32>>>,
     /// The compressed stream; one packet is one stream.
     pub s_axis: Sink<32, 4>,
     /// Plain bytes.
@@ -40,6 +42,7 @@ pub struct StrideDecoder<const W: usize, const N: usize, const D: usize, const K
     settings: Settings,
     legality: Legality,
     shell: Shell<D, K>,
+    receiver: Optional<Receiver<D, K>>,
     parser: Parser<W, N>,
     measurer: Measurer<W, N>,
     budget: Budget<W>,
@@ -52,9 +55,13 @@ pub struct StrideDecoder<const W: usize, const N: usize, const D: usize, const K
 }
 
 impl<const W: usize, const N: usize, const D: usize, const K: usize> StrideDecoder<W, N, D, K> {
-    pub fn new() -> Self {
+    pub fn new(link: Option<Link>) -> Self {
         Self {
-            legality: Legality::new(W, false),
+            legality: Legality::new(W),
+            cfg_has_limit: Optional::new(link.is_none(), Signal::default),
+            cfg_limit: Optional::new(link.is_none(), Signal::default),
+            receiver: link.map(Receiver::new).into(),
+            parser: Parser::new(link.is_some()),
             shell: Shell::new(false),
             chain: Chain::new(K),
             pieces: Pieces::new(),
@@ -85,9 +92,14 @@ impl<const W: usize, const N: usize, const D: usize, const K: usize> Logic for S
         self.parser.is_legal.next = self.legality.is_legal.val();
         HeldDialect::join(&mut self.settings.held, &mut self.parser.dialect);
         self.shell.msb_first.next = self.settings.held.msb_first.val();
-        self.budget.has_limit.next = self.cfg_has_limit.val();
-        self.budget.limit.next = self.cfg_limit.val();
-        self.placer.limit.next = self.cfg_limit.val();
+        self.budget.has_limit.next = false;
+        self.budget.limit.next = 0.into();
+        self.placer.limit.next = 0.into();
+        for i in 0..self.cfg_limit.count() {
+            self.budget.has_limit.next = self.cfg_has_limit[i].val();
+            self.budget.limit.next = self.cfg_limit[i].val();
+            self.placer.limit.next = self.cfg_limit[i].val();
+        }
         self.settings.opens.next = self.shell.opens.val();
         self.parser.opens.next = self.shell.opens.val();
         self.budget.opens.next = self.shell.opens.val();
@@ -132,9 +144,28 @@ impl<const W: usize, const N: usize, const D: usize, const K: usize> Logic for S
         self.shell.running.next = self.parser.running.val();
         self.shell.drained.next = self.is_over.val() && self.ring.is_empty.val();
         self.shell.cause.next = self.budget.cause.val();
+
+        // On a link, the receiver stands between the ports and all of that.
+        for i in 0..self.receiver.count() {
+            self.receiver[i].clock.next = self.clock.val();
+            self.receiver[i].reset.next = self.reset.val();
+            Dialect::link(&mut self.cfg, &mut self.receiver[i].cfg);
+            HeldDialect::join(&mut self.receiver[i].held, &mut self.legality.cfg);
+            HeldDialect::join(&mut self.receiver[i].dialect, &mut self.settings.cfg);
+            self.receiver[i].is_legal.next = self.legality.is_legal.val();
+            self.parser.is_legal.next = self.receiver[i].admits.val();
+            self.parser.continues[i].next = self.receiver[i].continues.val();
+            self.settings.opens.next = self.shell.opens.val() && !self.receiver[i].continues.val();
+            Sink::<32, 4>::link(&mut self.s_axis, &mut self.receiver[i].up);
+            Source::<32, 4>::join(&mut self.receiver[i].coded, &mut self.shell.s_axis);
+            Source::<D, K>::join(&mut self.shell.m_axis, &mut self.receiver[i].plain);
+            self.receiver[i].cause.next = self.shell.error.val();
+            Source::<D, K>::link(&mut self.m_axis, &mut self.receiver[i].down);
+            self.error.next = self.receiver[i].error.val();
+        }
     }
 }
 
-impl<const W: usize, const N: usize, const D: usize, const K: usize> Core for StrideDecoder<W, N, D, K> {
-    lzw_ports!("cfg_has_limit" => cfg_has_limit, "cfg_limit" => cfg_limit);
+impl<const W: usize, const N: usize, const D: usize, const K: usize> Top for StrideDecoder<W, N, D, K> {
+    core_ports!(cfg, cfg_has_limit, cfg_limit);
 }

@@ -8,9 +8,9 @@ use rust_hdl::prelude::*;
 pub struct StepProbe {
     /// One bit for each byte of the step: it is there to be looked up.
     pub asked: Signal<In, Bits<4>>,
-    /// The same: the match ends before it.
+    /// One bit, for the first byte that does not match.
     pub stops: Signal<In, Bits<4>>,
-    /// The same: both buckets of its table are full.
+    /// One bit for each table: both of the buckets that it has read are full.
     pub full: Signal<In, Bits<4>>,
     /// The RAM outputs are acted on.
     pub tries: Signal<In, Bit>,

@@ -4,10 +4,25 @@
 //! and all are read together. If all hit, the last one's code is the next anchor. If not, the longest
 //! match is emitted, the first table that missed gets the new entry, and its last byte is the anchor.
 //! A hit counts only if all shorter ones do, since a shorter table may still be probing.
+//!
+//! An example at stride 4. The anchor is `a`, the table has `ab` and `abc`, and the next bytes are `bcde`.
+//! Each mask has a bit for each byte, and so for each table:
+//!
+//! ```text
+//! byte           b    c    d    e
+//! table holds    ab   abc  -    -
+//! asked          1    1    1    1    the packet has these bytes
+//! stops          0    0    1    0    the first table that does not match
+//! ```
+//!
+//! So the code of `abc` is emitted, the third table gets `abcd`, `d` is the next anchor, and the window moves on
+//! by three. Had both buckets of the third table been `full`, the string might have been in a later pair.
+//! That table `overflows`: it reads its next buckets, and the step is tried again in the next clock.
 
 use super::probe::StepProbe;
 use super::table::StrideTable;
 use super::window::WindowClient;
+use crate::Parameters;
 use crate::parts::Parameter;
 use crate::search::{EncoderActivity, Epochs};
 use rust_hdl::prelude::*;
@@ -70,15 +85,15 @@ pub struct Strider<const W: usize> {
     taken: DFF<Bits<2>>,
     /// One bit for each byte of the step: it is there to be looked up.
     asked: Signal<Local, Bits<4>>,
-    /// The same: both buckets of its table are full.
+    /// One bit for each table: both of the buckets that it has read are full.
     full: Signal<Local, Bits<4>>,
-    /// The same: the match ends before it.
+    /// One bit, for the first byte that does not match. None is set if all do.
     stops: Signal<Local, Bits<4>>,
-    /// The same: it is there, and the RAM outputs are acted on.
+    /// `asked` in a cycle in which the step may end, and otherwise 0.
     tried: Signal<Local, Bits<4>>,
-    /// The same: so it is, and a stop at it would have to search on.
+    /// The tried tables in which a miss would not be final, because their buckets are full.
     blocked: Signal<Local, Bits<4>>,
-    /// The same: its table has to read its next buckets.
+    /// The table that has missed in full buckets, and must read its next pair.
     overflows: Signal<Local, Bits<4>>,
     is_hit: Signal<Local, Bit>,
     /// All bytes so far match.
@@ -99,8 +114,10 @@ pub struct Strider<const W: usize> {
 }
 
 impl<const W: usize> Strider<W> {
-    pub fn new(stride: usize, is_line_rate: bool) -> Self {
+    pub fn new(stride: usize, build: &Parameters) -> Self {
+        let is_line_rate = build.is_line_rate;
         Self {
+            epochs: Epochs::new(build.link.is_some()),
             is_line_rate: Parameter::new(is_line_rate),
             last_byte: Parameter::of(1 << (stride - 1)),
             last_byte_at: Parameter::of(8 * (stride - 1)),

@@ -93,7 +93,7 @@ impl<const D: usize, const K: usize> Logic for Window<D, K> {
         self.symbol.next = 0.into();
         if self.turns.q.val() {
             self.pair.next = bit_cast::<64, D>((self.beats.q.val() >> self.beat_bits.val()).get_bits::<D>(0));
-            self.pair_keep.next = self.beats_keep.q.val() >> self.stride.val();
+            self.pair_keep.next = bit_cast::<8, K>((self.beats_keep.q.val() >> self.stride.val()).get_bits::<K>(0));
             for i in 0..K {
                 self.symbol.next = self.up.tdata.val().get_bits::<8>(8 * i) & self.symbol_mask.q.val();
                 self.pair.next = self.pair.val()

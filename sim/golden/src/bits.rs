@@ -48,9 +48,14 @@ impl BitWriter {
         self.drained += 8 * whole as u64;
     }
 
-    /// Fills the last byte with zeros, and moves everything to `output`.
-    pub fn finish(&mut self, output: &mut Vec<u8>) {
+    /// Fills the last byte with zeros.
+    pub fn pad(&mut self) {
         self.cursor = self.cursor.next_multiple_of(8);
+    }
+
+    /// The same, and moves everything to `output`.
+    pub fn finish(&mut self, output: &mut Vec<u8>) {
+        self.pad();
         self.drain(output);
     }
 }

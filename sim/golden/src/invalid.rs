@@ -29,6 +29,14 @@ pub enum Invalid {
     Misplaced { found: u64, expected: u64 },
     #[error("it claims an impossible size: {plain} bytes from {payload}, in slots of {slot_size}")]
     ImpossibleSize { plain: u32, payload: u32, slot_size: u32 },
+    #[error("it has more than the {most} bytes of --max-packet")]
+    TooLong { most: u64 },
+    #[error("the frame is cut short: it has {found} of {expected} bytes")]
+    FrameCutShort { found: u64, expected: u64 },
+    #[error("the frame needs the table of the one before, which is missing or was bad")]
+    OutOfStep,
+    #[error("the CRC-16 is {found:04x}, but the guard says {expected:04x}")]
+    WrongCrc { found: u16, expected: u16 },
     #[error("illegal settings: {rule}")]
     IllegalSettings { rule: &'static str },
     /// `None` is the record of a shared table.
@@ -44,12 +52,18 @@ impl Invalid {
             | Self::NoLiteralFirst { .. }
             | Self::IndexOutOfRange { .. }
             | Self::NoSuchCode { .. }
+            | Self::WrongCrc { .. }
             | Self::IndexDisagrees { .. } => 1,
-            Self::TooFewBytes { .. } | Self::HeaderCutShort { .. } | Self::SlotCutShort => 2,
+            Self::TooFewBytes { .. }
+            | Self::HeaderCutShort { .. }
+            | Self::SlotCutShort
+            | Self::FrameCutShort { .. } => 2,
             Self::ImpossibleTable { .. }
             | Self::IllegalSettings { .. }
             | Self::WrongLength { .. }
             | Self::Misplaced { .. }
+            | Self::TooLong { .. }
+            | Self::OutOfStep
             | Self::ImpossibleSize { .. } => 3,
             Self::InSlot { cause, .. } => cause.cause(),
         }

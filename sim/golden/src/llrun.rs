@@ -1,59 +1,94 @@
 //! LLRUN for sparse bit strings (Fraenkel and Klein 1985), in the octet form of Rincón, Bracho and
 //! Acurero. docs/llrun.md has the stream.
 
+use crate::Invalid;
 use crate::bits::{BitReader, BitWriter};
-use crate::prefix_code::{Code, Decoded, lengths, tally};
-use crate::timing::Cost;
-use crate::timing::prefix_code::{BLANKING, PER_LENGTH, Reading};
-use crate::{Event, Invalid, Log, Model, Settings};
+use crate::observer::Observer;
+use crate::prefix_code::{Code, Decoded};
 
-const CLASSES: usize = 5;
+pub(crate) const CLASSES: usize = 5;
 /// As the value before the first, it keeps the first octet from being raised.
-const HIGHEST: u32 = 16;
+pub(crate) const HIGHEST: u32 = 16;
 
 /// The bits that follow a class. The value 16 is alone in its class, and needs none.
-fn low_width(class: u32) -> u32 {
+pub(crate) fn low_width(class: u32) -> u32 {
     class % 4
 }
 
-/// The encoder. It takes each packet twice: first to count its classes, then to encode it.
-#[derive(Default)]
-pub struct Encoder {
-    counts: [u32; CLASSES],
-    octets: u32,
+/// The values of an octet that follows the value `previous`.
+pub(crate) fn values(octet: u8, previous: u32) -> impl Iterator<Item = u32> {
+    let raise = if octet.leading_zeros() + 1 > previous { 8 } else { 0 };
+    (1..=8).filter(move |position| octet << (position - 1) >= 0x80).map(move |position| position + raise)
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Encoding {
+    Octet(u8),
+    Value(u32),
+    /// In the first pass, that value's class has now come so often.
+    Counted {
+        class: u32,
+        count: u32,
+    },
+    /// In the second, it is written in `width` bits from this bit of the stream on.
+    Code {
+        value: u32,
+        width: u32,
+        bit: u64,
+    },
+    /// So many zeros of the index are written.
+    Zeros(u32),
+}
+
+/// Encodes one stream. It counts the classes until it is given their lengths, and then takes the same octets again.
+pub(crate) struct Encoder {
+    pub counts: [u32; CLASSES],
+    pub octets: u32,
     /// `None` during the first pass.
     code: Option<Code>,
-    writer: BitWriter,
+    pub writer: BitWriter,
     previous: u32,
     /// Octets of zeros that the index has yet to show.
     zeros: u32,
 }
 
+impl Default for Encoder {
+    fn default() -> Self {
+        Self { counts: [0; CLASSES], octets: 0, code: None, writer: BitWriter::new(true), previous: HIGHEST, zeros: 0 }
+    }
+}
+
 impl Encoder {
-    /// It takes a clock for each 32 zeros, and one for the rest.
-    fn write_zeros(&mut self, log: &mut Log) {
-        log.clock.spend(Cost::Bound, u64::from(self.zeros / 32 + 1));
-        (0..std::mem::take(&mut self.zeros)).for_each(|_| self.writer.write(0, 1));
+    pub fn has_code(&self) -> bool {
+        self.code.is_some()
     }
 
-    fn encode(&mut self, octet: u8, log: &mut Log) {
-        log.clock.spend(Cost::Bound, octet.count_ones().max(1).into());
-        let raise = if octet.leading_zeros() + 1 > self.previous { 8 } else { 0 };
-        for (index, position) in (1..=8).filter(|position| octet << (position - 1) >= 0x80).enumerate() {
-            let value: u32 = position + raise;
+    /// Ends the first pass, and writes the header.
+    pub fn load(&mut self, lengths: &[u32]) {
+        self.writer.write(self.octets, 32);
+        self.writer.write(self.counts.iter().sum(), 32);
+        lengths.iter().for_each(|&length| self.writer.write(length, 3));
+        (self.code, self.previous) = (Code::canonical(lengths), HIGHEST);
+    }
+
+    pub fn encode(&mut self, octet: u8, observer: &mut impl Observer<Encoding>) {
+        observer.saw(Encoding::Octet(octet));
+        for (index, value) in values(octet, self.previous).enumerate() {
             let class = value.ilog2();
             self.previous = value;
-            log.note(Event::Value, [value]);
+            observer.saw(Encoding::Value(value));
             let Some(code) = &self.code else {
-                tally(&mut self.counts, class as u8, log);
+                let count = &mut self.counts[class as usize];
+                *count = count.wrapping_add(1);
+                observer.saw(Encoding::Counted { class, count: *count });
                 continue;
             };
             let (class_code, length) = code.codes[class as usize];
             let (bits, width) = (class_code << low_width(class) | (value - (1 << class)), length + low_width(class));
-            log.note_code(value, width, self.writer.position());
+            observer.saw(Encoding::Code { value, width, bit: self.writer.position() });
             self.writer.write(bits, width);
             if index == 0 {
-                self.write_zeros(log);
+                self.write_zeros(observer);
                 self.writer.write(1, 1);
             }
         }
@@ -62,45 +97,44 @@ impl Encoder {
             Some(_) => self.zeros += u32::from(octet == 0),
         }
     }
+
+    /// Ends the second pass.
+    pub fn finish(&mut self, observer: &mut impl Observer<Encoding>) {
+        self.write_zeros(observer);
+        self.writer.pad();
+    }
+
+    fn write_zeros(&mut self, observer: &mut impl Observer<Encoding>) {
+        observer.saw(Encoding::Zeros(self.zeros));
+        (0..std::mem::take(&mut self.zeros)).for_each(|_| self.writer.write(0, 1));
+    }
 }
 
-impl Model for Encoder {
-    fn passes(&self) -> usize {
-        2
-    }
-
-    fn open(&mut self, _settings: &Settings, _log: &mut Log) {
-        self.previous = HIGHEST;
-    }
-
-    fn feed(&mut self, bytes: &[u8], log: &mut Log) {
-        bytes.iter().for_each(|&octet| self.encode(octet, log));
-        self.writer.drain(&mut log.output);
-    }
-
-    fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
-        // Even an empty packet has a beat.
-        log.clock.spend(Cost::Open, 1 + u64::from(self.octets == 0));
-        if self.code.is_some() {
-            self.write_zeros(log);
-            self.writer.finish(&mut log.output);
-            log.clock.spend(Cost::End, 1);
-            log.end_packet();
-            *self = Self::default();
-            return Ok(());
-        }
-        let lengths = lengths(&self.counts, log);
-        self.writer = BitWriter::new(true);
-        self.writer.write(self.octets, 32);
-        self.writer.write(self.counts.iter().sum(), 32);
-        for (class, &length) in (0..).zip(&lengths) {
-            log.note(Event::WriteLength, [class, length]);
-            self.writer.write(length, 3);
-        }
-        self.writer.drain(&mut log.output);
-        self.code = Code::canonical(&lengths);
-        Ok(())
-    }
+/// What has been read.
+pub(crate) enum Decoding<'a> {
+    /// The count of octets, and then that of values.
+    Octets,
+    Values,
+    Length {
+        class: u32,
+        length: u32,
+    },
+    /// The last such length. They may make no code.
+    Table(Option<&'a Code>),
+    Class {
+        code: u32,
+        length: u32,
+    },
+    /// The `low_bits` that complete a value of `width` bits, after the index has shown so many octets.
+    Value {
+        value: u32,
+        width: u32,
+        low_bits: u32,
+        indexed: u32,
+    },
+    /// No value is left.
+    LastValue,
+    IndexBit,
 }
 
 #[derive(Debug, Default, Clone)]
@@ -118,12 +152,11 @@ enum Field {
     Done(Result<(), Invalid>),
 }
 
-/// The decoder.
+/// Decodes one stream.
 #[derive(Default)]
-pub struct Decoder {
+pub(crate) struct Decoder {
     field: Field,
     reader: BitReader,
-    reading: Reading,
     length: u32,
     /// Octets that the index has shown, and values that are still to come.
     indexed: u32,
@@ -135,80 +168,96 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    fn release_octet(&mut self, log: &mut Log) {
-        log.output.extend(Some(std::mem::take(&mut self.octet)).filter(|&octet| octet != 0));
+    pub fn new() -> Self {
+        Self { reader: BitReader::new(true), previous: HIGHEST, ..Self::default() }
     }
 
-    /// Reads a field that takes so many clocks.
-    fn take(&mut self, width: u32, clocks: u64, log: &mut Log) -> Option<u32> {
-        self.reader.read(width).inspect(|_| self.reading.field(width, width, clocks, &mut log.clock))
+    pub fn feed(&mut self, bytes: &[u8], output: &mut Vec<u8>, observer: &mut impl for<'a> Observer<Decoding<'a>>) {
+        self.reader.extend(bytes);
+        while let Some(field) = self.read(output, observer) {
+            self.field = field;
+        }
     }
 
-    /// The field after the table; `None` if its lengths make no code.
-    fn load_table(&mut self, log: &mut Log) -> Option<Field> {
-        let code = Code::canonical(&self.lengths);
-        Reading::load(if code.is_some() { CLASSES } else { 0 }, &mut log.clock);
-        self.code = code?;
-        self.code.note_ranks(log);
-        Some(Field::Class)
+    pub fn finish(&self) -> Result<(), Invalid> {
+        let bit = self.reader.position();
+        match &self.field {
+            Field::Done(result) => result.clone(),
+            Field::Octets | Field::Values | Field::Table => Err(Invalid::HeaderCutShort { bit }),
+            _ => Err(Invalid::TooFewBytes { found: self.indexed.into(), expected: self.length.into(), bit }),
+        }
     }
 
-    /// Reads a value's low bits, and puts it into its octet.
-    fn read_value(&mut self, class: u32, log: &mut Log) -> Option<Field> {
-        let value = 1 << class | self.take(low_width(class), 2, log)?;
-        log.note_code(value, self.lengths[class as usize] + low_width(class), 8 * u64::from(self.indexed));
+    fn release_octet(&mut self, output: &mut Vec<u8>) {
+        output.extend(Some(std::mem::take(&mut self.octet)).filter(|&octet| octet != 0));
+    }
+
+    /// Puts a value into its octet.
+    fn place(&mut self, value: u32, output: &mut Vec<u8>) -> Field {
         let opens_octet = value <= self.previous || (self.previous <= 8 && value > 8);
         if opens_octet {
-            self.release_octet(log);
+            self.release_octet(output);
         }
         (self.previous, self.octet) = (value, self.octet | 0x80 >> ((value - 1) % 8));
-        Some(if opens_octet { Field::Index } else { Field::Class })
+        if opens_octet { Field::Index } else { Field::Class }
     }
 
     /// The field after this one; `None` if more input is needed, or none is.
-    fn read(&mut self, log: &mut Log) -> Option<Field> {
+    fn read(&mut self, output: &mut Vec<u8>, observer: &mut impl for<'a> Observer<Decoding<'a>>) -> Option<Field> {
         let bit = self.reader.position();
         let failed = |invalid| Field::Done(Err(invalid));
         Some(match self.field {
             Field::Octets => {
-                self.length = self.take(32, 1, log)?;
+                self.length = self.reader.read(32)?;
+                observer.saw(Decoding::Octets);
                 Field::Values
             }
             Field::Values => {
-                self.values = self.take(32, 1, log)?;
-                log.clock.wait_until(Cost::Bound, BLANKING);
+                self.values = self.reader.read(32)?;
+                observer.saw(Decoding::Values);
                 Field::Table
             }
             Field::Table if self.lengths.len() < CLASSES => {
-                let length = self.take(3, PER_LENGTH, log)?;
-                log.note(Event::WriteLength, [self.lengths.len() as u32, length]);
+                let length = self.reader.read(3)?;
+                observer.saw(Decoding::Length { class: self.lengths.len() as u32, length });
                 self.lengths.push(length);
                 Field::Table
             }
-            Field::Table => self.load_table(log).unwrap_or(failed(Invalid::ImpossibleTable { bit })),
+            Field::Table => {
+                let code = Code::canonical(&self.lengths);
+                observer.saw(Decoding::Table(code.as_ref()));
+                let Some(code) = code else { return Some(failed(Invalid::ImpossibleTable { bit })) };
+                self.code = code;
+                Field::Class
+            }
             Field::Class if self.values == 0 => {
-                log.clock.spend(Cost::End, 2);
-                self.release_octet(log);
+                observer.saw(Decoding::LastValue);
+                self.release_octet(output);
                 Field::Index
             }
             Field::Class => match self.code.read(&mut self.reader) {
                 Decoded::Symbol { symbol, code, length } => {
-                    // The payload is counted with the low bits, as in the encoder.
-                    log.note(Event::Class, [code, length]);
-                    self.reading.field(4, length, 2, &mut log.clock);
+                    observer.saw(Decoding::Class { code, length });
                     self.values -= 1;
                     Field::LowBits { class: symbol.into() }
                 }
                 Decoded::NoCode => failed(Invalid::NoSuchCode { bit }),
                 Decoded::Incomplete => return None,
             },
-            Field::LowBits { class } => self.read_value(class, log)?,
+            Field::LowBits { class } => {
+                let low_bits = low_width(class);
+                let (value, width) =
+                    (1 << class | self.reader.read(low_bits)?, self.lengths[class as usize] + low_bits);
+                observer.saw(Decoding::Value { value, width, low_bits, indexed: self.indexed });
+                self.place(value, output)
+            }
             Field::Index if self.indexed == self.length && self.octet == 0 => Field::Done(Ok(())),
             Field::Index if self.indexed == self.length => failed(Invalid::IndexDisagrees { bit }),
             Field::Index => {
-                let is_zeros = self.take(1, 1, log)? == 0;
+                let is_zeros = self.reader.read(1)? == 0;
+                observer.saw(Decoding::IndexBit);
                 self.indexed += 1;
-                log.output.extend(is_zeros.then_some(0));
+                output.extend(is_zeros.then_some(0));
                 match (is_zeros, self.octet) {
                     (true, _) => Field::Index,
                     (false, 0) => failed(Invalid::IndexDisagrees { bit }),
@@ -220,30 +269,5 @@ impl Decoder {
                 return None;
             }
         })
-    }
-}
-
-impl Model for Decoder {
-    fn open(&mut self, _settings: &Settings, _log: &mut Log) {
-        *self = Self { reader: BitReader::new(true), previous: HIGHEST, ..Self::default() };
-    }
-
-    fn feed(&mut self, bytes: &[u8], log: &mut Log) {
-        self.reader.extend(bytes);
-        self.reading.bytes += bytes.len() as u64;
-        while let Some(field) = self.read(log) {
-            self.field = field;
-        }
-    }
-
-    fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
-        let bit = self.reader.position();
-        self.reading.end(!matches!(self.field, Field::Done(Ok(()))), &mut log.clock);
-        log.end_packet();
-        match &self.field {
-            Field::Done(result) => result.clone(),
-            Field::Octets | Field::Values | Field::Table => Err(Invalid::HeaderCutShort { bit }),
-            _ => Err(Invalid::TooFewBytes { found: self.indexed.into(), expected: self.length.into(), bit }),
-        }
     }
 }

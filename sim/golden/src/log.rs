@@ -39,7 +39,7 @@ pub enum Event {
     /// LLRUN reads the code of a class: code, length.
     Class,
     /// An encoder tests its ratio: the bits written, the ratio, the ratio to beat, the next checkpoint.
-    Judge,
+    RatioTest,
     /// A step of an encoder with a stride ends: the anchor, next free code, code width, the next anchor.
     Step,
     /// One of its four tables answers: both rows, the code or 0, and whether each side stores the string.
@@ -75,7 +75,7 @@ impl Event {
             Self::WriteCode => 21,
             Self::Value => 22,
             Self::Class => 23,
-            Self::Judge => 24,
+            Self::RatioTest => 24,
             Self::Due(milestone) => 25 + milestone as usize,
         }
     }
@@ -106,6 +106,8 @@ pub struct Log {
     pub search_depths: Vec<u64>,
     /// Each code's place, if this is set.
     pub places: Option<Vec<Place>>,
+    /// The bins that a link's frames have reached, if this is set.
+    pub bins: Option<std::collections::BTreeSet<String>>,
     /// The log of each lane, if the model has lanes.
     pub lanes: Vec<Log>,
     /// The time within the present packet.
@@ -158,14 +160,20 @@ impl Log {
         self.trail.iter_mut().for_each(|trail| trail.written.push((self.clock.now(), self.output.len() as u64)));
     }
 
+    /// Drops the milestones within a packet, for a core that is held only to each packet's end.
+    pub(crate) fn forget_paces(&mut self) {
+        for milestone in [Milestone::LookUp, Milestone::Expansion, Milestone::Delivery] {
+            self.events[Event::Due(milestone).index()].clear();
+        }
+    }
+
     /// A lane's trail through the slot that it has ended. Its milestones are dropped.
     pub(crate) fn take_trail(&mut self) -> Trail {
         // A slot that is only counted ends no packet.
         let now = self.clock.restart();
         let end = self.events(Event::Due(Milestone::End)).last().map_or(now, |due| due >> COST_BITS);
-        for milestone in [Milestone::LookUp, Milestone::Expansion, Milestone::Delivery, Milestone::End] {
-            self.events[Event::Due(milestone).index()].clear();
-        }
+        self.forget_paces();
+        self.events[Event::Due(Milestone::End).index()].clear();
         Trail { end, bytes_out: self.output.len(), ..self.trail.replace(Trail::default()).unwrap_or_default() }
     }
 

@@ -1,21 +1,21 @@
 //! Canonical Huffman codes, for the Huffman and LLRUN coders.
 
 use crate::bits::BitReader;
-use crate::timing::prefix_code::Building;
-use crate::{Event, Log};
+use crate::observer::Observer;
 use std::collections::VecDeque;
 
 pub(crate) const LONGEST: u32 = 24;
 
-/// Adds one to a count, as the hardware's histogram does.
-pub(crate) fn tally(counts: &mut [u32], symbol: u8, log: &mut Log) {
-    let count = &mut counts[usize::from(symbol)];
-    *count = count.wrapping_add(1);
-    log.note(Event::WriteCount(0), [symbol.into(), *count]);
+/// A step towards the lengths of a code.
+pub(crate) enum Step<'a> {
+    /// Two nodes have become this one.
+    Merged { node: u32, weight: u32 },
+    /// A tree is whole, with these depths.
+    Tree(&'a [u32]),
 }
 
 /// Huffman's algorithm on weights in rising order: the depth of each. Of two equal weights, a leaf goes first.
-fn depths(weights: &[u32], log: &mut Log) -> Vec<u32> {
+fn depths(weights: &[u32], observer: &mut impl for<'a> Observer<Step<'a>>) -> Vec<u32> {
     let mut leaves: VecDeque<(u32, Vec<usize>)> =
         weights.iter().enumerate().map(|(leaf, &weight)| (weight, vec![leaf])).collect();
     let mut merged: VecDeque<(u32, Vec<usize>)> = VecDeque::new();
@@ -29,7 +29,7 @@ fn depths(weights: &[u32], log: &mut Log) -> Vec<u32> {
             weight = weight.wrapping_add(its_weight);
             members.extend(its_members);
         }
-        log.note(Event::Merge, [node - 1, weight]);
+        observer.saw(Step::Merged { node: node - 1, weight });
         members.iter().for_each(|&leaf| depths[leaf] += 1);
         merged.push_back((weight, members));
     }
@@ -38,26 +38,23 @@ fn depths(weights: &[u32], log: &mut Log) -> Vec<u32> {
 
 /// The code lengths for these counts; 0 for a symbol that does not occur. If a code would be too
 /// long, the counts are halved until none is. Fewer than two symbols get one code of one bit.
-pub(crate) fn lengths(counts: &[u32], log: &mut Log) -> Vec<u32> {
+pub(crate) fn lengths(counts: &[u32], observer: &mut impl for<'a> Observer<Step<'a>>) -> Vec<u32> {
     let mut symbols: Vec<usize> = (0..counts.len()).filter(|&symbol| counts[symbol] > 0).collect();
     symbols.sort_by_key(|&symbol| counts[symbol]);
     let mut lengths = vec![0; counts.len()];
-    let mut building = Building::sort(counts);
     if symbols.len() < 2 {
         lengths[symbols.first().copied().unwrap_or(0)] = 1;
-        building.assign(&mut log.clock);
         return lengths;
     }
     for halvings in 0.. {
         let weights: Vec<u32> =
             symbols.iter().map(|&symbol| counts[symbol] >> halvings | u32::from(halvings > 0)).collect();
-        symbols.iter().zip(depths(&weights, log)).for_each(|(&symbol, depth)| lengths[symbol] = depth);
-        building.merge(&lengths, LONGEST);
+        symbols.iter().zip(depths(&weights, observer)).for_each(|(&symbol, depth)| lengths[symbol] = depth);
+        observer.saw(Step::Tree(&lengths));
         if lengths.iter().all(|&length| length <= LONGEST) {
             break;
         }
     }
-    building.assign(&mut log.clock);
     lengths
 }
 
@@ -105,13 +102,6 @@ impl Code {
     /// The symbol, if there is only one.
     pub fn lone(&self) -> Option<u8> {
         self.ranked.first().copied().filter(|_| self.ranked.len() == 1)
-    }
-
-    /// Notes the writes with which a decoder loads its table of symbols by rank.
-    pub fn note_ranks(&self, log: &mut Log) {
-        let mut writes: Vec<[u32; 2]> = (0..).zip(&self.ranked).map(|(rank, &symbol)| [rank, symbol.into()]).collect();
-        writes.sort_by_key(|&[_, symbol]| symbol);
-        writes.into_iter().for_each(|write| log.note(Event::WriteSymbol, write));
     }
 
     /// Takes one code from the stream.

@@ -10,6 +10,8 @@ pub struct Slots {
     pub size: u32,
     /// Huffman only: one table serves them all.
     pub share_table: bool,
+    /// LZW only: each ends with CLEAR, and together they are one .Z stream. Otherwise each is a record.
+    pub are_joined: bool,
 }
 
 /// The settings of one packet.
@@ -24,6 +26,8 @@ pub struct Settings {
     pub slots: Option<Slots>,
     /// A Huffman packet of `limit` codes of the last table read, with no header.
     pub has_no_table: bool,
+    /// On a link, the encoder empties its table before this packet.
+    pub restarts: bool,
 }
 
 impl Settings {
@@ -34,13 +38,19 @@ impl Settings {
 
     /// The same, in slots of `size` bytes.
     pub fn in_slots(self, size: u32, share_table: bool) -> Self {
-        Self { slots: Some(Slots { size, share_table }), ..self }
+        let are_joined = self.slots.is_some_and(|slots| slots.are_joined);
+        Self { slots: Some(Slots { size, share_table, are_joined }), ..self }
+    }
+
+    /// The same, with any slots joined if `are_joined`.
+    pub fn joining(self, are_joined: bool) -> Self {
+        Self { slots: self.slots.map(|slots| Slots { are_joined, ..slots }), ..self }
     }
 }
 
 /// One stream with no limit.
 impl From<Dialect> for Settings {
     fn from(dialect: Dialect) -> Self {
-        Self { dialect, limit: None, slots: None, has_no_table: false }
+        Self { dialect, limit: None, slots: None, has_no_table: false, restarts: false }
     }
 }

@@ -2,7 +2,8 @@
 
 use lzwsim_golden::lzw::strict::{Stream, judge};
 use lzwsim_golden::lzw::unusual::{self, Habit};
-use lzwsim_golden::lzw::{Decoder, Dialect, Encoder, pack};
+use lzwsim_golden::lzw::{Dialect, pack};
+use lzwsim_golden::models::{LzwDecoder, LzwEncoder};
 use lzwsim_golden::{Layout, Log, transform};
 
 fn dice(mut state: u64) -> impl FnMut(u32) -> u32 {
@@ -28,7 +29,8 @@ fn our_own_and_unusual_streams_are_valid_and_decode() {
         native.into_iter().chain(others).flat_map(|dialect| [0, 1, 900, 60_000].map(|len| (dialect, &plain[..len])))
     {
         let mut log = Log::default();
-        let ours = transform(&mut Encoder::new(Layout::Hash, 12, true, &mut log), log, &dialect.into(), plain).unwrap();
+        let ours =
+            transform(&mut LzwEncoder::new(Layout::Hash, 12, true, &mut log), log, &dialect.into(), plain).unwrap();
         assert_eq!(judge(dialect, Stream::Bytes(&ours, 0), plain), Ok(()), "{dialect:?}");
         for (habit, name) in Habit::all(&dialect) {
             let codes = unusual::codes(dialect, habit, plain, &mut dice);
@@ -36,7 +38,7 @@ fn our_own_and_unusual_streams_are_valid_and_decode() {
             assert_eq!(judge(dialect, Stream::Codes(&codes), plain), Ok(()), "{name}, {dialect:?}");
             assert_eq!(judge(dialect, Stream::Bytes(&bytes, 0), plain), Ok(()), "{name}, {dialect:?}");
             assert!(
-                transform(&mut Decoder::default(), Log::default(), &dialect.into(), &bytes).unwrap() == plain,
+                transform(&mut LzwDecoder::default(), Log::default(), &dialect.into(), &bytes).unwrap() == plain,
                 "{name}"
             );
             assert!(plain.len() < 60_000 || bytes != ours, "{name} is nothing unusual in {dialect:?}");

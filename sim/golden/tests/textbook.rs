@@ -2,7 +2,7 @@
 //! example's own codes, so the encoder and the decoder are each held against it, not against each other.
 
 use lzwsim_golden::lzw::Dialect;
-use lzwsim_golden::{Layout, Log, Model, Settings, huffman, llrun, lz78, lzw, transform};
+use lzwsim_golden::{Layout, Log, Model, Settings, models, transform};
 
 const LAYOUTS: [Layout; 3] = [Layout::Tree, Layout::Wide, Layout::Hash];
 
@@ -25,9 +25,9 @@ fn assert_gives<M: Model>(model: impl FnOnce(&mut Log) -> M, settings: Settings,
 
 fn assert_lzw(settings: Settings, plain: &[u8], stream: &[u8]) {
     for layout in LAYOUTS {
-        assert_gives(|log| lzw::Encoder::new(layout, 12, true, log), settings, plain, stream);
+        assert_gives(|log| models::LzwEncoder::new(layout, 12, true, log), settings, plain, stream);
     }
-    assert_gives(|_| lzw::Decoder::default(), settings, stream, plain);
+    assert_gives(|_| models::LzwDecoder::default(), settings, stream, plain);
 }
 
 /// The decoder meets codes 260, 262, 263 and 264 before it has defined them.
@@ -51,9 +51,9 @@ fn assert_lz78(plain: &[u8], indices: &[&str], symbols: &[u8]) {
         indices.iter().zip(symbols).map(|(index, symbol)| format!("{index}{symbol:08b}")).collect();
     let stream = bytes(&digits.concat());
     for layout in LAYOUTS {
-        assert_gives(|log| lz78::Encoder::new(layout, 12, log), settings(), plain, &stream);
+        assert_gives(|log| models::Lz78Encoder::new(layout, 12, log), settings(), plain, &stream);
     }
-    assert_gives(|_| lz78::Decoder::default(), settings(), &stream, plain);
+    assert_gives(|_| models::Lz78Decoder::new(12), settings(), &stream, plain);
 }
 
 #[test]
@@ -87,8 +87,8 @@ fn huffman_on_six_letters() {
     };
     let table: String = (0..=255).map(entry).collect();
     let stream = bytes(&format!("{:032b} 0 {table} {payload}", plain.len()));
-    assert_gives(|_| huffman::Encoder::default(), settings(), &plain, &stream);
-    assert_gives(|_| huffman::Decoder::default(), settings(), &stream, &plain);
+    assert_gives(|_| models::HuffmanEncoder::default(), settings(), &plain, &stream);
+    assert_gives(|_| models::HuffmanDecoder::default(), settings(), &stream, &plain);
 }
 
 /// For octets of one set bit each. A value is its class's code and its low bits; the index adds a 1 after it.
@@ -96,8 +96,8 @@ fn assert_llrun(octets: &[u8], class_lengths: [u8; 5], values: &[&str], payload_
     assert_eq!(values.concat().replace(' ', "").len(), payload_bits);
     let table = class_lengths.map(|length| format!("{length:03b}")).concat();
     let stream = bytes(&format!("{:032b} {:032b} {table} {} 1", octets.len(), values.len(), values.join(" 1 ")));
-    assert_gives(|_| llrun::Encoder::default(), settings(), octets, &stream);
-    assert_gives(|_| llrun::Decoder::default(), settings(), &stream, octets);
+    assert_gives(|_| models::LlrunEncoder::default(), settings(), octets, &stream);
+    assert_gives(|_| models::LlrunDecoder::default(), settings(), &stream, octets);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The model against weezl, an LZW library that we did not write.
 
-use lzwsim_golden::lzw::{Decoder, Dialect, Encoder};
+use lzwsim_golden::lzw::Dialect;
+use lzwsim_golden::models::{LzwDecoder, LzwEncoder};
 use lzwsim_golden::{Layout, Log, transform};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -27,11 +28,11 @@ fn each_reads_what_the_other_writes() {
 
         let mut log = Log::default();
         let mut encoder =
-            Encoder::new([Layout::Tree, Layout::Wide, Layout::Hash][random.random_range(0..3)], 12, true, &mut log);
+            LzwEncoder::new([Layout::Tree, Layout::Wide, Layout::Hash][random.random_range(0..3)], 12, true, &mut log);
         let ours = transform(&mut encoder, log, &dialect.into(), &plain).unwrap();
         assert!(their_decoder.decode(&ours).unwrap() == plain, "seed {seed}: weezl misreads our stream");
         let theirs = their_encoder.encode(&plain).unwrap();
-        let decoded = transform(&mut Decoder::default(), Log::default(), &dialect.into(), &theirs);
+        let decoded = transform(&mut LzwDecoder::default(), Log::default(), &dialect.into(), &theirs);
         assert!(decoded.unwrap() == plain, "seed {seed}: we misread weezl's stream");
         // Until a table fills, an exact encoder has no choices to make. weezl 0.2.1 is exact only up
         // to 16 symbols: it never finds the seventeenth child of a prefix again.

@@ -1,13 +1,37 @@
 //! The Huffman decoder.
 
 use crate::bits::BitReader;
+use crate::observer::Observer;
 use crate::prefix_code::{Code, Decoded, LONGEST};
-use crate::timing::Cost;
-use crate::timing::prefix_code::{BLANKING, PER_LENGTH, Reading};
-use crate::{Event, Invalid, Log, Model, Settings};
+use crate::{Invalid, Settings};
 
 /// A run of one byte is given out this much at a time, since a few bytes can ask for gigabytes.
 const RUN_PIECE: u32 = 1 << 14;
+
+/// What has been read.
+pub(crate) enum Step<'a> {
+    /// The packet's length, or its lone symbol.
+    Number {
+        width: u32,
+    },
+    Form {
+        is_lone: bool,
+    },
+    /// The length of a symbol's code, in a field of `width` bits.
+    Length {
+        symbol: u32,
+        length: u32,
+        width: u32,
+    },
+    /// The last such length. They may make no code.
+    Table(Option<&'a Code>),
+    /// A code, after so many bytes have been written.
+    Code {
+        code: u32,
+        length: u32,
+        written: u32,
+    },
+}
 
 #[derive(Debug, Default)]
 enum Field {
@@ -30,10 +54,9 @@ enum Table {
 
 /// Decodes packets one after another. A packet without a table uses the last one read.
 #[derive(Default)]
-pub struct Decoder {
+pub(crate) struct Decoder {
     field: Field,
     reader: BitReader,
-    reading: Reading,
     table: Option<Table>,
     limit: Option<u32>,
     length: u32,
@@ -42,12 +65,12 @@ pub struct Decoder {
 
 impl Decoder {
     /// Reads one field of the header; `None` if more input is needed.
-    fn read_header(&mut self, log: &mut Log) -> Option<()> {
+    fn read_header(&mut self, observer: &mut impl for<'a> Observer<Step<'a>>) -> Option<()> {
         let bit = self.reader.position();
         self.field = match &mut self.field {
             Field::Length => {
                 self.length = self.reader.read(32)?;
-                self.reading.field(32, 32, 1, &mut log.clock);
+                observer.saw(Step::Number { width: 32 });
                 match self.limit {
                     Some(expected) if expected != self.length => {
                         Field::Failed(Invalid::WrongLength { found: self.length, expected })
@@ -57,29 +80,28 @@ impl Decoder {
             }
             Field::Form => {
                 let is_lone = self.reader.read(1)? == 1;
-                self.reading.field(1, 1, if is_lone { 1 } else { BLANKING }, &mut log.clock);
+                observer.saw(Step::Form { is_lone });
                 if is_lone { Field::LoneSymbol } else { Field::Table(vec![]) }
             }
             Field::LoneSymbol => {
                 self.table = Some(Table::Lone(self.reader.read(8)? as u8));
-                self.reading.field(8, 8, 1, &mut log.clock);
+                observer.saw(Step::Number { width: 8 });
                 Field::Codes
             }
             Field::Table(lengths) => {
                 let width = if self.reader.peek(1) == (1, 1) { 6 } else { 1 };
                 let length = self.reader.read(width)? % 32;
-                self.reading.field(6, width, PER_LENGTH, &mut log.clock);
+                observer.saw(Step::Length { symbol: lengths.len() as u32, length, width });
                 if length > LONGEST {
                     Field::Failed(Invalid::ImpossibleTable { bit })
                 } else {
-                    log.note(Event::WriteLength, [lengths.len() as u32, length]);
                     lengths.push(length);
                     if lengths.len() < 256 {
                         return Some(());
                     }
-                    self.table = Code::canonical(lengths).inspect(|code| code.note_ranks(log)).map(Table::Code);
-                    Reading::load(if self.table.is_some() { 256 } else { 0 }, &mut log.clock);
-                    log.note_written();
+                    let code = Code::canonical(lengths);
+                    observer.saw(Step::Table(code.as_ref()));
+                    self.table = code.map(Table::Code);
                     if self.table.is_some() { Field::Codes } else { Field::Failed(Invalid::ImpossibleTable { bit }) }
                 }
             }
@@ -91,11 +113,8 @@ impl Decoder {
     fn is_decoding(&self) -> bool {
         matches!(self.field, Field::Codes) && self.written < self.length
     }
-}
 
-impl Model for Decoder {
-    fn open(&mut self, settings: &Settings, log: &mut Log) {
-        log.clock.spend(Cost::Open, 1);
+    pub fn open(&mut self, settings: &Settings) {
         let table = self.table.take().filter(|_| settings.has_no_table);
         let field = match (settings.has_no_table, &table) {
             (false, _) => Field::Length,
@@ -105,7 +124,6 @@ impl Model for Decoder {
         *self = Self {
             field,
             reader: BitReader::new(true),
-            reading: Reading::default(),
             table,
             limit: settings.limit,
             length: settings.limit.unwrap_or(0),
@@ -113,16 +131,14 @@ impl Model for Decoder {
         };
     }
 
-    fn feed(&mut self, bytes: &[u8], log: &mut Log) {
+    pub fn feed(&mut self, bytes: &[u8], output: &mut Vec<u8>, observer: &mut impl for<'a> Observer<Step<'a>>) {
         self.reader.extend(bytes);
-        self.reading.bytes += bytes.len() as u64;
-        while self.read_header(log).is_some() {}
+        while self.read_header(observer).is_some() {}
         while let (true, Some(Table::Code(table))) = (self.is_decoding(), &self.table) {
             match table.read(&mut self.reader) {
                 Decoded::Symbol { symbol, code, length } => {
-                    log.note_code(code, length, 8 * u64::from(self.written));
-                    self.reading.field(LONGEST, length, 1, &mut log.clock);
-                    log.output.push(symbol);
+                    observer.saw(Step::Code { code, length, written: self.written });
+                    output.push(symbol);
                     self.written += 1;
                 }
                 Decoded::NoCode => self.field = Field::Failed(Invalid::NoSuchCode { bit: self.reader.position() }),
@@ -134,27 +150,24 @@ impl Model for Decoder {
         }
     }
 
-    fn resume(&mut self, log: &mut Log) -> bool {
-        let (true, Some(Table::Lone(symbol))) = (self.is_decoding(), &self.table) else { return false };
+    /// Writes more of a packet that has a lone symbol. Returns how many bytes that was.
+    pub fn write_run(&mut self, output: &mut Vec<u8>) -> u32 {
+        let (true, Some(Table::Lone(symbol))) = (self.is_decoding(), &self.table) else { return 0 };
         let count = RUN_PIECE.min(self.length - self.written);
-        log.output.extend(std::iter::repeat_n(symbol, count as usize));
-        log.clock.spend(Cost::Byte, count.into());
+        output.extend(std::iter::repeat_n(symbol, count as usize));
         self.written += count;
-        true
+        count
     }
 
-    fn finish(&mut self, log: &mut Log) -> Result<(), Invalid> {
+    pub fn finish(&self) -> Result<(), Invalid> {
         let bit = self.reader.position();
-        let result = match (&self.field, &self.table) {
+        match (&self.field, &self.table) {
             (Field::Failed(invalid), _) => Err(invalid.clone()),
             (Field::Codes, Some(Table::Code(_))) if self.is_decoding() => {
                 Err(Invalid::TooFewBytes { found: self.written.into(), expected: self.length.into(), bit })
             }
             (Field::Codes, _) => Ok(()),
             _ => Err(Invalid::HeaderCutShort { bit }),
-        };
-        self.reading.end(result.is_err(), &mut log.clock);
-        log.end_packet();
-        result
+        }
     }
 }

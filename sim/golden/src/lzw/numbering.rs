@@ -3,7 +3,7 @@
 use super::{ClearRule, Dialect};
 use crate::bits::BitWriter;
 
-pub(super) struct Numbering {
+pub(crate) struct Numbering {
     dialect: Dialect,
     /// The entry that the next data code begins.
     pub next: u32,

@@ -1,7 +1,6 @@
 //! The ratio test by which `compress` and libtiff decide to clear their tables.
 
 use super::ClearRule;
-use crate::{Event, Log};
 
 const CHECK_GAP: u64 = 10_000;
 /// The hardware's counters are this wide. Past 128 GiB of output they wrap, and clears then fall
@@ -9,6 +8,17 @@ const CHECK_GAP: u64 = 10_000;
 const COUNTER: u64 = (1 << 40) - 1;
 /// A ratio has more bits than these only after such a wrap.
 const RATIO: u64 = u32::MAX as u64;
+
+/// The figures of one test.
+#[derive(Clone, Copy)]
+pub(crate) struct Test {
+    pub bits_out: u64,
+    pub ratio: u64,
+    /// The ratio of the test before, and the count of bytes at which the next is due.
+    pub best: u64,
+    pub checkpoint: u64,
+    pub is_worse: bool,
+}
 
 pub(super) struct Ratio {
     is_libtiff: bool,
@@ -25,21 +35,20 @@ impl Ratio {
         Self { is_libtiff, bytes_in: 0, bits_out: header_bits, checkpoint: CHECK_GAP, best: 0 }
     }
 
-    /// Whether a test is due, or would be after `more` bytes.
-    pub fn is_due(&self, more: u32) -> bool {
-        (self.bytes_in & COUNTER) + u64::from(more) >= self.checkpoint
+    /// 0 if a test is due.
+    pub fn bytes_to_test(&self) -> u64 {
+        self.checkpoint.saturating_sub(self.bytes_in & COUNTER)
     }
 
-    /// Makes the test, and says whether to clear.
-    pub fn is_worse(&mut self, log: &mut Log) -> bool {
+    pub fn test(&mut self) -> Test {
         let input = self.bytes_in & COUNTER;
         let output = (self.bits_out & COUNTER) / if self.is_libtiff { 1 } else { 8 };
         let ratio = if input > 0x7f_ffff { input.checked_div(output / 256) } else { (256 * input).checked_div(output) };
         let ratio = ratio.unwrap_or(COUNTER);
         self.checkpoint = (input + CHECK_GAP) & COUNTER;
         let best = std::mem::replace(&mut self.best, ratio & RATIO);
-        log.note(Event::Judge, [self.bits_out & COUNTER, ratio, best, self.checkpoint]);
-        self.best < best || (self.is_libtiff && self.best == best)
+        let is_worse = self.best < best || (self.is_libtiff && self.best == best);
+        Test { bits_out: self.bits_out & COUNTER, ratio, best, checkpoint: self.checkpoint, is_worse }
     }
 
     /// Call it just before CLEAR is written.

@@ -1,8 +1,8 @@
-//! Cuts a packet into slots, and writes a record for each.
+//! Cuts a packet into slots, and writes a record for each or joins them.
 
 use super::WORD;
-use crate::huffman::{SharingLanes, SingleTake};
 use crate::lanes::{Lanes, independent};
+use crate::models::{SharingLanes, SingleTake};
 use crate::timing::Schedule;
 use crate::{Invalid, Log, Model, Settings};
 
@@ -46,6 +46,9 @@ impl Encoder {
 
     fn write_record(&mut self, log: &mut Log) {
         let mut payload = std::mem::take(&mut log.lanes[self.lane].output);
+        if log.frame.joins_slots {
+            return log.output.extend(payload);
+        }
         log.output.extend(self.place.to_le_bytes());
         log.output.extend([self.filled, payload.len() as u32].map(u32::to_le_bytes).as_flattened());
         payload.resize(payload.len().next_multiple_of(WORD), 0);

@@ -3,9 +3,11 @@
 
 mod decoder;
 mod encoder;
+mod packets;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;
+pub use packets::Packets;
 
 /// Headers and payloads are made of words of this many bytes.
 const WORD: usize = 8;

@@ -2,16 +2,14 @@
 
 use super::Search;
 use super::buckets::Buckets;
-use crate::timing::Cost;
+use super::epochs::Epochs;
 use crate::{Event, Log};
 
 pub(super) struct Hash {
     /// A key is prefix * 256 + symbol.
     buckets: Buckets<1>,
     shares: Shares,
-    /// The hardware empties its table by counting this up, and sweeps it when the count wraps.
-    epoch: u32,
-    epochs: u32,
+    pub epochs: Epochs,
     /// The first pair ends every search.
     is_line_rate: bool,
 }
@@ -36,30 +34,20 @@ pub(super) fn joined(rows: [u32; 2], share: [u32; 2]) -> [u32; 2] {
 
 impl Hash {
     pub fn new(code_bits: u32, is_line_rate: bool) -> Self {
-        let epochs = 1 << code_bits;
-        // The first clear then wraps the epoch, and sweeps as the hardware does at power-on.
-        Self {
-            buckets: Buckets::new(epochs / 4),
-            shares: shares(|symbol| first_rows(0, symbol)),
-            epoch: epochs - 1,
-            epochs,
-            is_line_rate,
-        }
+        let (epochs, shares) = (Epochs::new(code_bits), shares(|symbol| first_rows(0, symbol)));
+        Self { buckets: Buckets::new(epochs.rows()), shares, epochs, is_line_rate }
     }
 
     pub fn clear(&mut self, log: &mut Log) {
         self.buckets.clear();
-        self.epoch = (self.epoch + 1) % self.epochs;
-        let swept = if self.epoch == 0 { self.epochs / 4 } else { 0 };
-        log.clock.spend(Cost::Sweep, swept.into());
-        for side in 0..2 {
-            (0..swept).for_each(|row| log.note(Event::WriteCount(side), [row, 0]));
+        for row in self.epochs.advance(log) {
+            (0..2).for_each(|side| log.note(Event::WriteCount(side), [row, 0]));
         }
     }
 
     #[inline(always)]
     pub fn find_or_add(&mut self, prefix: u32, symbol: u8, new_code: Option<u32>, log: &mut Log) -> Search {
-        let (key, row_mask) = (prefix << 8 | u32::from(symbol), self.epochs / 4 - 1);
+        let (key, row_mask) = (prefix << 8 | u32::from(symbol), self.epochs.rows() - 1);
         let (mut rows, mut reads) = (joined(first_rows(prefix, 0), self.shares[usize::from(symbol)]), 0);
         loop {
             reads += 1;
@@ -76,9 +64,9 @@ impl Hash {
                 self.buckets.store(side, row, way, [key], code);
                 log.note(
                     Event::WriteSlot(4 * side as u8 + way as u8),
-                    [row.into(), u64::from(code) << (8 + self.epochs.ilog2()) | u64::from(key)],
+                    [row.into(), u64::from(code) << (8 + self.epochs.count.ilog2()) | u64::from(key)],
                 );
-                log.note(Event::WriteCount(side as u8), [row, self.epoch << 3 | (way + 1)]);
+                log.note(Event::WriteCount(side as u8), [row, self.epochs.current << 3 | (way + 1)]);
                 return (None, reads);
             } else if self.is_line_rate {
                 return (None, reads);

@@ -1,6 +1,7 @@
 //! String tables, laid out as the search engines lay them out, so that each access can be checked.
 
 mod buckets;
+mod epochs;
 mod hash;
 mod stride;
 mod tree;
@@ -59,6 +60,20 @@ impl StringTable {
             Engine::Wide(table) => table.clear(),
             Engine::Hash(table) => table.clear(log),
             Engine::Stride(table) => table.clear(log),
+        }
+    }
+
+    /// From now on each clear blanks one row of a hash table.
+    pub fn sweep_gradually(&mut self) {
+        if let Engine::Hash(Hash { epochs, .. }) | Engine::Stride(Stride { epochs, .. }) = &mut self.0 {
+            epochs.next_row = Some(0);
+        }
+    }
+
+    /// The next look-up does not go on from the last.
+    pub fn end_string(&mut self) {
+        if let Engine::Stride(table) = &mut self.0 {
+            table.len = 0;
         }
     }
 

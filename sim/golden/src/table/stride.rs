@@ -1,6 +1,7 @@
 //! One pair of hash tables for each length of string after an anchor, up to the stride.
 
 use super::buckets::Buckets;
+use super::epochs::Epochs;
 use super::hash::{Shares, first_rows, joined, shares};
 use crate::timing::Cost;
 use crate::{Event, Log};
@@ -16,12 +17,11 @@ struct Pair {
 pub(super) struct Stride {
     pairs: Vec<Pair>,
     is_line_rate: bool,
-    epoch: u32,
-    epochs: u32,
+    pub epochs: Epochs,
     /// The code before the present step, and the bytes that have matched in it: the first lowest, and how many.
     anchor: u32,
     bytes: u32,
-    len: usize,
+    pub len: usize,
     /// Where the search for those began.
     rows: [u32; 2],
 }
@@ -37,17 +37,16 @@ pub(super) fn rows_of(anchor: u32, bytes: u32) -> [u32; 2] {
 
 impl Stride {
     pub fn new(code_bits: u32, stride: u32, is_line_rate: bool) -> Self {
-        let epochs = 1 << code_bits;
+        let epochs = Epochs::new(code_bits);
         let has_four_ways = |len| len == 1 || code_bits > 16 || (stride == 2 && is_line_rate);
         let pair = |len| Pair {
-            buckets: Buckets::new(epochs / 4),
+            buckets: Buckets::new(epochs.rows()),
             ways: if has_four_ways(len) { 4 } else { 2 },
             shares: shares(|byte| rows_of(0, u32::from(byte) << (8 * (len - 1)))),
         };
         Self {
             pairs: (1..=stride).map(pair).collect(),
             is_line_rate,
-            epoch: epochs - 1,
             epochs,
             anchor: 0,
             bytes: 0,
@@ -57,10 +56,8 @@ impl Stride {
     }
 
     pub fn clear(&mut self, log: &mut Log) {
-        (self.epoch, self.len) = ((self.epoch + 1) % self.epochs, 0);
-        if self.epoch == 0 {
-            log.clock.spend(Cost::Sweep, (self.epochs / 4).into());
-        }
+        self.len = 0;
+        self.epochs.advance(log);
         self.pairs.iter_mut().for_each(|pair| pair.buckets.clear());
     }
 
@@ -72,7 +69,7 @@ impl Stride {
             log.clock.spend(Cost::Read, 1);
         }
         self.bytes |= u32::from(symbol) << (8 * self.len);
-        let (key, row_mask) = ([self.anchor, self.bytes], self.epochs / 4 - 1);
+        let (key, row_mask) = ([self.anchor, self.bytes], self.epochs.rows() - 1);
         let Pair { buckets, ways, shares } = &mut self.pairs[self.len];
         self.rows = joined(self.rows, shares[usize::from(symbol)]);
         for probe in 0.. {

@@ -20,6 +20,16 @@ impl Layout {
             Self::Hash | Self::Strided { .. } => collisions(restart == Restart::Empty, code_bits, self.stride()),
         }
     }
+
+    /// For each byte of a step: the changes of that byte alone which leave a key in one of its two buckets.
+    /// The hashes are linear, so those are the same for every key. A tree has none.
+    pub fn twins(self, code_bits: u32) -> Vec<Vec<u8>> {
+        let stays = |place: u32, change: u8| {
+            stride::rows_of(0, u32::from(change) << (8 * place)).iter().any(|row| row.trailing_zeros() >= code_bits - 2)
+        };
+        let places = if matches!(self, Self::Tree | Self::Wide) { 0 } else { self.stride() };
+        (0..places).map(|place| (1..=u8::MAX).filter(|&change| stays(place, change)).collect()).collect()
+    }
 }
 
 /// One prefix after another gets 240 children in falling order, which chains a binary tree and

@@ -26,17 +26,34 @@ pub struct Frame {
     output_words: usize,
     /// The clocks by which a lane's next slot may overlap its last.
     pub(crate) overlap: u64,
+    /// An encoder's slots have no headers.
+    pub joins_slots: bool,
+    /// The clocks that registers add to each buffer.
+    registers: u64,
+    /// The most bytes that a lane writes in a clock.
+    stride: u64,
 }
 
 impl Frame {
     /// For slots of up to `slot` bytes, each of which may become `bits_per_byte` bits.
     pub fn of_encoder(slot: usize, bits_per_byte: usize) -> Self {
-        Self { is_encoder: true, output_words: words_for(slot * bits_per_byte / 8 + 256), ..Self::of_decoder(slot) }
+        Self {
+            is_encoder: true,
+            stride: 4,
+            output_words: words_for(slot * bits_per_byte / 8 + 256),
+            ..Self::of_decoder(slot)
+        }
     }
 
     /// For slots of up to `slot` bytes.
     pub fn of_decoder(slot: usize) -> Self {
-        Self { is_encoder: false, input_words: words_for(2 * slot), output_words: words_for(2 * slot), overlap: 0 }
+        Self { input_words: words_for(2 * slot), output_words: words_for(2 * slot), stride: 1, ..Self::default() }
+    }
+
+    /// The same with registers around its buffers, for cores of this stride.
+    pub fn registered(self, stride: u32) -> Self {
+        let (input_words, stride) = (words_for(4 * self.input_words), self.stride.max(stride.into()));
+        Self { input_words, stride, registers: 2, ..self }
     }
 
     /// The clock of the last beat, if each of so many passes of `bytes` is thrown away.
@@ -163,12 +180,12 @@ impl Schedule {
     /// Deals a slot from the clock `from` on, and returns the clock at which its lane ends it.
     fn code(&mut self, lane: usize, mut from: u64, trail: &Trail) -> u64 {
         let lane = &mut self.lanes[lane];
-        let Frame { is_encoder, overlap, .. } = self.frame;
+        let Frame { is_encoder, overlap, registers, stride, .. } = self.frame;
         if !is_encoder {
             // The record's lengths go first.
             from = lane.deal(from, 0);
         }
-        let delays = lane.delays(lane.start(from), trail, if is_encoder { 4 } else { 1 });
+        let delays = lane.delays(lane.start(from) + registers, trail, stride);
         let delayed = |clock: u64| clock + delays[delays.partition_point(|&(since, _)| since <= clock) - 1].1;
         let mut taken = 0;
         for (word, &done) in trail.words.iter().enumerate() {
@@ -183,8 +200,10 @@ impl Schedule {
 
     /// Collects a slot that was ordered in the dispatcher's last clock, and that its lane ends at `end`.
     fn collect(&mut self, lane: usize, end: u64, bytes: usize) {
-        let (lane, header) = (&mut self.lanes[lane], if self.frame.is_encoder { 2 } else { 0 });
-        let first_word = self.collector.max(end.max(self.dispatcher - 1) + QUEUE_LATENCY) + 1 + header;
+        let (lane, header) =
+            (&mut self.lanes[lane], if self.frame.is_encoder && !self.frame.joins_slots { 2 } else { 0 });
+        let first_word =
+            self.collector.max(end.max(self.dispatcher - 1) + QUEUE_LATENCY) + 1 + header + self.frame.registers;
         self.collector = first_word + words_in(bytes) as u64;
         (first_word..self.collector).for_each(|clock| lane.output.add(clock));
         lane.receipts.add(self.collector - 1);

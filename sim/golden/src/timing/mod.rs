@@ -13,6 +13,7 @@ pub use lanes::Frame;
 pub(crate) use lanes::{Schedule, Trail};
 pub(crate) use pieces::Pieces;
 pub(crate) use reversal::Reversal;
+pub use reversal::STRINGS;
 pub(crate) use supply::Supply;
 
 /// Something that a core must have done by a certain clock.
@@ -48,10 +49,11 @@ pub enum Cost {
     End,
     Bound,
     Piece,
+    Frame,
 }
 
 /// In the order of [`Cost`]: its clocks, and its name in a message.
-const COSTS: [(u64, &str); 16] = [
+const COSTS: [(u64, &str); 17] = [
     (1, "the packet's start"),
     (1, "a clock for each table read"),
     (1, "an insert that waits for its entry to be blanked"),
@@ -61,20 +63,45 @@ const COSTS: [(u64, &str); 16] = [
     (1, "a width step"),
     (1, "a clock for each CLEAR or padding code"),
     (1, "a table reset"),
-    (1, "the sweep after the epoch wraps"),
+    (1, "blanking rows of the hash table"),
     (42, "a ratio test"),
     (1, "a clock for each byte"),
     (1, "a wait for the unpacker or the reversal buffer"),
     (1, "the packet's end"),
     (1, "the coder's bound for a packet"),
     (1, "a clock for each piece of a string"),
+    (1, "the frame"),
 ];
 
+impl Cost {
+    /// Its clocks.
+    pub const fn clocks(self) -> u64 {
+        COSTS[self as usize].0
+    }
+}
+
+/// The clocks of an LZW encoder up to its first look-up, that start aside; and those that a stride may add.
+pub const LZW_OPEN: u64 = 2;
+#[allow(missing_docs, reason = "said above")]
+pub const STRIDE_OPEN: u64 = 1;
+/// From an LZW encoder's last look-up to its last beat.
+pub const LZW_END: u64 = 7;
+/// The same for LZ78.
+pub const LZ78_END: u64 = 5;
+/// The clock in which a decoder can fetch its first code.
+pub const FIRST_FETCH: u64 = 2;
+/// What a link adds to an encoder's packet, besides a clock for each word of the frame; and what a guard adds to that.
+pub const LINK_ENCODER: [u64; 2] = [5, 1];
+/// The same for a decoder, besides a clock for each beat of padding.
+pub const LINK_DECODER: [u64; 2] = [3, 3];
+/// What lanes of whole packets add to the clocks of one core.
+pub const THROUGH_LANES: u64 = 16;
 /// The clocks that an output FIFO adds to the end of a packet.
 pub const FIFO_LATENCY: u64 = 2;
 
 /// A milestone is noted as one number: its clock, above this many bits that say which costs led up to it.
-pub const COST_BITS: u32 = 16;
+pub const COST_BITS: u32 = 24;
+const _: () = assert!(COSTS.len() <= COST_BITS as usize, "each cost needs a bit");
 
 /// Those costs, in words.
 pub fn explain(costs: u64) -> String {
@@ -107,7 +134,7 @@ impl Clock {
 
     #[inline]
     pub(crate) fn spend(&mut self, cost: Cost, times: u64) {
-        self.mark += (COSTS[cost as usize].0 * times) << COST_BITS;
+        self.mark += (cost.clocks() * times) << COST_BITS;
         self.mark |= u64::from(times > 0) << cost as u32;
     }
 

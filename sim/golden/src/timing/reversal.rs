@@ -5,7 +5,8 @@
 use super::{COST_BITS, Cost};
 use std::collections::VecDeque;
 
-const STRINGS: usize = 504;
+/// The most strings in a reversal buffer.
+pub const STRINGS: usize = 504;
 
 #[derive(Debug, Clone, Copy)]
 struct Waiting {

@@ -3,6 +3,8 @@
 //! The unpacker holds two beats of 32 bits. The next can be read two clocks after the older one is
 //! used up, which only codes of more than 16 bits ever wait for.
 
+use super::FIRST_FETCH;
+
 #[derive(Debug, Clone)]
 pub(crate) struct Supply {
     /// The beats that have come in or are about to, and the clocks from which the last two can be read.
@@ -12,7 +14,7 @@ pub(crate) struct Supply {
 
 impl Default for Supply {
     fn default() -> Self {
-        Self { beats: 2, readable: [2, 3] }
+        Self { beats: 2, readable: [FIRST_FETCH, FIRST_FETCH + 1] }
     }
 }
 

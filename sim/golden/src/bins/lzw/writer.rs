@@ -1,0 +1,172 @@
+//! Writes a stream code by code, and the plain bytes that it stands for.
+//!
+//! Each code that it allows is the longest match at its place, so an encoder makes those very codes of the plain bytes.
+
+use super::place::Kind;
+use crate::bins::strings::Followers;
+use crate::bins::{Dice, Sample};
+use crate::lzw::{Dialect, Numbering, pack};
+
+pub(super) struct Writer {
+    dialect: Dialect,
+    alphabet: u32,
+    numbering: Numbering,
+    codes: Vec<u32>,
+    plain: Vec<u8>,
+    /// Each entry is a piece of the plain bytes: (start, length). The last may lack its last byte.
+    entries: Vec<(usize, usize)>,
+    /// Those of each literal, and then of each entry.
+    followers: Vec<Followers>,
+    /// The code that the unfinished entry extends.
+    stem: Option<u32>,
+    /// The bytes that would have made the last string longer, and so cannot start the next.
+    barred: Followers,
+}
+
+impl Writer {
+    pub fn new(dialect: Dialect) -> Self {
+        Self {
+            dialect,
+            alphabet: 1 << dialect.literal_bits.min(8),
+            numbering: Numbering::new(dialect),
+            codes: Vec::from_iter(dialect.has_end.then_some(dialect.clear_code())),
+            plain: vec![],
+            entries: vec![],
+            followers: vec![Followers::default(); 1 << dialect.literal_bits.min(8)],
+            stem: None,
+            barred: Followers::default(),
+        }
+    }
+
+    /// The place of the next code.
+    pub fn entry(&self) -> u32 {
+        self.numbering.next
+    }
+
+    fn slot(&self, code: u32) -> usize {
+        code.checked_sub(self.dialect.first_free()).map_or(code, |index| self.alphabet + index) as usize
+    }
+
+    fn piece(&self, code: u32) -> Option<(usize, usize)> {
+        code.checked_sub(self.dialect.first_free()).map(|index| self.entries[index as usize])
+    }
+
+    fn first(&self, code: u32) -> u8 {
+        self.piece(code).map_or(code as u8, |(start, _)| self.plain[start])
+    }
+
+    /// Whether it is the longest match here. Unless `is_last`, some byte must be able to end it too.
+    fn allows(&self, code: u32, is_last: bool) -> bool {
+        let followers = self.followers[self.slot(code)].len() + u32::from(self.stem == Some(code));
+        !self.barred.has(self.first(code)) && (is_last || followers < self.alphabet)
+    }
+
+    pub fn can_go_on(&self) -> bool {
+        self.barred.len() < self.alphabet
+    }
+
+    fn empty_table(&mut self) {
+        self.entries.clear();
+        self.followers.clear();
+        self.followers.resize(self.alphabet as usize, Followers::default());
+        self.stem = None;
+    }
+
+    pub fn push(&mut self, code: u32) {
+        let (first, at) = (self.first(code), self.plain.len());
+        if let Some(stem) = self.stem.take() {
+            let slot = self.slot(stem);
+            self.followers[slot].add(first);
+        }
+        match self.piece(code) {
+            None => self.plain.push(first),
+            Some((start, len)) => {
+                // The last byte of the entry being defined is the first of its own string.
+                self.plain.extend_from_within(start..start + len - 1);
+                self.plain.push(self.plain[start + len - 1]);
+            }
+        }
+        if !self.numbering.is_full() {
+            self.entries.push((at, self.plain.len() - at + 1));
+            self.followers.push(Followers::default());
+            self.stem = Some(code);
+        }
+        self.barred = self.followers[self.slot(code)];
+        self.codes.push(code);
+        if self.numbering.pass(code) {
+            self.empty_table();
+        }
+    }
+
+    /// With no CLEAR in the dialect, the table has just emptied itself.
+    pub fn clear(&mut self) {
+        if self.dialect.has_clear {
+            self.codes.push(self.dialect.clear_code());
+            self.numbering.pass(self.dialect.clear_code());
+            self.empty_table();
+        }
+    }
+
+    /// After the first table, clears it and adds the same codes again. The first comes once more, to end the last one's entry.
+    pub fn repeat_table(&mut self) {
+        let table = self.codes[usize::from(self.dialect.has_end)..].to_vec();
+        for codes in [&table[..], &table[..1]] {
+            self.clear();
+            codes.iter().for_each(|&code| self.push(code));
+        }
+    }
+
+    /// A code that is allowed and wanted, and a literal if that is easy to find.
+    fn any(&self, is_wanted: impl Fn(u32) -> bool, dice: Dice) -> u32 {
+        let mut tries = 0;
+        loop {
+            tries += 1;
+            let index = dice(self.alphabet + if tries > 4 { self.entries.len() as u32 } else { 0 });
+            let code = index.checked_sub(self.alphabet).map_or(index, |index| self.dialect.first_free() + index);
+            if self.allows(code, false) && is_wanted(code) {
+                return code;
+            }
+        }
+    }
+
+    /// Adds so many codes of few bytes.
+    pub fn fill(&mut self, codes: u32, dice: Dice) {
+        (0..codes).for_each(|_| self.push(self.any(|_| true, dice)));
+    }
+
+    /// Adds a code of this kind if one is allowed, or else any.
+    pub fn push_kind(&mut self, kind: Kind, is_last: bool, dice: Dice) {
+        let (first, whole) = (self.dialect.first_free(), self.entries.len() as u32 - u32::from(self.stem.is_some()));
+        let mut candidate = || match kind {
+            Kind::Literal => Some(dice(self.alphabet)),
+            Kind::Older => (whole > 1).then(|| first + dice(whole - 1)),
+            Kind::Newest => (whole > 0).then(|| first + whole - 1),
+            Kind::Defining => self.stem.map(|_| first + whole),
+        };
+        let code = (0..8).filter_map(|_| candidate()).find(|&code| self.allows(code, is_last));
+        self.push(code.unwrap_or_else(|| self.any(|_| true, dice)));
+    }
+
+    /// On an empty table, adds a string of each length up to `len`, each one byte longer than the last.
+    /// That byte is the string's first again, which costs no code, unless `differs` says otherwise for the length.
+    pub fn grow(&mut self, len: u32, differs: impl Fn(u32, Dice) -> bool, dice: Dice) {
+        let mut string = self.any(|_| true, dice);
+        let first = self.first(string);
+        for longer in 2..=len {
+            let entry = self.entry();
+            self.push(string);
+            if differs(longer, dice) {
+                let leads_back = |code| self.first(code) != first && !self.followers[self.slot(code)].has(first);
+                self.push(self.any(leads_back, dice));
+            }
+            string = entry;
+        }
+        self.push(string);
+    }
+
+    /// `is_unusual` says that the encoder would not write these codes.
+    pub fn finish(mut self, is_unusual: bool) -> Sample {
+        self.codes.extend(self.dialect.has_end.then_some(self.dialect.clear_code() + 1));
+        Sample { stream: is_unusual.then(|| pack(self.dialect, &self.codes)), plain: self.plain }
+    }
+}

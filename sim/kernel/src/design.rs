@@ -2,7 +2,8 @@
 
 use crate::graph::{Graph, Net};
 use crate::mutation::Mutation;
-use rust_hdl::prelude::{AtomKind, ast::VerilogBlock};
+use rust_hdl::prelude::AtomKind;
+use rust_hdl::prelude::ast::{VerilogBlock, VerilogBlockOrConditional as Else, VerilogStatement as Source};
 use std::sync::Arc;
 
 /// Indexes [`Design::signals`].
@@ -74,6 +75,25 @@ impl Module {
     }
 }
 
+/// A statement of a module's `update`, by its number as [`count`] counts them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+pub struct Site {
+    pub(crate) module: usize,
+    pub(crate) statement: usize,
+}
+
+/// One assignment, after loops are unrolled. Of those to a signal whose conditions hold, the last decides.
+#[derive(Debug, Clone)]
+pub(crate) struct Assignment {
+    pub signal: SignalId,
+    pub site: Site,
+    pub value: Net,
+    /// The test of each `if` and `match` around it, and the way that it must go.
+    pub conditions: Vec<(Net, bool)>,
+    /// The signals that its value names, and then those that its conditions do, innermost first.
+    pub reads: Vec<SignalId>,
+}
+
 /// An elaborated rust-hdl block.
 ///
 /// Besides `#[hdl_gen]` bodies it may hold two primitives. One is rust-hdl's `DFF`. The other is a
@@ -87,6 +107,9 @@ pub struct Design {
     pub(crate) graph: Graph,
     pub(crate) drivers: Vec<Option<Net>>,
     pub(crate) mutation: Option<Mutation>,
+    pub(crate) assignments: Arc<Vec<Assignment>>,
+    /// For each net, the statement that first needed it.
+    pub(crate) sites: Vec<Site>,
 }
 
 impl Design {
@@ -121,4 +144,22 @@ impl Design {
     pub(crate) fn pin(&self, module: usize, name: &str) -> SignalId {
         self.member(module, name).expect("a primitive's ports are checked when it is met")
     }
+}
+
+/// The statements that the source wrote. An `else if` is part of its `if`.
+pub(crate) fn count(block: &[Source]) -> usize {
+    let inside = |statement: &Source| match statement {
+        Source::If(choice) => {
+            count(&choice.then)
+                + match &choice.otherwise {
+                    Else::Block(block) => count(block),
+                    Else::Conditional(next) => count(std::slice::from_ref(next)) - 1,
+                    Else::None => 0,
+                }
+        }
+        Source::Match(choice) => choice.cases.iter().map(|case| count(&case.block)).sum(),
+        Source::Loop(repeat) => count(&repeat.block),
+        _ => 0,
+    };
+    block.len() + block.iter().map(inside).sum::<usize>()
 }

@@ -60,6 +60,25 @@ impl Op {
     }
 }
 
+/// All bits up to the highest that is set.
+pub(crate) fn up_to(bits: u64) -> u64 {
+    u64::MAX.unbounded_shr(bits.leading_zeros())
+}
+
+/// The bits that an operator can set in a word of 64, given those of its operands, and the second if it is constant.
+pub(crate) fn ones(op: BinaryOp, a: u64, b: u64, constant: Option<u64>) -> u64 {
+    match (op, constant) {
+        (BinaryOp::And, _) => a & b,
+        (BinaryOp::Or | BinaryOp::Xor, _) => a | b,
+        (BinaryOp::Eq | BinaryOp::Lt, _) => 1,
+        (BinaryOp::Add, _) => up_to(a.saturating_add(b)),
+        (BinaryOp::Mul, _) => up_to(a.saturating_mul(b)),
+        (BinaryOp::Shl | BinaryOp::Shr, Some(distance)) => fold(op, a, distance),
+        (BinaryOp::Shr, None) => up_to(a),
+        (BinaryOp::Sub | BinaryOp::Shl, _) => u64::MAX,
+    }
+}
+
 /// All ones in the low `width` bits.
 pub(crate) fn mask(width: u32) -> u64 {
     u64::MAX.unbounded_shr(64_u32.saturating_sub(width))
@@ -112,24 +131,23 @@ impl Graph {
         nets
     }
 
-    /// For each net, the bits that can be 1, as far as wiring and bitwise logic show it.
+    /// The bits of a net that can be 1, given those of its operands. A register or a RAM may hold anything.
+    pub(crate) fn ones_of(&self, net: Net, of: impl Fn(Net) -> u64) -> u64 {
+        let ones = match self.op(net) {
+            Op::Const(value) => value,
+            Op::Resize(a) => of(a),
+            Op::Mux(_, a, b) => of(a) | of(b),
+            Op::Binary(op, a, b) => ones(op, of(a), of(b), self.as_constant(b)),
+            _ => u64::MAX,
+        };
+        ones & mask(self.width(net))
+    }
+
+    /// The same for each net.
     pub(crate) fn possible_ones(&self) -> Vec<u64> {
         let mut ones: Vec<u64> = Vec::with_capacity(self.len());
-        for &(op, width) in &self.nodes {
-            let of = |net: Net| ones.get(net.index()).copied().unwrap_or(u64::MAX);
-            let possible = match op {
-                Op::Const(value) => value,
-                Op::Resize(a) => of(a),
-                Op::Binary(BinaryOp::And, a, b) => of(a) & of(b),
-                Op::Binary(BinaryOp::Or | BinaryOp::Xor, a, b) | Op::Mux(_, a, b) => of(a) | of(b),
-                Op::Binary(op @ (BinaryOp::Shl | BinaryOp::Shr), a, b)
-                    if let Some(&(Op::Const(distance), _)) = self.nodes.get(b.index()) =>
-                {
-                    fold(op, of(a), distance)
-                }
-                _ => u64::MAX,
-            };
-            ones.push(possible & mask(width));
+        for net in self.nets() {
+            ones.push(self.ones_of(net, |net| ones.get(net.index()).copied().unwrap_or(u64::MAX)));
         }
         ones
     }

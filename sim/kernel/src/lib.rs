@@ -5,7 +5,8 @@
 //! ```
 //!
 //! - A [`Design`] is a block as data: its modules, each [`Signal`], and the logic that drives it.
-//!   A [`Printer`] writes one as Verilog, and a [`Mutation`] plants a fault in one.
+//!   A [`Printer`] writes one as Verilog, and a [`Mutation`] plants a fault in one. Its [`Point`]s are what a test
+//!   should make it do, and a [`Cause`] leads from a value to the source [`Line`] that gave it.
 //! - A [`Net`] is one combinational value of 1 to 64 bits, and a [`Graph`] is a set of nets.
 //! - A [`Netlist`] is a flat circuit: a graph, registers and memories. It can hold designs, and a test
 //!   bench around them. An [`Instance`] says which net or register each signal of a design became.
@@ -52,26 +53,36 @@
 //! # Ok::<(), lzwsim_kernel::Error>(())
 //! ```
 
+mod causes;
+mod comments;
 mod design;
 mod elaborate;
 mod error;
+pub mod gates;
 mod graph;
 mod jit;
+mod lines;
 mod lower;
 mod mutate;
 mod mutation;
 mod netlist;
+mod observed;
 mod peek;
+mod points;
 mod scope;
 mod transitions;
+mod used_bits;
 mod verilog;
 
-pub use design::{Design, Role, Signal, SignalId};
+pub use causes::Cause;
+pub use design::{Design, Role, Signal, SignalId, Site};
 pub use error::Error;
 pub use graph::{BinaryOp, Graph, Net};
 pub use jit::Machine;
+pub use lines::{Line, Lines};
 pub use mutation::Mutation;
 pub use netlist::{Instance, MemoryId, Netlist, RegisterId};
 pub use peek::peek;
+pub use points::Point;
 pub use transitions::transitions;
 pub use verilog::{Printer, RamSize, Verilog, is_identifier, wrap_comment};

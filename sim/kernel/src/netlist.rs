@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::design::{Body, Design, Role, Signal, SignalId};
 use crate::graph::{Graph, Net, Op};
+use crate::mutation::Change;
 use std::collections::HashMap;
 
 /// The most address bits that a memory may have.
@@ -68,6 +69,19 @@ pub struct Instance {
     pub memories: HashMap<String, MemoryId>,
     /// Each net of the design, operands first, with its copy and a signal that it drives.
     pub(crate) origins: Vec<(Net, Net, SignalId)>,
+}
+
+impl Instance {
+    /// The nets of the design's output ports.
+    pub(crate) fn outputs(&self, design: &Design) -> impl Iterator<Item = Net> {
+        let signals = design.signals.iter().zip(&self.nets);
+        signals.filter(|(signal, _)| signal.module == 0 && signal.role == Role::Output).map(|(_, &net)| net)
+    }
+
+    /// The copy of each net of the design.
+    pub(crate) fn copies(&self) -> HashMap<Net, Net> {
+        self.origins.iter().map(|&(net, copy, _)| (net, copy)).collect()
+    }
 }
 
 impl Netlist {
@@ -220,17 +234,17 @@ impl Flattening<'_> {
         if let Some(&copy) = self.copies.get(&net) {
             return Ok(copy);
         }
-        let copy = match self.design.graph.op(net) {
+        let op = self.design.graph.op(net);
+        let mut operands = op.operands().map(|operand| self.copy(operand)).collect::<Result<Vec<_>, _>>()?;
+        self.design
+            .mutation
+            .inspect(|mutation| mutation.apply_to_operands(net, &mut self.netlist.graph, &mut operands));
+        let copy = match op {
             Op::Leaf(signal) => self.signal(signal)?,
-            op => {
-                let mut operands = op.operands().map(|operand| self.copy(operand)).collect::<Result<Vec<_>, _>>()?;
-                if let Some(mutation) = &self.design.mutation {
-                    mutation.apply_to_operands(net, &mut self.netlist.graph, &mut operands);
-                }
-                self.netlist.graph.rebuild(op, self.design.graph.width(net), &operands)
-            }
+            op => self.netlist.graph.rebuild(op, self.design.graph.width(net), &operands),
         };
-        let copy = self.design.mutation.map_or(copy, |mutation| mutation.apply(net, &mut self.netlist.graph, copy));
+        let copy =
+            self.design.mutation.map_or(copy, |mutation| mutation.apply(net, &mut self.netlist.graph, copy, &operands));
         self.instance.origins.extend(self.trail.last().map(|&owner| (net, copy, owner)));
         self.copies.insert(net, copy);
         Ok(copy)
@@ -249,10 +263,17 @@ impl Flattening<'_> {
                 Body::Register => netlist.set_next(register("q"), net("d")),
                 Body::Ram { address_bits } => {
                     let memory = netlist.memory(address_bits, netlist.graph.width(net("read_data")), 1);
-                    let word = netlist.read(memory, net("read_address"));
+                    let is_halved = design
+                        .mutation
+                        .is_some_and(|it| it.change == Change::HalfDepth && it.owner == design.pin(id, "read_data"));
+                    let [read_address, write_address] = ["read_address", "write_address"].map(|name| match is_halved {
+                        true => netlist.graph.resize(net(name), address_bits - 1),
+                        false => net(name),
+                    });
+                    let word = netlist.read(memory, read_address);
                     let next = netlist.graph.mux(net("read_enable"), word, net("read_data"));
                     netlist.set_next(register("read_data"), next);
-                    netlist.set_write(memory, net("write_enable"), net("write_address"), &[net("write_data")]);
+                    netlist.set_write(memory, net("write_enable"), write_address, &[net("write_data")]);
                     instance.memories.insert(module.path.clone(), memory);
                 }
             }

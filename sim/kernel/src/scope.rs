@@ -74,13 +74,18 @@ impl Scope<'_> {
     fn signal(&self, written: &str) -> Result<SignalId, Error> {
         let name = self.without_brackets(&written.split_whitespace().collect::<String>())?;
         let design = self.design;
+        // A list that holds at most one block or bus may present it without its index.
+        let member = |module, name: &str| {
+            design
+                .member(module, name)
+                .or_else(|| design.member(module, &name.replacen("$0$", "$", 1)))
+                .or_else(|| design.member(module, name.strip_suffix("$0")?))
+        };
         let in_child = |&child: &usize| {
             let port = name.strip_prefix(&design.modules[child].name)?.strip_prefix('$')?;
-            // A list that holds at most one block may present it without its index.
-            design.member(child, port).or_else(|| design.member(child, port.strip_prefix("0$")?))
+            member(child, port).or_else(|| member(child, port.strip_prefix("0$")?))
         };
-        design
-            .member(self.module, &name)
+        member(self.module, &name)
             .or_else(|| design.modules[self.module].children.iter().find_map(in_child))
             .ok_or_else(|| {
                 let name = written.replace('$', ".");

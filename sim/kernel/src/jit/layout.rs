@@ -46,7 +46,7 @@ impl Layout {
         self.size.div_ceil(8)
     }
 
-    /// Lays out a netlist that has passed [`super::check::netlist`].
+    /// Lays out a netlist that has passed the checks of `check.rs`.
     pub fn of(netlist: &Netlist) -> Result<Self, Error> {
         const CACHE_LINE: usize = 64;
         // The generated code holds offsets as `i32`.

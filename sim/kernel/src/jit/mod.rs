@@ -45,9 +45,9 @@ use std::thread::JoinHandle;
 /// The first sampling interval, in cycles of general code. It is odd, so that samples do not always
 /// catch a binary counter in the same phase. The interval grows with each compilation, so that
 /// compiling stays a small part of any run.
-const FIRST_STRIDE: u64 = 17;
-const EAGER_STRIDE: u64 = 7;
-const PATIENT_STRIDE: u64 = 509;
+const FIRST_INTERVAL: u64 = 17;
+const EAGER_INTERVAL: u64 = 7;
+const PATIENT_INTERVAL: u64 = 509;
 
 /// The first cycles are spent on starting up, and are not sampled.
 const WARM_UP: u64 = 2048;
@@ -70,13 +70,16 @@ pub struct Machine {
     compiling: Option<JoinHandle<Option<Code>>>,
     sampler: Sampler,
     /// The sampling interval, in cycles of general code.
-    stride: u64,
+    interval: u64,
     /// What is left of that interval.
     until_sample: u64,
     /// Cycles that the specialised code has run in this interval.
     fast_cycles: u64,
     /// The same since the start.
     specialised_cycles: u64,
+    /// The registers at power-on, and the words of the memories that nothing writes.
+    initial: Vec<u64>,
+    tables: Vec<tables::Table>,
     /// No register or word here may exceed its width: the generated code is memory-safe only so.
     state: Vec<u64>,
 }
@@ -93,42 +96,65 @@ impl Machine {
         let edge = Simplifier::new(&mut netlist.graph).edge(&edge);
         let (edge, tables) = tables::tabulate(&mut netlist, &edge);
         let layout = Layout::of(&netlist)?;
-        let mut state = vec![0; layout.words()];
-        for (slot, register) in state.iter_mut().zip(&netlist.registers) {
-            *slot = register.initial;
-        }
         let mut machine = Self {
             general: Code::compile(&netlist.graph, &layout, Plan::Clock(edge.clone()))?,
             specialised: None,
             compiles_aside: false,
             compiling: None,
             sampler: Sampler::new(&netlist.graph, edge.roots()),
-            stride: FIRST_STRIDE,
+            interval: FIRST_INTERVAL,
             until_sample: WARM_UP,
             fast_cycles: 0,
             specialised_cycles: 0,
+            initial: netlist.registers.iter().map(|register| register.initial).collect(),
+            tables,
             graph: netlist.graph,
             edge,
             layout,
-            state,
+            state: vec![],
         };
-        for (memory, words) in tables {
-            words.into_iter().enumerate().for_each(|(address, word)| machine.set_word(memory, address, word));
-        }
+        machine.power_on();
         Ok(machine)
+    }
+
+    /// Gives every register and memory the value that it had when the machine was new, and keeps the code.
+    /// The rows of a log stay as they are, since none is read before it is written.
+    pub fn power_on(&mut self) {
+        if self.state.is_empty() {
+            self.state = vec![0; self.layout.words()];
+            for (memory, words) in self.tables.clone() {
+                words.into_iter().enumerate().for_each(|(address, word)| self.set_word(memory, address, word));
+            }
+        } else {
+            let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.state);
+            for (id, region) in self.layout.memories.iter().enumerate() {
+                if !region.is_log && self.tables.iter().all(|(table, _)| table.0 != id) {
+                    bytes[region.offset..][..(region.rows - 1) * region.step + region.row_bytes].fill(0);
+                }
+            }
+        }
+        self.state[..self.initial.len()].copy_from_slice(&self.initial);
+    }
+
+    /// Gives up a large state. Nothing but [`Self::power_on`] may follow.
+    pub fn power_off(&mut self) {
+        const MOST_KEPT_WORDS: usize = 1 << 19;
+        if self.state.len() > MOST_KEPT_WORDS {
+            self.state = vec![];
+        }
     }
 
     /// Leaves specialising until about a million cycles have run. That suits a stimulus which keeps changing.
     pub fn be_patient(&mut self) {
-        (self.stride, self.until_sample) = (PATIENT_STRIDE, PATIENT_STRIDE);
+        (self.interval, self.until_sample) = (PATIENT_INTERVAL, PATIENT_INTERVAL);
     }
 
     /// Runs on while a second thread compiles the specialised code. That suits a host with a core to spare.
     pub fn compile_aside(&mut self) {
         self.compiles_aside = true;
         // Compiling then costs the run little, so it may start sooner, and is repeated sooner.
-        if self.stride == FIRST_STRIDE {
-            self.stride = EAGER_STRIDE;
+        if self.interval == FIRST_INTERVAL {
+            self.interval = EAGER_INTERVAL;
         }
     }
 
@@ -168,8 +194,8 @@ impl Machine {
 
     /// Adds the coming cycle to the profile, and specialises again after each full round of samples.
     fn sample(&mut self) {
-        self.until_sample = self.stride;
-        if std::mem::take(&mut self.fast_cycles) > GOOD_ENOUGH * self.stride || self.compiling.is_some() {
+        self.until_sample = self.interval;
+        if std::mem::take(&mut self.fast_cycles) > GOOD_ENOUGH * self.interval || self.compiling.is_some() {
             return;
         }
         let mut sampler = std::mem::take(&mut self.sampler);
@@ -177,7 +203,7 @@ impl Machine {
         self.sampler = sampler;
         if self.sampler.profile.has_ended_round() {
             self.specialise();
-            self.stride = if self.compiles_aside { 2 } else { 8 } * self.stride + 1;
+            self.interval = if self.compiles_aside { 2 } else { 8 } * self.interval + 1;
         }
     }
 

@@ -4,22 +4,10 @@
 //! wider than its place. `Emitter::value` clears whatever may lie above a net's width, and memory
 //! addresses rest on that; see [`super::check`].
 
-use super::values::Emitter;
-use crate::graph::{BinaryOp, Net, Op, mask};
+use super::values::{Emitter, Word};
+use crate::graph::{BinaryOp, Net, Op, mask, ones};
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Type, Value, types};
-
-/// A value in the generated code, and the bits of it that can be 1. Knowing them spares most masks.
-#[derive(Clone, Copy)]
-pub(super) struct Word {
-    pub value: Value,
-    pub ones: u64,
-}
-
-/// All bits up to the highest that is set.
-fn filled(bits: u64) -> u64 {
-    mask(64 - bits.leading_zeros())
-}
 
 impl Emitter<'_, '_> {
     /// One-bit nets are bytes, as compares give them; all others have 64 bits.
@@ -147,17 +135,17 @@ impl Emitter<'_, '_> {
         let y = if matches!(op, Eq | Lt | Shr | Shl) { self.word(b) } else { self.loose(b) };
         let [x, y] = [x, y].map(|word| if matches!(op, And | Or | Xor | Eq | Lt) { word } else { self.widened(word) });
         let (ins, distance) = (self.builder.ins(), self.graph.as_constant(b).filter(|&distance| distance < 64));
-        let (mut value, ones) = match op {
-            And => (ins.band(x.value, y.value), x.ones & y.ones),
-            Or => (ins.bor(x.value, y.value), x.ones | y.ones),
-            Xor => (ins.bxor(x.value, y.value), x.ones | y.ones),
-            Eq => (ins.icmp(IntCC::Equal, x.value, y.value), 1),
-            Lt => (ins.icmp(IntCC::UnsignedLessThan, x.value, y.value), 1),
-            Add => (ins.iadd(x.value, y.value), filled(x.ones.saturating_add(y.ones))),
-            Sub => (ins.isub(x.value, y.value), u64::MAX),
-            Mul => (ins.imul(x.value, y.value), filled(x.ones.saturating_mul(y.ones))),
-            Shl => (ins.ishl(x.value, y.value), distance.map_or(u64::MAX, |distance| x.ones << distance)),
-            Shr => (ins.ushr(x.value, y.value), distance.map_or(filled(x.ones), |distance| x.ones >> distance)),
+        let mut value = match op {
+            And => ins.band(x.value, y.value),
+            Or => ins.bor(x.value, y.value),
+            Xor => ins.bxor(x.value, y.value),
+            Eq => ins.icmp(IntCC::Equal, x.value, y.value),
+            Lt => ins.icmp(IntCC::UnsignedLessThan, x.value, y.value),
+            Add => ins.iadd(x.value, y.value),
+            Sub => ins.isub(x.value, y.value),
+            Mul => ins.imul(x.value, y.value),
+            Shl => ins.ishl(x.value, y.value),
+            Shr => ins.ushr(x.value, y.value),
         };
         // The processor takes a shift distance modulo 64; hardware shifts everything out.
         if matches!(op, Shl | Shr) && y.ones >= 64 {
@@ -165,7 +153,7 @@ impl Emitter<'_, '_> {
             let in_range = self.builder.ins().icmp(IntCC::UnsignedLessThan, y.value, limit);
             value = self.builder.ins().select(in_range, value, zero);
         }
-        Word { value, ones }
+        Word { value, ones: ones(op, x.ones, y.ones, distance) }
     }
 
     /// The base and offset of a memory's row, and the type of its words. With a clear `enable`, it is the spare row.

@@ -2,11 +2,17 @@
 //! needed, so logic that only an untaken branch needs is never run.
 
 use super::layout::Layout;
-use super::operators::Word;
 use crate::graph::{BinaryOp, Graph, Net, Op, mask};
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use cranelift_frontend::FunctionBuilder;
 use rustc_hash::FxHashSet;
+
+/// A value in the generated code, and the bits of it that can be 1. Knowing them spares most masks.
+#[derive(Clone, Copy)]
+pub(super) struct Word {
+    pub value: Value,
+    pub ones: u64,
+}
 
 /// A mux whose arms need more operations than this becomes a branch; a cheaper one, a conditional move.
 const SELECT_LIMIT: usize = 6;
@@ -60,12 +66,20 @@ impl<'a, 'f> Emitter<'a, 'f> {
 
     /// The value of a one-bit net, if it is a constant or the enclosing branches decide it.
     pub fn fact(&self, net: Net) -> Option<bool> {
+        // Shared terms are visited once for each path to them, which in deep logic would never end.
+        const MOST_STEPS: u32 = 256;
+        self.fact_within(net, &mut { MOST_STEPS })
+    }
+
+    fn fact_within(&self, net: Net, steps: &mut u32) -> Option<bool> {
+        *steps = steps.saturating_sub(1);
         self.facts[net.index()].or_else(|| match self.graph.op(net) {
             Op::Const(value) => Some(value == 1),
-            Op::Not(a) => self.fact(a).map(|a| !a),
+            _ if *steps == 0 => None,
+            Op::Not(a) => self.fact_within(a, steps).map(|a| !a),
             Op::Binary(op @ (BinaryOp::And | BinaryOp::Or), a, b) => {
                 let decisive = op == BinaryOp::Or;
-                match (self.fact(a), self.fact(b)) {
+                match (self.fact_within(a, steps), self.fact_within(b, steps)) {
                     (a, b) if a == Some(decisive) || b == Some(decisive) => Some(decisive),
                     (a, b) => a.and(b),
                 }

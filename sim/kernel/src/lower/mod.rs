@@ -3,7 +3,7 @@
 mod expression;
 
 use crate::Error;
-use crate::design::{Design, SignalId};
+use crate::design::{Assignment, Design, SignalId, Site, count};
 use crate::graph::{BinaryOp, Net, Op, mask};
 use crate::scope::{Meaning, Scope};
 use expression::Value;
@@ -13,10 +13,19 @@ use rust_hdl::prelude::ast::{
     VerilogBlockOrConditional as Else, VerilogCase, VerilogExpression as Expression, VerilogStatement as Statement,
 };
 use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
 
 pub(crate) fn module(design: &mut Design, module: usize, statements: &[Statement]) -> Result<(), Error> {
-    let mut lowering = Lowering { design, module, assigned: BTreeMap::new(), indices: vec![] };
-    lowering.block(statements)?;
+    let mut lowering = Lowering {
+        design,
+        module,
+        assigned: BTreeMap::new(),
+        indices: vec![],
+        statement: 0,
+        conditions: vec![],
+        reads: vec![],
+    };
+    lowering.block(statements, 0)?;
     for (signal, net) in lowering.assigned {
         if can_hold(design, signal, net) {
             return Err(Error::Latch(design.signals[signal].path.clone()));
@@ -46,6 +55,11 @@ struct Lowering<'a> {
     assigned: BTreeMap<SignalId, Net>,
     /// The variables of the enclosing loops.
     indices: Vec<(String, u64)>,
+    /// The number of the present statement.
+    statement: usize,
+    conditions: Vec<(Net, bool)>,
+    /// The signals that those conditions and the present statement have read.
+    reads: Vec<SignalId>,
 }
 
 impl Lowering<'_> {
@@ -71,6 +85,7 @@ impl Lowering<'_> {
 
     /// `val()` in rust-hdl: the latest assignment for an output or a local, the settled value for an input.
     fn read(&mut self, signal: SignalId) -> Net {
+        self.reads.push(signal);
         let info = &self.design.signals[signal];
         match (info.kind, self.assigned.get(&signal)) {
             (AtomKind::Constant, _) => self.design.graph.constant(info.initial, info.width),
@@ -86,17 +101,39 @@ impl Lowering<'_> {
         }
         let net = self.sized(value, info.width)?;
         self.assigned.insert(signal, net);
+        let (site, reads) = (self.claim_nets(), self.reads.iter().rev().copied().collect());
+        let assignment = Assignment { signal, site, value: net, conditions: self.conditions.clone(), reads };
+        Arc::make_mut(&mut self.design.assignments).push(assignment);
         Ok(())
     }
 
-    fn block(&mut self, statements: &[Statement]) -> Result<(), Error> {
-        statements.iter().try_for_each(|statement| self.statement(statement))
+    /// Puts the newest nets down to the present statement.
+    fn claim_nets(&mut self) -> Site {
+        let site = Site { module: self.module, statement: self.statement };
+        self.design.sites.resize(self.design.graph.len(), site);
+        site
     }
 
-    fn statement(&mut self, statement: &Statement) -> Result<(), Error> {
+    /// `number` is that of the first statement.
+    fn block(&mut self, statements: &[Statement], mut number: usize) -> Result<(), Error> {
+        for statement in statements {
+            let (outer, reads) = (std::mem::replace(&mut self.statement, number), self.reads.len());
+            self.statement(statement, number + 1)?;
+            self.claim_nets();
+            self.reads.truncate(reads);
+            (self.statement, number) = (outer, number + count(std::slice::from_ref(statement)));
+        }
+        Ok(())
+    }
+
+    /// `inner` is the number of the first statement inside it.
+    fn statement(&mut self, statement: &Statement, inner: usize) -> Result<(), Error> {
         match statement {
             Statement::Comment(_) => Ok(()),
-            Statement::Macro(block) => self.block(block),
+            Statement::Macro(block) => block.iter().try_for_each(|part| {
+                let reads = self.reads.len();
+                self.statement(part, inner).map(|()| self.reads.truncate(reads))
+            }),
             Statement::Assignment(target, value) => {
                 let (signal, value) = (self.scope().target(target)?, self.expression(value)?);
                 self.assign(signal, value)
@@ -112,40 +149,43 @@ impl Lowering<'_> {
             Statement::If(conditional) => {
                 let test = self.expression(&conditional.test)?;
                 let test = self.sized(test, 1)?;
-                self.branch(test, &conditional.then, |this| match &conditional.otherwise {
-                    Else::Block(block) => this.block(block),
-                    Else::Conditional(next) => this.statement(next),
+                let after = inner + count(&conditional.then);
+                self.branch(test, &conditional.then, inner, |this| match &conditional.otherwise {
+                    Else::Block(block) => this.block(block, after),
+                    Else::Conditional(next) => this.statement(next, after),
                     Else::None => Ok(()),
                 })
             }
             Statement::Match(choice) => {
                 let subject = self.expression(&choice.test)?;
-                self.cases(subject, &choice.cases)
+                self.cases(subject, &choice.cases, inner)
             }
             Statement::Loop(repeat) => (repeat.from.as_usize()..repeat.to.as_usize()).try_for_each(|index| {
                 self.indices.push((repeat.index.clone(), index as u64));
-                self.block(&repeat.block)?;
+                self.block(&repeat.block, inner)?;
                 self.indices.pop();
                 Ok(())
             }),
             Statement::Link(links) => links.iter().try_for_each(|link| {
                 let (from, to) = self.scope().link(link)?;
                 let value = self.read(from);
-                self.assign(to, Value::Net(value))
+                self.assign(to, Value::Net(value))?;
+                self.reads.pop();
+                Ok(())
             }),
         }
     }
 
     /// Rust has checked that the arms are exhaustive, so the last one needs no test.
-    fn cases(&mut self, subject: Value, cases: &[VerilogCase]) -> Result<(), Error> {
+    fn cases(&mut self, subject: Value, cases: &[VerilogCase], inner: usize) -> Result<(), Error> {
         match cases {
             [] => Ok(()),
-            [case, rest @ ..] if rest.is_empty() || case.condition == "default" => self.block(&case.block),
+            [case, rest @ ..] if rest.is_empty() || case.condition == "default" => self.block(&case.block, inner),
             [case, rest @ ..] => {
                 let pattern = self.value(self.scope().pattern(&case.condition)?);
                 let test = self.operate(BinaryOp::Eq, subject, pattern)?;
                 let test = self.sized(test, 1)?;
-                self.branch(test, &case.block, |this| this.cases(subject, rest))
+                self.branch(test, &case.block, inner, |this| this.cases(subject, rest, inner + count(&case.block)))
             }
         }
     }
@@ -154,17 +194,23 @@ impl Lowering<'_> {
         &mut self,
         test: Net,
         then: &[Statement],
+        inner: usize,
         otherwise: impl FnOnce(&mut Self) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        self.claim_nets();
         match self.design.graph.as_constant(test) {
             Some(0) => return otherwise(self),
-            Some(_) => return self.block(then),
+            Some(_) => return self.block(then, inner),
             None => {}
         }
         let before = self.assigned.clone();
-        self.block(then)?;
+        self.conditions.push((test, true));
+        self.block(then, inner)?;
+        self.conditions.pop();
         let if_set = std::mem::replace(&mut self.assigned, before);
+        self.conditions.push((test, false));
         otherwise(self)?;
+        self.conditions.pop();
         let if_clear = std::mem::take(&mut self.assigned);
         for &signal in if_set.keys().chain(if_clear.keys()) {
             let [set, clear] =

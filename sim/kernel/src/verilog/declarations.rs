@@ -107,9 +107,9 @@ impl Writer<'_> {
         for &(low, of) in &self.cuts {
             text.gap();
             text.comment("Verilog cannot select bits of an expression, so this does.");
-            text.line(format!("function [{}:0] low_{low}_of_{of}(input [{}:0] whole);", low - 1, of - 1));
-            text.line(format!("    reg {}unused_high_bits;", range(of - low)));
-            text.line(format!("    {{unused_high_bits, low_{low}_of_{of}}} = whole;"));
+            // Verilator's lint lets a name with "unused" in it have bits that are not read.
+            text.line(format!("function [{}:0] low_{low}_of_{of}(input [{}:0] partly_unused);", low - 1, of - 1));
+            text.line(format!("    low_{low}_of_{of} = partly_unused[{}:0];", low - 1));
             text.line("endfunction");
         }
         (self.ports(&ports), text)

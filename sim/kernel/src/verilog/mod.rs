@@ -6,13 +6,11 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `comments` | reads the comments out of the Rust source |
 //! | `statement`, `expression` | resolve a body for this build |
 //! | `processes` | shares its statements among `assign`s and `always` blocks |
 //! | `module`, `declarations`, `logic` | print a module |
 //! | `names`, `text` | choose identifiers, and lay out lines |
 
-mod comments;
 mod declarations;
 mod expression;
 mod logic;
@@ -26,8 +24,8 @@ pub use names::is_identifier;
 pub use text::wrap_comment;
 
 use crate::Error;
+use crate::comments::Comments;
 use crate::design::{Body, Design};
-use comments::Comments;
 use module::Writer;
 use processes::Processes;
 use std::collections::HashMap;
@@ -63,6 +61,13 @@ pub struct RamSize {
     pub path: String,
     pub words: u64,
     pub bits: u32,
+}
+
+impl RamSize {
+    /// Those of all its words.
+    pub fn total_bits(&self) -> u64 {
+        self.words * u64::from(self.bits)
+    }
 }
 
 impl Printer<'_> {

@@ -1,12 +1,12 @@
 //! Prints one module: its ports, its declarations, its logic and its instances.
 
-use super::comments::Item;
 use super::expression::{Expression, Kind};
 use super::names::{port_name, unique};
 use super::processes::Processes;
 use super::statement::{Action, Statement};
 use super::text::Text;
 use super::{Library, RamSize};
+use crate::comments::Item;
 use crate::design::{Body, Design, Role, SignalId};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 

@@ -2,7 +2,7 @@
 
 use super::expression::Expression;
 use crate::Error;
-use crate::design::{Design, Role, SignalId};
+use crate::design::{Design, Role, SignalId, count};
 use crate::scope::{Meaning, Scope};
 use rust_hdl::prelude::ast::{VerilogBlockOrConditional as Else, VerilogStatement as Source};
 
@@ -86,24 +86,6 @@ fn drop_dead(block: &mut Vec<Statement>) {
         });
         if is_dead { drop(block.remove(at)) } else { at += 1 }
     }
-}
-
-/// The statements that the source wrote. An `else if` is part of its `if`.
-fn count(block: &[Source]) -> usize {
-    let inside = |statement: &Source| match statement {
-        Source::If(choice) => {
-            count(&choice.then)
-                + match &choice.otherwise {
-                    Else::Block(block) => count(block),
-                    Else::Conditional(next) => count(std::slice::from_ref(next)) - 1,
-                    Else::None => 0,
-                }
-        }
-        Source::Match(choice) => choice.cases.iter().map(|case| count(&case.block)).sum(),
-        Source::Loop(repeat) => count(&repeat.block),
-        _ => 0,
-    };
-    block.len() + block.iter().map(inside).sum::<usize>()
 }
 
 struct Reader<'a> {

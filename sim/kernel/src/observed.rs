@@ -1,15 +1,10 @@
 //! Which bits of a netlist are real wires. Both answers err on the side of "it is".
 
 use crate::Netlist;
-use crate::graph::{BinaryOp, Net, Op, fold, mask};
-
-/// All bits up to the highest one set.
-fn up_to(bits: u64) -> u64 {
-    u64::MAX.unbounded_shr(bits.leading_zeros())
-}
+use crate::graph::{BinaryOp, Net, Op, fold, mask, up_to};
 
 /// For each net, the bits that can reach one of `outputs`, in any later cycle.
-pub(super) fn bits_read(netlist: &Netlist, outputs: impl Iterator<Item = Net>) -> Vec<u64> {
+pub(crate) fn bits_read(netlist: &Netlist, outputs: impl Iterator<Item = Net>) -> Vec<u64> {
     let graph = &netlist.graph;
     let mut read = vec![0; graph.len()];
     let mut pending: Vec<(Net, u64)> = outputs.map(|net| (net, u64::MAX)).collect();
@@ -44,7 +39,7 @@ pub(super) fn bits_read(netlist: &Netlist, outputs: impl Iterator<Item = Net>) -
 }
 
 /// For each net, the bits that can ever be 1.
-pub(super) fn bits_settable(netlist: &Netlist) -> Vec<u64> {
+pub(crate) fn bits_settable(netlist: &Netlist) -> Vec<u64> {
     let graph = &netlist.graph;
     let mut ones = vec![0; graph.len()];
     loop {
@@ -52,21 +47,13 @@ pub(super) fn bits_settable(netlist: &Netlist) -> Vec<u64> {
         for net in graph.nets() {
             let of = |net: Net| ones[net.index()];
             let bits = match graph.op(net) {
-                Op::Const(value) => value,
                 Op::Leaf(register) => match &netlist.registers[register] {
                     // The host sets it.
                     register if register.next == net => u64::MAX,
                     register => register.initial | of(register.next),
                 },
                 Op::Read { memory, .. } => netlist.memories[memory].write.as_ref().map_or(0, |write| of(write.row[0])),
-                Op::Resize(a) => of(a),
-                Op::Mux(_, a, b) | Op::Binary(BinaryOp::Or | BinaryOp::Xor, a, b) => of(a) | of(b),
-                Op::Binary(BinaryOp::And, a, b) => of(a) & of(b),
-                Op::Binary(op @ (BinaryOp::Shl | BinaryOp::Shr), a, b) => {
-                    graph.as_constant(b).map_or(u64::MAX, |distance| fold(op, of(a), distance))
-                }
-                Op::Binary(BinaryOp::Add, a, b) => up_to(of(a).saturating_add(of(b))),
-                _ => u64::MAX,
+                _ => graph.ones_of(net, of),
             };
             ones[net.index()] |= bits & mask(graph.width(net));
         }

@@ -84,3 +84,29 @@ fn a_refusal_writes_its_json() {
     assert!(report["status"] == 3 && report["error"].as_str().unwrap().contains("/ASCII85Decode"), "{report}");
     assert!(!folder.path("out").exists());
 }
+
+#[test]
+fn an_encrypted_pdf_is_read_as_qpdf_reads_it() {
+    let folder = Folder::new().and_files_of("tests/fixtures/pictures");
+    folder
+        .shell("qpdf --decrypt --stream-data=preserve encrypt_indirect.pdf open.pdf && $LZWSIM decode open.pdf -o due")
+        .exits(0);
+    let ciphers = [
+        "40",
+        "128 --use-aes=n",
+        "128 --use-aes=n --force-V4",
+        "128 --use-aes=y --cleartext-metadata",
+        "256 --force-R5",
+        "256",
+    ];
+    for (cipher, form) in ciphers.into_iter().zip(["", "--object-streams=generate", "--linearize"].into_iter().cycle())
+    {
+        let write = |password| {
+            format!(
+                "qpdf --allow-weak-crypto --stream-data=preserve {form} --encrypt '{password}' owner {cipher} -- open.pdf in"
+            )
+        };
+        folder.shell(&format!("{} && $LZWSIM decode in -o out && cmp out due", write(""))).exits(0);
+        folder.shell(&format!("{} && $LZWSIM decode in", write("secret"))).exits(3).says("needs a password");
+    }
+}

@@ -1,7 +1,7 @@
 //! Runs the golden model over a stream that has to be understood in order to find the others.
 
-use lzwsim_golden::lzw::{Decoder, Dialect};
-use lzwsim_golden::{Log, Model};
+use lzwsim_golden::lzw::Dialect;
+use lzwsim_golden::lzw::bare::{Decoder, Made};
 
 pub(crate) struct Expansion {
     /// How many bytes it gave, and whether its codes were all good.
@@ -13,23 +13,17 @@ pub(crate) struct Expansion {
 
 /// Hands the output to `sink`, and stops soon after `most` bytes. The dialect has an end code.
 pub(crate) fn expand(dialect: Dialect, stream: &[u8], most: usize, mut sink: impl FnMut(&[u8])) -> Expansion {
-    let (mut model, mut log) = (Decoder::default(), Log::default());
-    let (mut len, mut bits, mut has_ended) = (0, 0, false);
-    log.places = Some(vec![]);
-    model.open(&dialect.into(), &mut log);
+    let (mut decoder, mut len, mut end) = (Decoder::new(dialect, None), 0, None);
+    let made = &mut Made { bytes: vec![], codes: Some(vec![]) };
     for piece in stream.chunks(32) {
-        model.feed(piece, &mut log);
-        sink(&log.output);
-        len += log.output.drain(..).len();
-        log.forget_events();
-        let codes = log.places.as_mut().map(std::mem::take).unwrap_or_default();
-        for place in &codes {
-            (bits, has_ended) = (bits + place.width as usize, place.code + 1 == dialect.first_free());
-        }
-        // A whole piece with no code in it means that a bad one has stopped the model.
-        if has_ended || codes.is_empty() || len > most {
+        decoder.feed(piece, made);
+        sink(&made.bytes);
+        len += made.bytes.drain(..).len();
+        let last = made.codes.iter_mut().flat_map(|codes| codes.drain(..)).last();
+        end = last.filter(|code| code.value + 1 == dialect.first_free()).map(|code| code.bit + u64::from(code.width));
+        if decoder.is_over() || len > most {
             break;
         }
     }
-    Expansion { len, is_valid: model.finish(&mut log).is_ok(), end: has_ended.then(|| bits.div_ceil(8)) }
+    Expansion { len, is_valid: decoder.finish().is_ok(), end: end.map(|bits| bits.div_ceil(8) as usize) }
 }

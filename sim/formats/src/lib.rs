@@ -14,7 +14,7 @@
 //!
 //! ```
 //! use lzwsim_formats::{Kind, compress};
-//! use lzwsim_golden::{Log, lzw, transform};
+//! use lzwsim_golden::{Log, models, transform};
 //!
 //! let file = [0x1f, 0x9d, 0x90, 0x61, 0x02, 0x02];
 //! assert_eq!(Kind::of(&file), Some(Kind::Compress));
@@ -22,20 +22,23 @@
 //! assert_eq!(dialect.table_size, 1 << 16);
 //!
 //! let stream = &file[compress::HEADER_LEN..];
-//! let plain = transform(&mut lzw::Decoder::default(), Log::default(), &dialect.into(), stream)?;
+//! let plain = transform(&mut models::LzwDecoder::default(), Log::default(), &dialect.into(), stream)?;
 //! assert_eq!(plain, b"aaa");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 pub mod compress;
+mod contain;
 mod expand;
 pub mod gif;
 mod kind;
 pub mod native;
+pub mod packets;
 pub mod pdf;
 pub mod picture;
 mod stream;
 pub mod tiff;
 
+pub use contain::contain;
 pub use kind::Kind;
 pub use stream::{Contents, Malformed, Payload, Stream};

@@ -11,7 +11,11 @@ pub const HEADER_LEN: usize = 44;
 /// The table sizes that a file may ask for.
 pub const TABLE_SIZES: std::ops::RangeInclusive<u32> = 512..=1 << 20;
 
-const VERSION: u8 = 1;
+/// A file of one stream, and a file of packets.
+const VERSIONS: [u8; 2] = [1, 2];
+/// The flags of a link, and of its guard, which only a file of packets may have.
+const LINK: u8 = 8;
+const GUARD: u8 = 16;
 const MAX_SLOT_SIZE: u32 = 1 << 20;
 
 /// A flag: a full table is frozen.
@@ -41,6 +45,29 @@ pub struct Digest {
     pub crc: u32,
 }
 
+/// What the packets of a file are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Packets {
+    /// Each is a stream of its own.
+    Alone,
+    /// They are the frames of a link.
+    Link {
+        /// Each has its length and a CRC.
+        has_guard: bool,
+    },
+}
+
+/// The dialects that a packet may have, by their number in the header.
+fn dialects(table_size: u32, flags: u8) -> Vec<Dialect> {
+    let native = Dialect::native(table_size, flags & FREEZE != 0, flags & FIXED_WIDTH != 0);
+    let small = [Dialect::tiff(), Dialect::pdf(false)].into_iter().chain((1..=11).map(Dialect::gif));
+    let small = small.map(|mut dialect| {
+        dialect.table_size = table_size;
+        dialect
+    });
+    [native, Dialect::compress(table_size.ilog2(), true)].into_iter().chain(small).collect()
+}
+
 /// What a native file says about itself.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Header {
@@ -48,6 +75,8 @@ pub struct Header {
     pub coder: u8,
     /// How the payload was encoded.
     pub settings: Settings,
+    /// With these, the payload is a record for each packet.
+    pub packets: Option<Packets>,
     /// Of the bytes that were encoded.
     pub original: Digest,
     /// Of the bytes after the header. It catches damage that would not change what they decode to.
@@ -62,9 +91,14 @@ impl Header {
         let flags = flag(FREEZE, dialect.clear_rule == ClearRule::Never)
             | flag(FIXED_WIDTH, dialect.first_width > 9)
             | flag(SHARED_TABLE, slots.is_some_and(|slots| slots.share_table));
+        let number = dialects(dialect.table_size, flags).iter().position(|known| *known == dialect).unwrap_or(0) as u8;
+        let flags = match self.packets {
+            Some(Packets::Link { has_guard }) => flags | LINK | flag(GUARD, has_guard),
+            _ => flags * u8::from(number == 0),
+        };
         let mut bytes = [
             &MAGIC[..],
-            &[VERSION, self.coder, flags, 0],
+            &[VERSIONS[usize::from(self.packets.is_some())], self.coder, flags, number],
             &dialect.table_size.to_le_bytes(),
             &slots.map_or(0, |slots| slots.size).to_le_bytes(),
             &self.original.length.to_le_bytes(),
@@ -84,8 +118,8 @@ impl Header {
         };
         let number = |at: usize, size: usize| bytes[at..at + size].iter().rfold(0, |n, &byte| n << 8 | u64::from(byte));
         let word = |at| number(at, 4) as u32;
-        let [version, coder, flags, reserved] = word(4).to_le_bytes();
-        if version != VERSION {
+        let [version, coder, flags, dialect] = word(4).to_le_bytes();
+        if !VERSIONS.contains(&version) {
             return Err(Malformed::new(format!(
                 "format version {version} is unknown: the file is damaged, or needs a newer lzwsim"
             )));
@@ -94,10 +128,14 @@ impl Header {
             return Err(Malformed::new("the header is damaged: its CRC-32 does not match"));
         }
         let (table_size, slot_size) = (word(8), word(12));
+        let is_lzw_packets = (version, coder, slot_size) == (2, 0, 0);
+        let is_link = flags & LINK != 0 && is_lzw_packets && dialect == 0;
+        let own_flags = if is_link { flags & !(LINK | GUARD) } else { flags };
         let allows =
-            |form: &Form| form.number == coder && flags & !form.flags == 0 && (form.has_slots || slot_size == 0);
-        if reserved != 0 || !forms.iter().any(allows) {
-            return Err(Malformed::new("the header has settings that need a newer lzwsim"));
+            |form: &Form| form.number == coder && own_flags & !form.flags == 0 && (form.has_slots || slot_size == 0);
+        let too_new = || Malformed::new("the header has settings that need a newer lzwsim");
+        if (dialect != 0 && !is_lzw_packets) || !forms.iter().any(allows) {
+            return Err(too_new());
         }
         if slot_size > MAX_SLOT_SIZE {
             return Err(Malformed::new(format!("the header asks for slots of {slot_size} bytes; the most is 2^20")));
@@ -107,9 +145,13 @@ impl Header {
                 "the header asks for a table of {table_size} entries, not 512 to 2^20"
             )));
         }
-        let settings = Settings::from(Dialect::native(table_size, flags & FREEZE != 0, flags & FIXED_WIDTH != 0));
+        let dialect = dialects(table_size, flags).get(usize::from(dialect)).copied();
+        let is_legal = |dialect: &Dialect| dialect.broken_rules(dialect.code_bits(), false).is_empty();
+        let settings = Settings::from(dialect.filter(is_legal).ok_or_else(too_new)?);
+        let packets = if is_link { Packets::Link { has_guard: flags & GUARD != 0 } } else { Packets::Alone };
         let header = Self {
             coder,
+            packets: (version == 2).then_some(packets),
             settings: if slot_size == 0 { settings } else { settings.in_slots(slot_size, flags & SHARED_TABLE != 0) },
             original: Digest { length: number(16, 8), crc: word(32) },
             payload: Digest { length: number(24, 8), crc: word(36) },

@@ -1,10 +1,11 @@
 //! Has `lopdf` read a PDF's objects, and makes sure that it has lost none in silence.
 
+use super::encryption::{ENCRYPT, Encryption, OBJECT_STREAM, hide};
 use super::filters::{Filter, is_space};
 use crate::stream::{Contents, Malformed};
 use lopdf::xref::{XrefEntry, XrefRecovery};
-use lopdf::{Document, LoadOptions, Object, ObjectId, Stream};
-use memchr::memmem::{find, find_iter, rfind};
+use lopdf::{Document, LoadOptions, Object, ObjectId, ObjectStream, Stream};
+use memchr::memmem::{find, rfind};
 
 /// The most that a file's filters may give, and that an object table may expand to.
 pub(super) const MAX_EXPANSION: usize = 256 << 20;
@@ -12,21 +13,19 @@ pub(super) const MAX_EXPANSION: usize = 256 << 20;
 pub(super) struct Pdf<'a> {
     file: &'a [u8],
     pub document: Document,
-    /// For an encrypted file, its streams as they are stored. `lopdf` passes on one that it cannot
-    /// decrypt as if it had, so they are decrypted here.
-    stored: Option<Document>,
+    /// The document's streams are as they are stored, so they need this.
+    encryption: Option<Encryption>,
 }
 
-fn parse(file: &[u8], force_reconstruct: bool) -> Result<Document, Malformed> {
-    let options = LoadOptions { force_reconstruct, ..LoadOptions::with_max_decompressed_size(MAX_EXPANSION) };
-    match Document::load_mem_with_options(file, options) {
-        Ok(document) if !document.is_encrypted() => Ok(document),
-        Err(cause) if find(file, b"/Encrypt").is_none() => Err(Malformed::new(format!("not a readable PDF: {cause}"))),
-        _ => Err(Malformed::new(
-            "the PDF is encrypted, and does not open with an empty password; \
-             `qpdf --password=... --decrypt --stream-data=preserve` makes a copy that is not",
-        )),
-    }
+fn parse(file: &[u8]) -> Result<Document, Malformed> {
+    let load = |force_reconstruct| {
+        let options = LoadOptions { force_reconstruct, ..LoadOptions::with_max_decompressed_size(MAX_EXPANSION) };
+        Document::load_mem_with_options(file, options)
+            .map_err(|cause| Malformed(format!("not a readable PDF: {cause}")))
+    };
+    let document = load(false)?;
+    let is_right = places(&document, file).iter().all(|&(offset, id)| is_header(&file[offset..], id));
+    if is_right { Ok(document) } else { load(true) }
 }
 
 /// The place of each object that stands in the file by itself, in order.
@@ -62,9 +61,14 @@ impl<'a> Pdf<'a> {
         if start > 0 {
             contents.note(format!("passed over {start} bytes before the header"));
         }
-        let mut document = parse(file, false)?;
-        if places(&document, file).iter().any(|&(offset, id)| !is_header(&file[offset..], id)) {
-            document = parse(file, true)?;
+        let hidden = hide(file).and_then(|hidden| parse(&hidden).ok());
+        let document = hidden
+            .filter(|it| it.trailer.get(ENCRYPT).is_ok_and(|entry| !entry.is_null()))
+            .map_or_else(|| parse(file), Ok)?;
+        if document.trailer.has(b"Encrypt") && document.is_encrypted() {
+            return Err(Malformed::new(
+                "the PDF is encrypted and damaged; `qpdf --decrypt --stream-data=preserve` may mend it",
+            ));
         }
         let is_rebuilt = document.xref_recovery == Some(XrefRecovery::Reconstructed);
         if is_rebuilt {
@@ -76,21 +80,38 @@ impl<'a> Pdf<'a> {
         } else if document.xref_recovery.is_some() {
             contents.note("the offset of the cross-reference table is wrong, and was corrected");
         }
-        let mut stored = None;
-        if document.was_encrypted() {
+        let encryption = document.trailer.has(ENCRYPT).then(|| Encryption::open(&document)).transpose()?;
+        let mut pdf = Self { file, document, encryption };
+        if pdf.encryption.is_some() {
             contents.note("the file is encrypted, and was opened with the empty password");
-            let mut hidden = file.to_vec();
-            find_iter(file, b"/Encrypt").for_each(|at| hidden[at + 1] = b'_');
-            stored = Some(parse(&hidden, is_rebuilt)?);
+            pdf.open_object_streams(contents);
         }
-        let pdf = Self { file, document, stored };
         pdf.refuse_losses(contents)?;
         Ok(pdf)
     }
 
+    /// Adds the objects that an encrypted file keeps in streams.
+    fn open_object_streams(&mut self, contents: &mut Contents) {
+        let mut found = vec![];
+        for (id, stream) in self.streams().filter(|(_, stream)| stream.dict.has_type(OBJECT_STREAM)) {
+            let plain = self.bytes(id, stream, &[]).ok().map(|bytes| Stream::new(stream.dict.clone(), bytes));
+            let Some(inner) = plain.and_then(|plain| ObjectStream::new_with_limit(&plain, Some(MAX_EXPANSION)).ok())
+            else {
+                contents.note_unread(format!("passed over object {}, which cannot be parsed", id.0));
+                continue;
+            };
+            let is_current = |(number, _): &ObjectId| match self.document.reference_table.get(*number) {
+                Some(XrefEntry::Compressed { container, .. }) => *container == id.0,
+                entry => entry.is_none(),
+            };
+            found.extend(inner.objects.into_iter().filter(|(inner, _)| is_current(inner)));
+        }
+        self.document.objects.extend(found);
+    }
+
     /// `lopdf` skips an object that it cannot parse.
     fn refuse_losses(&self, contents: &mut Contents) -> Result<(), Malformed> {
-        let (places, document) = (places(&self.document, self.file), self.stored.as_ref().unwrap_or(&self.document));
+        let (places, document) = (places(&self.document, self.file), &self.document);
         let ends = places.iter().skip(1).map(|&(start, _)| start).chain([self.file.len()]);
         for (&(start, id), end) in places.iter().zip(ends) {
             let text = &self.file[start..end];
@@ -110,8 +131,7 @@ impl<'a> Pdf<'a> {
 
     /// Every stream object, by number.
     pub fn streams(&self) -> impl Iterator<Item = (ObjectId, &Stream)> {
-        let objects = self.stored.as_ref().unwrap_or(&self.document).objects.iter();
-        objects.filter_map(|(&id, object)| Some((id, object.as_stream().ok()?)))
+        self.document.objects.iter().filter_map(|(&id, object)| Some((id, object.as_stream().ok()?)))
     }
 
     /// The bytes that a stream's first filter is to be given.
@@ -124,15 +144,7 @@ impl<'a> Pdf<'a> {
             let length = stream.dict.get_deref(b"Length", &self.document).and_then(Object::as_i64);
             bytes = length.ok().and_then(|length| bytes.get(..usize::try_from(length).ok()?)).unwrap_or(bytes);
         }
-        let Some(state) = &self.document.encryption_state else { return Ok(bytes.to_vec()) };
-        let is_clear =
-            stream.dict.has_type(b"XRef") || (stream.dict.has_type(b"Metadata") && !state.encrypt_metadata());
-        let crypt = match filters.iter().find_map(Filter::crypt_name) {
-            Some(name) => state.crypt_filters().get(name).cloned(),
-            None => (!is_clear).then(|| state.get_stream_filter()),
-        };
-        let Some(crypt) = crypt else { return Ok(bytes.to_vec()) };
-        (crypt.compute_key(state.file_encryption_key(), id).and_then(|key| crypt.decrypt(&key, bytes)))
-            .map_err(|cause| Malformed::new(format!("object {}: it cannot be decrypted: {cause}", id.0)))
+        let crypt = filters.iter().find_map(Filter::crypt_name);
+        self.encryption.as_ref().map_or_else(|| Ok(bytes.to_vec()), |it| it.decrypt(id, stream, crypt, bytes))
     }
 }

@@ -1,5 +1,6 @@
 //! PDF: every stream object and inline image with an LZWDecode filter, after the filters that come before it.
 
+mod encryption;
 mod filters;
 mod inline;
 mod load;
@@ -31,6 +32,10 @@ pub fn streams(file: &[u8]) -> Result<Vec<Stream>, Malformed> {
 
 /// The same, with the inline images, and with what was repaired or passed over.
 pub fn contents(file: &[u8]) -> Result<Contents, Malformed> {
+    crate::contain("PDF", || search(file))
+}
+
+fn search(file: &[u8]) -> Result<Contents, Malformed> {
     let mut contents = Contents::default();
     let pdf = &Pdf::open(file, &mut contents)?;
     let mut search = Search { pdf, contents, allowance: MAX_EXPANSION };

@@ -12,6 +12,7 @@ pub(crate) mod tag {
     pub const PHOTOMETRIC: u16 = 262;
     pub const FILL_ORDER: u16 = 266;
     pub const STRIP_OFFSETS: u16 = 273;
+    pub const ORIENTATION: u16 = 274;
     pub const SAMPLES_PER_PIXEL: u16 = 277;
     pub const ROWS_PER_STRIP: u16 = 278;
     pub const STRIP_BYTE_COUNTS: u16 = 279;
@@ -19,7 +20,10 @@ pub(crate) mod tag {
     pub const Y_RESOLUTION: u16 = 283;
     pub const PLANAR_CONFIGURATION: u16 = 284;
     pub const RESOLUTION_UNIT: u16 = 296;
+    pub const TRANSFER_FUNCTION: u16 = 301;
     pub const PREDICTOR: u16 = 317;
+    pub const WHITE_POINT: u16 = 318;
+    pub const PRIMARIES: u16 = 319;
     pub const COLOUR_MAP: u16 = 320;
     pub const TILE_WIDTH: u16 = 322;
     pub const TILE_HEIGHT: u16 = 323;
@@ -27,9 +31,11 @@ pub(crate) mod tag {
     pub const TILE_BYTE_COUNTS: u16 = 325;
     pub const SUB_DIRECTORIES: u16 = 330;
     pub const EXTRA_SAMPLES: u16 = 338;
+    pub const SAMPLE_FORMAT: u16 = 339;
     pub const SUBSAMPLING: u16 = 530;
     pub const IMAGE_DEPTH: u16 = 32997;
     pub const TILE_DEPTH: u16 = 32998;
+    pub const ICC_PROFILE: u16 = 34675;
 }
 
 /// The most bytes of directories and values that are read from one file. Directories may overlap,
@@ -37,6 +43,49 @@ pub(crate) mod tag {
 const ALLOWANCE: u64 = 128 << 20;
 /// The most values of one tag that are read. No file may have more streams.
 const MAX_VALUES: u64 = (1 << 20) + 1;
+
+/// A tag with its values, of any of TIFF 6.0's types, in little-endian order.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Field {
+    pub tag: u16,
+    pub kind: u16,
+    pub bytes: Vec<u8>,
+}
+
+impl Field {
+    pub const SHORT: u16 = 3;
+    pub const LONG: u16 = 4;
+    pub const RATIONAL: u16 = 5;
+    pub const UNDEFINED: u16 = 7;
+
+    /// The bytes of a number of this type, and the numbers in a value.
+    fn shape(kind: u16) -> Option<(usize, usize)> {
+        Some(match kind {
+            1 | 2 | 6 | 7 => (1, 1),
+            3 | 8 => (2, 1),
+            4 | 9 | 11 => (4, 1),
+            5 | 10 => (4, 2),
+            12 => (8, 1),
+            _ => return None,
+        })
+    }
+
+    /// A fraction is two numbers.
+    pub fn new(tag: u16, kind: u16, numbers: impl IntoIterator<Item = u32>) -> Self {
+        let size = Self::shape(kind).map_or(4, |(size, _)| size);
+        Self { tag, kind, bytes: numbers.into_iter().flat_map(|it| it.to_le_bytes().into_iter().take(size)).collect() }
+    }
+
+    pub fn count(&self) -> usize {
+        Self::shape(self.kind).map_or(0, |(size, parts)| self.bytes.len() / (size * parts))
+    }
+
+    /// Its first value, if that is a fraction.
+    pub fn fraction(&self) -> Option<f64> {
+        let ([above, below, ..], Self::RATIONAL) = (self.bytes.as_chunks().0, self.kind) else { return None };
+        Some(f64::from(u32::from_le_bytes(*above)) / f64::from(u32::from_le_bytes(*below)))
+    }
+}
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -58,16 +107,15 @@ impl Directory {
         self.entries.iter().any(|entry| entry.tag == tag)
     }
 
-    /// The place of a tag's first value, if all its values fit in its entry.
-    pub fn place_of(&self, tag: u16) -> Option<u64> {
-        self.entries.iter().find(|entry| entry.tag == tag).map(|entry| entry.field)
+    pub fn tags(&self) -> impl Iterator<Item = u16> {
+        self.entries.iter().map(|entry| entry.tag)
     }
 }
 
 pub(crate) struct Reader<R> {
     file: R,
     pub len: u64,
-    is_big_endian: bool,
+    pub is_big_endian: bool,
     /// The bytes of an offset: 4, or 8 in a BigTIFF.
     word: u64,
     allowance: u64,
@@ -125,6 +173,27 @@ impl<R: Read + Seek> Reader<R> {
         Ok(Directory { entries, next: self.bytes(start + count * size, word).ok().map(|next| self.number(&next)) })
     }
 
+    /// The bytes of an entry's first `most` values, each of that `size`.
+    fn contents(&mut self, entry: &Entry, size: u64, most: u64) -> Result<Vec<u8>, Malformed> {
+        let mut offset = entry.field;
+        if entry.count.saturating_mul(size) > self.word {
+            let field = self.bytes(offset, self.word)?;
+            offset = self.number(&field);
+        }
+        self.bytes(offset, entry.count.min(most) * size)
+    }
+
+    /// A tag as it is, to be written again. `None` if it is absent, empty, or of a type that only a BigTIFF has.
+    pub fn field(&mut self, directory: &Directory, tag: u16) -> Result<Option<Field>, Malformed> {
+        let entry = directory.entries.iter().find(|entry| entry.tag == tag && entry.count > 0);
+        let Some((entry, (size, parts))) = entry.and_then(|entry| Some((entry, Field::shape(entry.kind)?))) else {
+            return Ok(None);
+        };
+        let mut bytes = self.contents(entry, (size * parts) as u64, ALLOWANCE)?;
+        bytes.chunks_mut(size).filter(|_| self.is_big_endian).for_each(<[u8]>::reverse);
+        Ok(Some(Field { tag, kind: entry.kind, bytes }))
+    }
+
     /// The values of a tag, of any integer type; none if it is absent. Of two entries the first counts.
     pub fn values(&mut self, directory: &Directory, tag: u16) -> Result<Vec<u64>, Malformed> {
         let Some(entry) = directory.entries.iter().find(|entry| entry.tag == tag) else { return Ok(vec![]) };
@@ -135,12 +204,7 @@ impl<R: Read + Seek> Reader<R> {
             16..=18 => (8, entry.kind == 17),
             kind => return Err(Malformed::new(format!("tag {tag} has type {kind}, which is no integer"))),
         };
-        let mut offset = entry.field;
-        if entry.count.saturating_mul(size) > self.word {
-            let field = self.bytes(offset, self.word)?;
-            offset = self.number(&field);
-        }
-        let bytes = self.bytes(offset, entry.count.min(MAX_VALUES) * size)?;
+        let bytes = self.contents(entry, size, MAX_VALUES)?;
         let values: Vec<u64> = bytes.chunks(size as usize).map(|value| self.number(value)).collect();
         if is_signed && values.iter().any(|value| value >> (8 * size - 1) == 1) {
             return Err(Malformed::new(format!("tag {tag} has a negative value")));

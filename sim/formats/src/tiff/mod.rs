@@ -2,7 +2,8 @@
 //! they decode is read, and as forgivingly as libtiff reads it.
 
 pub(crate) mod directory;
-mod page;
+pub(crate) mod page;
+pub(crate) mod unpack;
 
 use crate::expand::expand;
 use crate::stream::{Contents, Malformed, Payload, Stream};
@@ -16,15 +17,6 @@ use std::io::{Read, Seek};
 pub(crate) const LZW: u64 = 5;
 pub(crate) const LOW_BIT_FIRST: u64 = 2;
 const MAX_DIRECTORIES: usize = 1 << 20;
-
-/// The dialect of a strip that starts with these bytes. No tag marks the old style; it is known by
-/// its opening CLEAR, packed low bit first.
-pub fn dialect(start: &[u8]) -> Dialect {
-    match start {
-        [0, odd, ..] if odd % 2 == 1 => Dialect::gif(8),
-        _ => Dialect::tiff(),
-    }
-}
 
 /// The LZW strips and tiles of all pages, in directory order.
 pub fn streams(file: impl Read + Seek) -> Result<Vec<Stream>, Malformed> {
@@ -121,37 +113,6 @@ impl<R: Read + Seek> Walk<R> {
         Ok(())
     }
 
-    /// The offset and the length of each chunk that the page needs.
-    fn chunks(&mut self, directory: &Directory, page: &mut Page, prefix: &str) -> Result<Vec<(u64, u64)>, Malformed> {
-        let kind = if page.is_tiled { "tiles" } else { "strips" };
-        let mut offsets = self.reader.either(directory, [tag::STRIP_OFFSETS, tag::TILE_OFFSETS])?;
-        let mut lengths = self.reader.either(directory, [tag::STRIP_BYTE_COUNTS, tag::TILE_BYTE_COUNTS])?;
-        let needed = |page: &Page| page.chunks_in_plane().saturating_mul(page.planes());
-        if page.size[2] > 1 && !page.is_tiled && (offsets.len() as u64) < needed(page) {
-            self.contents
-                .note(format!("{prefix}a depth of {} is declared, and only the first layer is read", page.size[2]));
-            page.size[2] = 1;
-        }
-        let (needed, listed) = (needed(page), offsets.len() as u64);
-        if listed < needed || (1..needed).contains(&(lengths.len() as u64)) {
-            let listed = if listed < needed { listed } else { lengths.len() as u64 };
-            return Err(Malformed::new(format!("it lists {listed} {kind}, and its size needs {needed}")));
-        } else if listed > needed {
-            self.contents.note(format!("{prefix}passed over {} {kind} that lie beyond the image", listed - needed));
-            offsets.truncate(needed as usize);
-        }
-        if lengths.is_empty() || (needed == 1 && lengths[0] == 0 && offsets[0] != 0) {
-            self.contents
-                .note(format!("{prefix}the byte counts are missing, so {kind} are read up to what follows them"));
-            let mut ends = [&offsets[..], &[u64::MAX]].concat();
-            ends.sort_unstable();
-            let len =
-                |&offset: &u64| ends.get(ends.partition_point(|&end| end <= offset)).map_or(0, |end| end - offset);
-            lengths = offsets.iter().map(|offset| if *offset == 0 { 0 } else { len(offset) }).collect();
-        }
-        Ok(offsets.into_iter().zip(lengths).collect())
-    }
-
     /// Up to `most` bytes from the start of a chunk.
     fn start_of(&mut self, (offset, len): (u64, u64), most: u64, bits_reversed: bool) -> Result<Vec<u8>, Malformed> {
         // A strip past the end of the file is reported later, as having too few bytes.
@@ -167,7 +128,8 @@ impl<R: Read + Seek> Walk<R> {
         }
         let mut page = Page::read(&mut self.reader, directory)?;
         let bits_reversed = self.reader.value(directory, tag::FILL_ORDER, 1) == Ok(LOW_BIT_FIRST);
-        let chunks = self.chunks(directory, &mut page, prefix)?;
+        let chunks =
+            page.chunks(&mut self.reader, directory, &mut |note| self.contents.note(format!("{prefix}{note}")))?;
 
         // The standard subsamples chroma planes, and libtiff writes them whole. The first one shows which this is.
         let chroma = page.chunks_in_plane();
@@ -175,7 +137,7 @@ impl<R: Read + Seek> Walk<R> {
             let subsampled = std::mem::replace(&mut page.subsampling, [1, 1]);
             let whole = page.bytes_of(chroma).unwrap_or(u32::MAX) as usize;
             let bytes = self.start_of(chunk, 64 << 20, bits_reversed)?;
-            if expand(dialect(&bytes), &bytes, whole, |_| ()).len < whole {
+            if expand(Dialect::of_strip(&bytes), &bytes, whole, |_| ()).len < whole {
                 page.subsampling = subsampled;
             }
         }
@@ -190,7 +152,8 @@ impl<R: Read + Seek> Walk<R> {
             let size = page
                 .bytes_of(index)
                 .ok_or_else(|| Malformed::new(format!("{kind} {index}: its size is 4 GiB or more")))?;
-            let settings = Settings::from(dialect(&self.start_of((offset, len), 2, bits_reversed)?)).limited_to(size);
+            let settings =
+                Settings::from(Dialect::of_strip(&self.start_of((offset, len), 2, bits_reversed)?)).limited_to(size);
             let (name, payload) = (format!("{prefix}{kind} {index}"), Payload::InFile { offset, len, bits_reversed });
             self.contents.add(Stream { name, settings, payload }, is_extra)?;
         }

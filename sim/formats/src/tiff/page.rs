@@ -7,14 +7,14 @@ use std::io::{Read, Seek};
 const SEPARATE_PLANES: u64 = 2;
 const YCBCR: u64 = 6;
 
-pub(super) struct Page {
+pub(crate) struct Page {
     pub is_tiled: bool,
     /// The pixels of the image, and of a whole chunk: across, down and deep.
     pub size: [u64; 3],
-    chunk: [u64; 3],
+    pub chunk: [u64; 3],
     /// The bits of each sample of a pixel.
-    samples: Vec<u64>,
-    is_planar: bool,
+    pub samples: Vec<u64>,
+    pub is_planar: bool,
     /// The pixels across and down that share one pair of chroma samples.
     pub subsampling: [u64; 2],
 }
@@ -47,6 +47,40 @@ impl Page {
             return Err(Malformed::new("it lacks its size, or that of its strips, tiles or samples"));
         }
         Ok(page)
+    }
+
+    /// The offset and the length of each chunk that it needs. `note` is told what was repaired.
+    pub fn chunks<R: Read + Seek>(
+        &mut self,
+        reader: &mut Reader<R>,
+        directory: &Directory,
+        note: &mut dyn FnMut(String),
+    ) -> Result<Vec<(u64, u64)>, Malformed> {
+        let kind = if self.is_tiled { "tiles" } else { "strips" };
+        let mut offsets = reader.either(directory, [tag::STRIP_OFFSETS, tag::TILE_OFFSETS])?;
+        let mut lengths = reader.either(directory, [tag::STRIP_BYTE_COUNTS, tag::TILE_BYTE_COUNTS])?;
+        let needed = |page: &Self| page.chunks_in_plane().saturating_mul(page.planes());
+        if self.size[2] > 1 && !self.is_tiled && (offsets.len() as u64) < needed(self) {
+            note(format!("a depth of {} is declared, and only the first layer is read", self.size[2]));
+            self.size[2] = 1;
+        }
+        let (needed, listed) = (needed(self), offsets.len() as u64);
+        if listed < needed || (1..needed).contains(&(lengths.len() as u64)) {
+            let listed = if listed < needed { listed } else { lengths.len() as u64 };
+            return Err(Malformed::new(format!("it lists {listed} {kind}, and its size needs {needed}")));
+        } else if listed > needed {
+            note(format!("passed over {} {kind} that lie beyond the image", listed - needed));
+            offsets.truncate(needed as usize);
+        }
+        if lengths.is_empty() || (needed == 1 && lengths[0] == 0 && offsets[0] != 0) {
+            note(format!("the byte counts are missing, so {kind} are read up to what follows them"));
+            let mut ends = [&offsets[..], &[u64::MAX]].concat();
+            ends.sort_unstable();
+            let len =
+                |&offset: &u64| ends.get(ends.partition_point(|&end| end <= offset)).map_or(0, |end| end - offset);
+            lengths = offsets.iter().map(|offset| if *offset == 0 { 0 } else { len(offset) }).collect();
+        }
+        Ok(offsets.into_iter().zip(lengths).collect())
     }
 
     pub fn chunks_in_plane(&self) -> u64 {

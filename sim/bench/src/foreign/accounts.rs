@@ -1,5 +1,6 @@
 //! Counts the cycles and the symbols of a run of someone else's core.
 
+use crate::error::Result;
 use crate::run::{Outcome, PacketOutcome, Progress};
 
 /// What a cycle is spent on.
@@ -21,6 +22,9 @@ pub(super) struct Accounts {
     last_out: Option<u64>,
     pub symbols_in: u64,
     spent: [u64; 3],
+    /// The same at the last move, and the cycles that went on making sure that an output had ended.
+    spent_until_move: [u64; 3],
+    uncounted: u64,
     pub outcome: Outcome,
 }
 
@@ -49,22 +53,30 @@ impl Accounts {
     pub fn spend(&mut self, tick: u64, activity: Activity, written: usize, passes: usize) {
         let Some(origin) = self.origin else { return };
         self.spent[activity as usize] += 1;
+        if tick == self.last_move() {
+            self.spent_until_move = self.spent;
+        }
         if self.outcome.timeline.is_due(tick - origin) {
             self.note_progress(written, passes);
         }
     }
 
     fn note_progress(&mut self, written: usize, passes: usize) {
-        let closed: u64 = self.outcome.packets.iter().map(|packet| packet.bytes_out).sum();
+        let closed = self.outcome.packets.bytes_out;
         let (cycles, bytes_in) = (self.spent.iter().sum(), self.symbols_in / passes as u64);
         self.outcome.timeline.push(Progress { cycles, bytes_in, bytes_out: closed + written as u64, table_resets: 0 });
     }
 
+    /// The cycles since the last move, up to this tick, were the bench's and not the core's.
+    pub fn forget_idle(&mut self, tick: u64) {
+        (self.uncounted, self.spent) = (self.uncounted + tick - self.last_move(), self.spent_until_move);
+    }
+
     /// A packet has left in this tick.
-    pub fn close(&mut self, tick: u64, bytes_in: u64, bytes_out: u64) {
-        let cycles = (tick + 1).saturating_sub(self.origin.unwrap_or(tick) + self.outcome.cycles);
-        self.outcome.packets.push(PacketOutcome { bytes_in, bytes_out, cycles, error: 0 });
+    pub fn close(&mut self, tick: u64, bytes_in: u64, bytes_out: u64) -> Result<()> {
+        let cycles = (tick + 1).saturating_sub(self.origin.unwrap_or(tick) + self.uncounted + self.outcome.cycles);
         self.outcome.cycles += cycles;
+        self.outcome.packets.push(PacketOutcome { bytes_in, bytes_out, cycles, latency: cycles, error: 0 })
     }
 
     /// The first reset took `reset_cycles`.

@@ -2,122 +2,136 @@
 //!
 //! They go under the scope `core`. Each cycle shows the values that its clock edge sampled, as the bench's do.
 
-use crate::backend::Dut;
-use crate::error::{During, Result};
+use crate::backend::{Dut, STEP_NS};
+use crate::error::{During, Result, SourceLine};
 use crate::files::{read_text, write_whole};
-use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::Path;
-use vcd::{Command, Parser, ReferenceIndex, Scope, ScopeItem, Var};
+use wellen::simple::Waveform;
+use wellen::{Hierarchy, Item, Scope, SignalRef, Var, VarType};
 
 /// The most signals of the top module that the view shows.
 const MOST_SHOWN: usize = 24;
-/// Under Icarus a step takes 100 ns, and its clock edge comes this long before its end.
-const STEP_FS: u128 = 100_000_000;
-const AFTER_EDGE_FS: u128 = 49_000_000;
 
 struct Declarations<'a> {
+    hierarchy: &'a Hierarchy,
     text: String,
-    /// The simulator's code for the clock, and the bench's.
-    clock: (Option<vcd::IdCode>, &'a str),
+    /// The simulator's clock, and the bench's code for its own.
+    clock: (Option<SignalRef>, &'a str),
+    signals: Vec<SignalRef>,
 }
 
-fn range(var: &Var) -> String {
-    match var.index {
-        Some(ReferenceIndex::Range(high, low)) => format!("[{high}:{low}]"),
-        Some(ReferenceIndex::BitSelect(bit)) => format!("[{bit}]"),
-        None => String::new(),
-    }
+/// The name as GTKWave has it, and for a vector a space and its range.
+fn name_and_range(hierarchy: &Hierarchy, var: &Var) -> (String, String) {
+    let range = match (var.index(), var.length(hierarchy)) {
+        (Some(index), _) if index.msb() == index.lsb() => format!("[{}]", index.msb()),
+        (Some(index), _) => format!("[{}:{}]", index.msb(), index.lsb()),
+        (None, Some(bits @ 2..)) => format!("[{}:0]", bits - 1),
+        (None, _) => String::new(),
+    };
+    (var.name(hierarchy).replace(' ', "_"), range)
+}
+
+/// The bench's own codes are shorter than these.
+fn code(signal: SignalRef) -> String {
+    format!("~~{}", signal.index())
 }
 
 impl Declarations<'_> {
     fn scope(&mut self, name: &str, scope: &Scope) {
+        let hierarchy = self.hierarchy;
         self.text += &format!("$scope module {name} $end\n");
-        for item in &scope.items {
-            match item {
-                ScopeItem::Scope(inner) => self.scope(&inner.identifier, inner),
-                ScopeItem::Var(var) => {
-                    // The bench's own codes are shorter than these.
-                    let code = if Some(var.code) == self.clock.0 {
-                        self.clock.1.to_owned()
-                    } else {
-                        format!("~~{}", var.code)
+        for item in scope.items(hierarchy) {
+            match item.deref(hierarchy) {
+                Item::Scope(inner) => self.scope(inner.name(hierarchy), inner),
+                Item::Var(var) if var.var_type() != VarType::Event => {
+                    let (signal, (name, range)) = (var.signal_ref(), name_and_range(hierarchy, var));
+                    let is_clock = Some(signal) == self.clock.0;
+                    self.signals.extend((!is_clock).then_some(signal));
+                    let code = if is_clock { self.clock.1.to_owned() } else { code(signal) };
+                    let kind = match var.length(hierarchy) {
+                        Some(bits) => format!("wire {bits}"),
+                        None => if var.is_real(hierarchy) { "real 64" } else { "string 1" }.to_owned(),
                     };
-                    self.text +=
-                        &format!("$var {} {} {code} {} {} $end\n", var.var_type, var.size, var.reference, range(var));
+                    self.text += &format!("$var {kind} {code} {name} {range} $end\n");
                 }
-                _ => {}
+                Item::Var(_) => {}
             }
         }
         self.text += "$upscope $end\n";
     }
 }
 
-/// Both simulators put the module inside a scope of their own.
-fn module(items: &[ScopeItem]) -> Option<&Scope> {
-    let first = |items| {
-        <[ScopeItem]>::iter(items).find_map(|item| if let ScopeItem::Scope(scope) = item { Some(scope) } else { None })
+/// For each step, the lines of a VCD file with the changes that it sampled.
+fn changes(dump: &Waveform, signals: &[SignalRef], steps: Range<u64>) -> Vec<String> {
+    let scale = dump.hierarchy().timescale();
+    let unit_fs =
+        scale.and_then(|scale| Some(u128::from(scale.factor) * 10_u128.pow((15 + scale.unit.to_exponent()?) as u32)));
+    let mut shown = vec![String::new(); signals.len()];
+    let lines_of = |step: u64| {
+        let sampled_fs = u128::from(step * STEP_NS + STEP_NS / 2) * 1_000_000;
+        let times = dump.time_table().partition_point(|&time| u128::from(time) * unit_fs.unwrap_or(1) <= sampled_fs);
+        let line = |(&signal, shown): (&SignalRef, &mut String)| {
+            let values = dump.get_signal(signal)?;
+            let offset = values.get_offset(times.checked_sub(1)? as u32)?;
+            let value = match values.get_value_at(&offset, offset.elements - 1) {
+                wellen::SignalValueRef::String(text) => format!("s{}", text.replace(' ', "_")),
+                wellen::SignalValueRef::Real(number) => format!("r{number}"),
+                bits => format!("b{}", bits.to_bit_string()?),
+            };
+            (std::mem::replace(shown, value) != *shown).then(|| format!("{shown} {}\n", code(signal)))
+        };
+        signals.iter().zip(&mut shown).filter_map(line).collect()
     };
-    first(&first(items)?.items)
+    steps.map(lines_of).collect()
 }
 
-/// `trace` begins with the step `first`.
-pub(super) fn add(trace: &Path, dump: &Path, dut: &Dut, first: u64) -> Result<()> {
-    // A simulation that has ended itself may leave no dump. The ports alone are then shown.
-    let Ok(dumped) = std::fs::read(dump) else { return Ok(()) };
-    let mut parser = Parser::new(&dumped[..]);
-    let header = parser.parse_header().on("read", dump)?;
-    let (ours, Some(module)) = (read_text(trace)?, module(&header.items)) else { return Ok(()) };
-    let Some((our_header, body)) = ours.split_once("$enddefinitions") else { return Ok(()) };
+/// `trace` has those `steps`, or the first of them. The signals of the `source` lines are shown first.
+pub(super) fn add(trace: &Path, dump: &Path, dut: &Dut, steps: Range<u64>, source: &[SourceLine]) -> Result<()> {
+    // A simulation that has ended itself may leave no dump, or a broken one. The ports alone are then shown.
+    let is_there = dump.metadata().is_ok_and(|file| file.len() > 0);
+    let Some(Ok(mut dump)) = is_there.then(|| wellen::simple::read(dump)) else { return Ok(()) };
+    let hierarchy = dump.hierarchy();
+    let module = hierarchy.all_scopes().map(|scope| &hierarchy[scope]).find(|scope| scope.name(hierarchy) == "dut");
+    let ours = read_text(trace)?;
+    let (Some(module), Some((our_header, body))) = (module, ours.split_once("$enddefinitions")) else { return Ok(()) };
 
-    let vars = || module.items.iter().filter_map(|item| if let ScopeItem::Var(var) = item { Some(var) } else { None });
-    let clock = vars().find(|var| dut.port("clk").is_some_and(|clock| clock.name == var.reference)).map(|var| var.code);
+    let vars = || module.vars(hierarchy).map(|var| &hierarchy[var]);
+    let is_clock =
+        |var: &&Var| dut.port("clk").is_some_and(|clock| clock.name.eq_ignore_ascii_case(var.name(hierarchy)));
+    let clock = vars().find(is_clock).map(Var::signal_ref);
     let our_clock = our_header.lines().find(|line| line.ends_with(" clk $end")).and_then(|line| line.split(' ').nth(3));
-    let mut declarations = Declarations { text: String::new(), clock: (clock, our_clock.unwrap_or("!")) };
+    let mut declarations =
+        Declarations { hierarchy, text: String::new(), clock: (clock, our_clock.unwrap_or("!")), signals: vec![] };
     declarations.scope("core", module);
+    let Declarations { text: header, mut signals, .. } = declarations;
 
-    let unit_fs =
-        header.timescale.map_or(1, |(count, unit)| u128::from(count) * 10_u128.pow(15) / u128::from(unit.divisor()));
-    let (mut changes, mut step) = (BTreeMap::<u64, BTreeMap<_, String>>::new(), 0);
-    for command in parser.map_while(std::result::Result::ok) {
-        let (code, value) = match command {
-            Command::Timestamp(time) => {
-                step = if dut.is_under_icarus() {
-                    ((u128::from(time) * unit_fs + AFTER_EDGE_FS) / STEP_FS) as u64
-                } else {
-                    time
-                };
-                continue;
-            }
-            Command::ChangeScalar(code, value) => (code, value.to_string()),
-            Command::ChangeVector(code, value) => (code, format!("b{value} ")),
-            Command::ChangeReal(code, value) => (code, format!("r{value} ")),
-            _ => continue,
-        };
-        changes.entry(step.max(first)).or_default().extend((Some(code) != clock).then_some((code, value)));
-    }
+    let is_shown =
+        |var: &&Var| !matches!(var.var_type(), VarType::Parameter | VarType::Event) && Some(var.signal_ref()) != clock;
+    let mut shown: Vec<&Var> = vars().filter(is_shown).collect();
+    // Ports are in the view already, but for an `x`. They go last.
+    let rank =
+        |name: &str| source.iter().position(|line| line.signal.eq_ignore_ascii_case(name)).unwrap_or(source.len());
+    shown.sort_by_key(|var| (dut.has_port_named(var.name(hierarchy)), rank(var.name(hierarchy))));
+    let row = |var: &&Var| {
+        let (name, range) = name_and_range(hierarchy, var);
+        format!("@{}\ncore.{name}{range}\n", if var.is_1bit(hierarchy) { 28 } else { 22 })
+    };
+    let rows: String = shown.iter().take(MOST_SHOWN).map(row).collect();
 
+    signals.sort();
+    signals.dedup();
+    dump.load_signals(&signals);
     // The bench writes two times for each cycle: the clock's rise, and its fall.
-    let (mut text, mut times) = (format!("{our_header}{}$enddefinitions", declarations.text), 0);
+    let mut changes = changes(&dump, &signals, steps).into_iter().flat_map(|lines| [lines, String::new()]);
+    let mut text = format!("{our_header}{header}$enddefinitions");
     for line in body.split_inclusive('\n') {
         text += line;
-        if line.starts_with('#') {
-            let now = changes.get(&(first + times / 2)).filter(|_| times % 2 == 0);
-            text.extend(now.into_iter().flatten().map(|(code, value)| format!("{value}~~{code}\n")));
-            times += 1;
-        }
+        text.extend(line.starts_with('#').then(|| changes.next()).flatten());
     }
     write_whole(trace, text)?;
 
-    let is_shown = |var: &&Var| var.var_type != vcd::VarType::Parameter && Some(var.code) != clock;
-    let mut shown: Vec<&Var> = vars().filter(is_shown).collect();
-    // Ports are in the view already, but for an `x`. They go last.
-    shown.sort_by_key(|var| dut.has_port_named(&var.reference));
-    let signals: String = shown
-        .iter()
-        .take(MOST_SHOWN)
-        .map(|var| format!("@{}\ncore.{}{}\n", if var.size == 1 { 28 } else { 22 }, var.reference, range(var)))
-        .collect();
     let (view, title) = (trace.with_extension("gtkw"), format!("Inside {}", dut.name()));
     let lines = std::fs::read(&view).on("read", &view)?;
-    write_whole(&view, [lines, format!("@800200\n-{title}\n{signals}@1000200\n-{title}\n").into()].concat())
+    write_whole(&view, [lines, format!("@800200\n-{title}\n{rows}@1000200\n-{title}\n").into()].concat())
 }

@@ -1,15 +1,18 @@
 //! Runs a core that someone else wrote. Its timing and its beats are its own: it is held to the
-//! AXI4-Stream rules in each cycle, and a [`Referee`] judges each packet of its output.
+//! AXI4-Stream rules in each cycle, and a [`Judge`] judges each packet of its output.
 //!
 //! A *symbol* is a byte, or on a bus of codes a code.
 
 mod accounts;
 mod feeder;
 mod inner_waves;
+mod portable;
 mod recorder;
 mod session;
 mod sink;
 mod source;
+
+pub use portable::PortableBench;
 
 use crate::backend::{Dut, Launch};
 use crate::error::{Error, Mismatch, Result};
@@ -20,6 +23,9 @@ use crate::waves::{CYCLES_AFTER_FAULT, CYCLES_BEFORE_FAULT, WaveOptions};
 use session::Session;
 use std::path::Path;
 
+/// The cycles for which the output is watched after the last packet, and after one that seems whole.
+const QUIET_CYCLES: u64 = 16;
+
 /// What a core is sent for one packet, and what the model makes of it.
 pub struct Exercise {
     pub name: String,
@@ -28,6 +34,8 @@ pub struct Exercise {
     pub expected: Vec<u32>,
     /// More symbols than any right output has.
     pub too_many: usize,
+    /// The symbols that the model writes.
+    pub out_length: u64,
 }
 
 /// What is wrong with a packet's output.
@@ -53,7 +61,7 @@ pub enum Ending {
 }
 
 /// Knows the packets of a job, and what may come of them.
-pub trait Referee {
+pub trait Judge {
     /// The length of each packet.
     fn lens(&self) -> Vec<u64>;
     /// How many times in a row the core takes each.
@@ -61,29 +69,35 @@ pub trait Referee {
     fn exercise(&self, packet: usize) -> Result<Exercise>;
     fn setting(&self, packet: usize, port: &str) -> Option<u64>;
     /// The output as bytes, or what is wrong with it.
-    fn judge(&self, packet: usize, output: &[u32], ending: Ending) -> Result<std::result::Result<Vec<u8>, Objection>>;
+    fn verdict(&self, packet: usize, output: &[u32], ending: Ending)
+    -> Result<std::result::Result<Vec<u8>, Objection>>;
+    /// Whether an output says itself that it is all there, as GIF's sub-blocks do.
+    fn is_whole(&self, output: &[u32]) -> bool;
+    /// The fewest symbols that a right output has, if it may lack some of the model's, and the most that may follow those.
+    fn leeway(&self, packet: usize) -> Result<(Option<usize>, usize)>;
     /// How many symbols of a stream a core can write before it has any input.
     fn opening_symbols(&self) -> usize;
 }
 
-pub fn run(dut: &Dut, referee: &dyn Referee, options: &Options, output: Option<&mut Output>) -> Result<Outcome> {
-    let mut result = Session::new(dut, referee, options, &Launch { seed: Some(options.seed), dump: None })?.run(output);
+pub fn run(dut: &Dut, judge: &dyn Judge, options: &Options, output: Option<&mut Output>) -> Result<Outcome> {
+    let mut result = Session::new(dut, judge, options, &Launch { seed: Some(options.seed), dump: None })?.run(output);
     if let (Err(Error::Mismatch(mismatch)), Some(path)) = (&mut result, &options.fault_waves) {
+        mismatch.source = dut.drivers_of(&mismatch.signal);
         // If the folder cannot be made, the attempt to write there says so.
         path.parent().map(std::fs::create_dir_all);
         mismatch.waves =
-            Some(draw(dut, referee, options, mismatch, path).map(|()| path.clone()).map_err(|error| error.to_string()));
+            Some(draw(dut, judge, options, mismatch, path).map(|()| path.clone()).map_err(|error| error.to_string()));
     }
     result
 }
 
 /// Repeats a run up to its mismatch, with the bench's waves and the simulator's own, and joins the two.
-fn draw(dut: &Dut, referee: &dyn Referee, options: &Options, mismatch: &Mismatch, path: &Path) -> Result<()> {
+fn draw(dut: &Dut, judge: &dyn Judge, options: &Options, mismatch: &Mismatch, path: &Path) -> Result<()> {
     let (folder, tick) = (work_folder()?, mismatch.tick);
     let steps = tick - mismatch.cycle.map_or(tick, |cycle| cycle.min(CYCLES_BEFORE_FAULT))..tick + CYCLES_AFTER_FAULT;
     let dump = folder.path().join("inner.vcd");
     let replay = Options { waves: Some(WaveOptions::around(mismatch, path)), progress: None, ..options.clone() };
     let launch = Launch { seed: Some(options.seed), dump: Some((dump.clone(), steps.clone())) };
-    Session::new(dut, referee, &replay, &launch)?.replay(tick, steps.end)?;
-    inner_waves::add(path, &dump, dut, steps.start)
+    Session::new(dut, judge, &replay, &launch)?.replay(tick, steps.end)?;
+    inner_waves::add(path, &dump, dut, steps, &mismatch.source)
 }

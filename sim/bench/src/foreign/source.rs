@@ -2,22 +2,22 @@
 
 use crate::backend::{Bound, Dut, Simulator};
 use crate::run::null_bytes::Thinner;
-use rand::{Rng, RngCore, SeedableRng};
+use rand::{RngCore, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 pub(super) struct Source<'a> {
     data: Option<&'a Bound>,
-    /// `tkeep`, `tstrb`, `tlast` and `tvalid`.
-    strobes: [Option<&'a Bound>; 4],
+    /// `tkeep`, `tstrb` and `tlast`.
+    strobes: [Option<&'a Bound>; 3],
     has_codes: bool,
     /// The bytes that a beat takes in `beats`.
-    stride: usize,
+    beat_bytes: usize,
     thinner: Option<Thinner>,
     junk: Xoshiro256PlusPlus,
     beats: Vec<u8>,
     keeps: Vec<u64>,
     next: usize,
-    /// A beat is on offer.
+    /// A beat has been offered and not taken.
     pub is_valid: bool,
     /// Symbols of the packet that the core has taken.
     pub offset: u64,
@@ -26,14 +26,15 @@ pub(super) struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn new(dut: &'a Dut, seed: u64, wants_null_bytes: bool) -> Self {
         let (data, has_codes) = (dut.port("s_axis_tdata"), dut.has_codes_on("s_axis"));
-        let stride = if has_codes { 4 } else { data.map_or(1, |data| data.width as usize / 8) };
-        let takes_null_bytes = wants_null_bytes && dut.has_port("s_axis_tkeep") && !has_codes;
+        let beat_bytes = if has_codes { 4 } else { data.map_or(1, |data| data.width as usize / 8) };
+        let takes_null_bytes =
+            wants_null_bytes && dut.has_port("s_axis_tkeep") && dut.has_port("s_axis_tlast") && !has_codes;
         Self {
             data,
-            strobes: ["s_axis_tkeep", "s_axis_tstrb", "s_axis_tlast", "s_axis_tvalid"].map(|role| dut.port(role)),
+            strobes: ["s_axis_tkeep", "s_axis_tstrb", "s_axis_tlast"].map(|role| dut.port(role)),
             has_codes,
-            stride,
-            thinner: takes_null_bytes.then(|| Thinner::new(seed, stride)),
+            beat_bytes,
+            thinner: takes_null_bytes.then(|| Thinner::new(seed, beat_bytes)),
             junk: Xoshiro256PlusPlus::seed_from_u64(seed),
             beats: vec![],
             keeps: vec![],
@@ -58,39 +59,46 @@ impl<'a> Source<'a> {
             (self.beats, self.keeps) =
                 (symbols.iter().flat_map(|code| code.to_le_bytes()).collect(), vec![u64::MAX; symbols.len()]);
         } else {
-            self.keeps = bytes.chunks(self.stride).map(|beat| u64::MAX >> (64 - beat.len())).collect();
+            self.keeps = bytes.chunks(self.beat_bytes).map(|beat| u64::MAX >> (64 - beat.len())).collect();
             self.beats = bytes;
         }
         self.keeps.resize(self.keeps.len().max(1), 0);
-        self.beats.resize(self.keeps.len() * self.stride, 0);
+        self.beats.resize(self.keeps.len() * self.beat_bytes, 0);
     }
 
     pub fn has_beats(&self) -> bool {
         self.next < self.keeps.len()
     }
 
-    /// Offers the next beat, if it may or already has. Otherwise the bus has junk.
-    pub fn drive(&mut self, simulator: &mut Simulator, may_offer: bool) {
-        self.is_valid = self.has_beats() && (self.is_valid || may_offer);
-        let mut junk = [0; 64];
-        let (beat, keep, last) = if self.is_valid {
-            (
-                &self.beats[self.next * self.stride..][..self.stride],
-                self.keeps[self.next],
-                self.next + 1 == self.keeps.len(),
-            )
-        } else {
-            self.junk.fill_bytes(&mut junk[..self.stride]);
-            (&junk[..self.stride], self.junk.random(), self.junk.random())
-        };
+    fn set(&self, simulator: &mut Simulator, beat: &[u8], keep: u64, last: bool) {
         match (self.data, beat.first_chunk().filter(|_| self.has_codes)) {
             (Some(data), Some(&code)) => simulator.set(data, u32::from_le_bytes(code).into()),
             (Some(data), None) => simulator.set_bytes(data, beat),
             (None, _) => {}
         }
-        for (port, value) in self.strobes.into_iter().zip([keep, keep, last.into(), self.is_valid.into()]) {
+        for (port, value) in self.strobes.into_iter().zip([keep, keep, last.into()]) {
             port.inspect(|port| simulator.set(port, value));
         }
+    }
+
+    /// Gives the next batch at most so many beats.
+    pub fn queue(&self, simulator: &mut Simulator, most: usize) {
+        for at in (self.next..self.keeps.len()).take(most) {
+            self.set(
+                simulator,
+                &self.beats[at * self.beat_bytes..][..self.beat_bytes],
+                self.keeps[at],
+                at + 1 == self.keeps.len(),
+            );
+            simulator.add_beat();
+        }
+    }
+
+    /// Sets what the bus has in a cycle with no beat.
+    pub fn set_junk(&mut self, simulator: &mut Simulator) {
+        let (mut junk, strobes) = ([0; 64], self.junk.next_u64());
+        self.junk.fill_bytes(&mut junk[..self.beat_bytes]);
+        self.set(simulator, &junk[..self.beat_bytes], strobes, strobes.count_ones() % 2 == 1);
     }
 
     /// The core has taken the beat on offer. Returns the symbols in it.

@@ -2,73 +2,64 @@
 
 use super::Port;
 use super::port_map::{PortMap, number};
+use super::roles::{IGNORE, ROLES, Role, USUAL_TIES};
 use crate::error::{Error, Result};
 
 /// The widest bus of bytes, and of codes.
 const WIDEST_BUS: u32 = 512;
 pub(super) const WIDEST_CODE: u32 = 32;
 
-struct Role {
-    name: &'static str,
-    is_input: bool,
-    is_needed: bool,
-    /// Further names that it usually has. `!` marks one that is active low.
-    usual: &'static [&'static str],
-    /// Parts of a name that only suggest it.
-    hints: &'static [&'static str],
+const OTHER_ENDINGS: &str =
+    ", or end a packet by `--port done=NAME`, `--port out_length=NAME`, --gif-blocks or --end-idle";
+const ALWAYS_READY: &str = ", or if it is always ready, give `--port ignore=NAME` for each output that is left";
+
+/// How a harness reaches a port.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Place {
+    /// It drives it itself, by a wire of this name.
+    Wire(&'static str),
+    /// In one of three frames of bytes: an input beat, the inputs that stay the same through a batch, and the outputs.
+    Beat,
+    Held,
+    Output,
 }
 
-const fn role(name: &'static str, is_input: bool, is_needed: bool, hints: &'static [&'static str]) -> Role {
-    Role { name, is_input, is_needed, usual: &[], hints }
+impl Place {
+    pub const OFFERING: Self = Self::Wire("offering");
+    pub const READY: Self = Self::Wire("ready");
 }
 
-const DATA: &[&str] = &["data", "code", "byte", "din", "dout"];
-const RESETS: &[&str] =
-    &["reset", "areset", "ap_rst", "!aresetn", "!resetn", "!rst_n", "!reset_n", "!rstn", "!ap_rst_n"];
-const ROLES: [Role; 16] = [
-    Role { usual: &["clock", "aclk", "ap_clk"], ..role("clk", true, true, &["clk", "clock", "ck"]) },
-    Role { usual: RESETS, ..role("rst", true, true, &["rst", "reset"]) },
-    role("s_axis_tvalid", true, true, &["valid", "vld"]),
-    role("s_axis_tready", false, true, &["ready", "rdy"]),
-    role("s_axis_tlast", true, true, &["last", "eop", "eof"]),
-    role("s_axis_tkeep", true, false, &["keep"]),
-    role("s_axis_tstrb", true, false, &[]),
-    role("s_axis_tdata", true, true, DATA),
-    role("m_axis_tvalid", false, true, &["valid", "vld"]),
-    role("m_axis_tready", true, false, &["ready", "rdy"]),
-    role("m_axis_tlast", false, true, &["last", "eop", "eof"]),
-    role("m_axis_tkeep", false, false, &["keep"]),
-    role("m_axis_tdata", false, true, DATA),
-    role("error", false, false, &[]),
-    Role { usual: &["ap_start"], ..role("start", true, false, &["start", "go"]) },
-    Role { usual: &["ap_done"], ..role("done", false, false, &["done", "finish"]) },
-];
-
-/// Inputs that AXI4-Stream or an HLS tool adds, by how their names end, with the values that make them do nothing.
-const USUAL_TIES: [(&str, u64); 4] = [("_tuser", 0), ("_tid", 0), ("_tdest", 0), ("ap_continue", 1)];
-
-/// A port, and its place among the bytes that go to a simulator or come from it in each cycle.
+/// A port in a role.
 #[derive(Debug, Clone)]
 pub struct Bound {
     pub role: String,
     pub name: String,
     pub width: u32,
-    pub is_input: bool,
-    pub is_inverted: bool,
-    pub offset: usize,
+    pub(super) is_inverted: bool,
+    pub(super) is_loose: bool,
+    pub(super) place: Place,
+    /// Its first byte in its frame.
+    pub(super) offset: usize,
     /// The constant on an input that plays no part.
-    pub tie: Option<u64>,
+    pub(super) tie: Option<u64>,
 }
 
 impl Bound {
-    /// Each port has whole words of 64 bits.
-    pub fn bytes(&self) -> usize {
-        self.width.div_ceil(64) as usize * 8
+    pub(super) fn bytes(&self) -> usize {
+        self.width.div_ceil(8) as usize
+    }
+
+    pub(super) fn is_input(&self) -> bool {
+        self.place != Place::Output
     }
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Binding(pub Vec<Bound>);
+pub struct Binding {
+    pub ports: Vec<Bound>,
+    /// The outputs that have no role.
+    pub unread: Vec<String>,
+}
 
 /// What is wrong with a module's ports, and lines of a port map that might mend it.
 #[derive(Default)]
@@ -80,7 +71,7 @@ struct Problems {
 impl Binding {
     pub(super) fn new(ports: &[Port], map: &PortMap) -> Result<Self> {
         let (mut binding, mut problems) = (Self::default(), Problems::default());
-        for (left, right) in map.0.iter().filter(|(left, right)| map.get(left) == Some(right)) {
+        for (left, right) in map.pairs.iter().filter(|(left, right)| left == IGNORE || map.get(left) == Some(right)) {
             binding.follow(ports, left, right, &mut problems)?;
         }
         for role in &ROLES {
@@ -101,15 +92,18 @@ impl Binding {
             }
         }
         binding.find_missing(ports, map, &mut problems);
-        problems.causes.extend(binding.0.iter().filter_map(|bound| binding.misfit(bound)));
+        problems.causes.extend(binding.ports.iter().filter_map(|bound| binding.misfit(bound)));
         if problems.causes.is_empty() {
+            let unread = ports.iter().filter(|port| binding.ports.iter().all(|bound| bound.name != port.name));
+            binding.unread = unread.map(|port| port.name.clone()).collect();
             return Ok(binding);
         }
-        let known = binding.0.iter().map(|bound| match bound.tie {
-            Some(value) => format!("{} = {value}", bound.name),
-            None => format!("{} = {}{}", bound.role, if bound.is_inverted { "!" } else { "" }, bound.name),
+        let known = binding.ports.iter().map(|bound| match bound.tie {
+            Some(value) => format!("{} = {value}", spelled(&bound.name)),
+            None => format!("{} = {}{}", bound.role, if bound.is_inverted { "!" } else { "" }, spelled(&bound.name)),
         });
-        let lines: Vec<String> = known.chain(problems.lines).collect();
+        let ignored = binding.unread.iter().map(|name| format!("{IGNORE} = {}", spelled(name)));
+        let lines: Vec<String> = known.chain(ignored).chain(problems.lines).collect();
         Err(Error::usage(format!(
             "the module's ports do not fit the bench:\n  - {}\nHere is a file for --port-map to start from:\n\n{}",
             problems.causes.join("\n  - "),
@@ -118,42 +112,50 @@ impl Binding {
     }
 
     fn bind(&mut self, role: &str, port: &Port, is_inverted: bool, tie: Option<u64>) {
-        let (offset, &Port { width, is_input, .. }) = (self.frame_bytes(port.is_input), port);
-        self.0.push(Bound {
-            role: role.to_owned(),
-            name: port.name.clone(),
-            width,
-            is_input,
-            is_inverted,
-            offset,
-            tie,
-        });
+        let place = match role {
+            _ if !port.is_input => Place::Output,
+            "clk" => Place::Wire("clock"),
+            "s_axis_tvalid" => Place::OFFERING,
+            "m_axis_tready" => Place::READY,
+            _ if role.starts_with("s_axis_") => Place::Beat,
+            _ => Place::Held,
+        };
+        let (role, offset, Port { name, width, is_loose, .. }) = (role.to_owned(), self.bytes_in(place), port.clone());
+        self.ports.push(Bound { role, name, width, is_inverted, is_loose, place, offset, tie });
     }
 
     fn has(&self, port: &Port) -> bool {
-        self.0.iter().any(|bound| bound.name == port.name)
+        self.ports.iter().any(|bound| bound.name == port.name) || self.unread.contains(&port.name)
     }
 
     /// Does what one pair of the port map says.
     fn follow(&mut self, ports: &[Port], left: &str, right: &str, problems: &mut Problems) -> Result<()> {
         let named = |name: &str, is_input| {
-            let mut fitting =
-                ports.iter().filter(|port| port.is_input == is_input && port.name.eq_ignore_ascii_case(name));
+            let is_named = |port: &Port| {
+                [name, name.trim_start_matches('\\')].iter().any(|name| port.name.eq_ignore_ascii_case(name))
+            };
+            let mut fitting = ports.iter().filter(|port| port.is_input == is_input && is_named(port));
             fitting.clone().find(|port| port.name == name).or(fitting.next())
         };
         if let Some(value) = number(right) {
             match named(left, true).filter(|port| value.unbounded_shr(port.width) == 0) {
+                Some(port) if self.has(port) => problems.causes.push(format!("the input `{left}` has two roles")),
                 Some(port) => self.bind("", port, false, Some(value)),
                 None => problems.causes.push(format!("the module has no input `{left}` that can hold {right}")),
             }
             return Ok(());
         }
-        let role = ROLES.iter().find(|role| role.name == left);
-        let Some(is_input) = role.map(|role| role.is_input).or(left.starts_with("cfg_").then_some(true)) else {
+        let role = ROLES.iter().find(|role| role.name == left).map(|role| role.is_input);
+        let Some(is_input) = role.or(left.starts_with("cfg_").then_some(true)).or((left == IGNORE).then_some(false))
+        else {
             let roles = ROLES.map(|role| role.name).join(", ");
-            return Err(Error::usage(format!("port map: `{left}` is no role; they are {roles} and cfg_*")));
+            return Err(Error::usage(format!("port map: `{left}` is no role; they are {roles}, cfg_* and {IGNORE}")));
         };
         match named(right.trim_start_matches('!'), is_input) {
+            Some(port) if left == IGNORE => self.unread.push(port.name.clone()),
+            Some(port) if is_input && self.has(port) => {
+                problems.causes.push(format!("the input `{right}` has two roles"))
+            }
             Some(port) => self.bind(left, port, right.starts_with('!'), None),
             None => problems.causes.push(format!("the module has no {} `{right}` to serve as {left}", kind(is_input))),
         }
@@ -181,19 +183,19 @@ impl Binding {
         let has_spare_strobe = free.iter().any(|port| !port.is_input && port.width == 1);
         for role in ROLES.iter().filter(|role| self.get(role.name).is_none()) {
             let is_hinted = |port: &&Port| {
-                let fits = port.is_input == role.is_input
-                    && (port.width > 1) == (role.hints == DATA || role.hints == ["keep"]);
+                let fits = port.is_input == role.is_input && (port.width > 1) == role.is_bus;
                 fits && role.hints.iter().any(|hint| port.name.to_lowercase().contains(hint))
             };
             let guess = free.iter().position(is_hinted).map(|at| free[at]);
             let is_needed = match role.name {
-                "m_axis_tlast" => self.get("done").is_none(),
+                "m_axis_tlast" => self.get("done").or(self.get("out_length")).is_none() && !map.has_other_ending,
                 // A core may always be ready, unless one of its outputs could be saying otherwise.
                 "s_axis_tready" => has_spare_strobe,
                 _ => role.is_needed,
             };
             if map.get(role.name).is_none() && (is_needed || (guess.is_some() && role.is_input)) {
-                let or_done = if role.name == "m_axis_tlast" { ", or `--port done=NAME`" } else { "" };
+                let or_done = if role.name == "m_axis_tlast" { OTHER_ENDINGS } else { "" };
+                let or_done = if role.name == "s_axis_tready" { ALWAYS_READY } else { or_done };
                 let (name, kind) = (role.name, kind(role.is_input));
                 problems.causes.push(format!("no {kind} is {name}; say which with `--port {name}=NAME`{or_done}"));
             }
@@ -204,7 +206,7 @@ impl Binding {
                         "{} = {}{}  # a guess",
                         role.name,
                         if is_low { "!" } else { "" },
-                        port.name
+                        spelled(&port.name)
                     ));
                     free.retain(|other| other.name != port.name);
                 }
@@ -213,6 +215,7 @@ impl Binding {
             }
         }
         for Port { name, is_input, .. } in free {
+            let name = spelled(name);
             if *is_input {
                 problems.causes.push(format!(
                     "nothing drives the input `{name}`; give it a role, or tie it with `--port {name}=0`"
@@ -232,11 +235,15 @@ impl Binding {
         let (fits, rule) = match role.rsplit('_').next().unwrap_or_default() {
             _ if tie.is_some() => return None,
             _ if *is_inverted => (*width == 1, "one, to be inverted".to_owned()),
-            _ if role.starts_with("cfg_") || role == "error" => (*width <= 64, "at most 64".to_owned()),
+            "tuser" | "tid" | "tdest" => return None,
+            _ if role.starts_with("cfg_") || role == "error" || role.ends_with("_length") => {
+                (*width <= 64, "at most 64".to_owned())
+            }
             "tdata" => (
                 *width <= WIDEST_CODE || (width.is_multiple_of(8) && *width <= WIDEST_BUS),
                 format!("whole bytes, up to {WIDEST_BUS} bits, or a code of up to {WIDEST_CODE}"),
             ),
+            "tstrb" if role.starts_with("m_axis") => return None,
             "tkeep" | "tstrb" => (
                 data == 0 || *width == data.div_ceil(8),
                 format!("one for each byte of the data: {}", data.div_ceil(8)),
@@ -248,19 +255,45 @@ impl Binding {
 
     /// The port in a role, such as `s_axis_tdata` or `cfg_table_size`.
     pub fn get(&self, role: &str) -> Option<&Bound> {
-        self.0.iter().find(|bound| bound.role == role)
+        self.ports.iter().find(|bound| bound.role == role)
     }
 
-    /// The bytes that all inputs, or all outputs, take in a cycle.
-    pub fn frame_bytes(&self, is_input: bool) -> usize {
-        self.0.iter().filter(|bound| bound.is_input == is_input).map(Bound::bytes).sum()
+    fn bytes_in(&self, place: Place) -> usize {
+        self.ports.iter().filter(|bound| bound.place == place).map(Bound::bytes).sum()
+    }
+
+    /// The sizes of a beat, of the held inputs and of the outputs.
+    pub fn frame_bytes(&self) -> [usize; 3] {
+        [Place::Beat, Place::Held, Place::Output].map(|place| self.bytes_in(place))
+    }
+
+    /// The outputs that a harness itself looks at, each with its value in a core that lacks it.
+    pub fn status(&self) -> [(Option<&Bound>, bool); 4] {
+        [("s_axis_tready", true), ("m_axis_tvalid", false), ("m_axis_tlast", false), ("done", false)]
+            .map(|(role, otherwise)| (self.get(role), otherwise))
+    }
+
+    /// The place of a port's first role. An output may have several.
+    pub fn index_of(&self, port: &Bound) -> usize {
+        self.ports.iter().position(|other| other.name == port.name).unwrap_or_default()
+    }
+
+    /// Each port once, with that place.
+    pub fn distinct(&self) -> impl Iterator<Item = (usize, &Bound)> {
+        self.ports.iter().enumerate().filter(|(index, port)| self.index_of(port) == *index)
     }
 
     pub fn settings(&self) -> impl Iterator<Item = &Bound> {
-        self.0.iter().filter(|bound| bound.role.starts_with("cfg_"))
+        self.ports.iter().filter(|bound| bound.role.starts_with("cfg_"))
     }
 }
 
 fn kind(is_input: bool) -> &'static str {
     if is_input { "input" } else { "output" }
+}
+
+/// A name as a port map must have it.
+fn spelled(name: &str) -> String {
+    let is_plain = !name.contains(['=', ',', '#', '!']) && number(name).is_none();
+    if is_plain { name.to_owned() } else { format!("\\{name} ") }
 }

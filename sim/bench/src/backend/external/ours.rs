@@ -1,14 +1,14 @@
 //! Steps Verilog that was made from one of our own cores, and so has just the bench's ports.
 
 use super::binding::{Binding, Bound};
-use super::simulator::Simulator;
+use super::simulator::{SINK_INSISTS, Simulator};
 use crate::backend::stepped::{OUTPUTS, Pins, Sampled, Stepper};
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
 use lzwsim_kernel::SignalId;
 
-/// The roles of the inputs, in the order of [`Pins::words`].
-const INPUTS: [&str; 6] = ["rst", "s_axis_tdata", "s_axis_tkeep", "s_axis_tlast", "s_axis_tvalid", "m_axis_tready"];
+/// The roles of the inputs that the harness does not drive itself, in the order of [`Pins::words`].
+const INPUTS: [&str; 4] = ["rst", "s_axis_tdata", "s_axis_tkeep", "s_axis_tlast"];
 
 pub(super) struct Ours {
     simulator: Simulator,
@@ -36,12 +36,37 @@ impl Stepper for Ours {
         self.settings.iter().filter(|(id, _)| *id == port).for_each(|(_, bound)| self.simulator.set(bound, value));
     }
 
+    fn foresee(
+        &mut self,
+        beats: &mut dyn Iterator<Item = Pins>,
+        idle: &mut dyn Iterator<Item = (u8, Pins)>,
+    ) -> Result<()> {
+        let Self { simulator, inputs, .. } = self;
+        let set = |simulator: &mut Simulator, pins: Pins| {
+            inputs.iter().zip(pins.words()).for_each(|(port, value)| simulator.set(port, value));
+        };
+        simulator.begin();
+        for pins in beats {
+            set(simulator, pins);
+            simulator.add_beat();
+        }
+        for (stall, pins) in idle {
+            set(simulator, pins);
+            simulator.add_cycle(stall & !SINK_INSISTS);
+        }
+        simulator.run()
+    }
+
+    fn is_exhausted(&self) -> bool {
+        !self.simulator.has_cycles()
+    }
+
     #[inline]
-    fn step(&mut self, pins: &Pins, _values: &mut [u64]) -> Result<Sampled> {
-        let Self { simulator, inputs, outputs, .. } = self;
-        inputs.iter().zip(pins.words()).for_each(|(port, value)| simulator.set(port, value));
-        if simulator.step()? {
-            return Err(Error::Failed(format!("the Verilog ended the simulation\n{}", simulator.last_printed)));
+    fn step(&mut self, _pins: &Pins, _values: &mut [u64]) -> Result<Sampled> {
+        let Self { simulator, outputs, .. } = self;
+        simulator.step();
+        if let Some(stop) = simulator.stops().next() {
+            return Err(Error::Failed(format!("the Verilog ended the simulation\n{}", stop.text)));
         }
         let values: [u64; 6] = std::array::from_fn(|port| simulator.get(&outputs[port]));
         // Handshakes always count; the rest only in a valid beat, and data only where it is kept.

@@ -29,15 +29,21 @@ impl Paired {
             .print(&circuit.design)?
             .modules
             .concat();
-        let external = External::build(kind, Sources::of_text("exported", &text)?, &PortMap::default(), Purpose::Ours)?;
+        let external =
+            External::build(kind, Sources::of_text("exported.v", &text)?, &PortMap::default(), Purpose::Ours)?;
         // Unchecked, a wrong `s_axis_tready` still shows, in the cycles of the output.
         let ready = plan.is_checked.then(|| Tap::plain(When::Set(circuit.ports.s_ready), vec![]));
         let taps = [plan.taps[OUTPUT_TAP].clone()].into_iter().chain(ready.clone()).collect();
-        let verilog =
-            external.start(circuit, &Plan { taps, sums: vec![], histograms: vec![], reads_state: false, ..*plan })?;
+        let verilog = external.start(
+            circuit,
+            &Plan { taps, sums: vec![], histograms: vec![], points: vec![], reads_state: false, ..*plan },
+        )?;
         let ready_tap = plan.is_checked.then_some(plan.taps.len());
-        let kernel =
-            Compiled::new(circuit, &Plan { taps: plan.taps.iter().cloned().chain(ready).collect(), ..plan.clone() })?;
+        let kernel = Compiled::new(
+            circuit,
+            &Plan { taps: plan.taps.iter().cloned().chain(ready).collect(), ..plan.clone() },
+            None,
+        )?;
         Ok(Self { verilog, kernel, ready_tap, kernel_time: Duration::ZERO, _external: external })
     }
 }

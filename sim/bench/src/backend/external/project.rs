@@ -19,6 +19,8 @@ pub struct Project {
     pub macros: Vec<String>,
     /// `NAME=VALUE`, for the top module.
     pub parameters: Vec<String>,
+    /// For the simulator, as they are.
+    pub sim_arguments: Vec<String>,
     /// Where the whole log of a failed build is kept.
     pub log_folder: Option<PathBuf>,
 }
@@ -27,14 +29,45 @@ pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|found| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension)))
 }
 
-/// The words of a file list, without its comments, and with `$NAME`, `${NAME}` and `$(NAME)` replaced.
+/// The words of a file list, without its comments. Quotes, or a backslash before a space, keep a word together.
+fn split(text: &str) -> std::result::Result<Vec<String>, &'static str> {
+    let (mut words, mut rest) = (vec![], text.trim_start());
+    while !rest.is_empty() {
+        let (mut word, mut quote) = (String::new(), None);
+        while let Some(c) = rest.chars().next().filter(|c| quote.is_some() || !c.is_whitespace()) {
+            let after = |end: &str| rest[1..].split_once(end).map_or("", |(_, after)| after);
+            if quote.is_none() && (rest.starts_with("/*") || (word.is_empty() && (rest.starts_with("//") || c == '#')))
+            {
+                rest = after(if rest.starts_with("/*") { "*/" } else { "\n" });
+                break;
+            }
+            rest = &rest[c.len_utf8()..];
+            // The quotes in the value of a macro or a parameter are Verilog's own, as is the `'` of `8'hff`.
+            let is_value = word.contains('=') && ["+define+", "-D", "-G"].iter().any(|flag| word.starts_with(flag));
+            match c {
+                '\n' => return Err("a quote is not closed"),
+                _ if quote == Some(c)
+                    || (quote.is_none() && (c == '"' || (c == '\'' && (word.is_empty() || word == "+incdir+")))) =>
+                {
+                    quote = quote.xor(Some(c));
+                    word.extend(is_value.then_some(c));
+                }
+                '\\' if rest.starts_with(' ') => (word, rest) = (word + " ", &rest[1..]),
+                _ => word.push(c),
+            }
+        }
+        if quote.is_some() {
+            return Err("a quote is not closed");
+        }
+        words.extend(Some(word).filter(|word| !word.is_empty()));
+        rest = rest.trim_start();
+    }
+    Ok(words)
+}
+
+/// The words of a file list, with `$NAME`, `${NAME}` and `$(NAME)` replaced.
 fn words(list: &Path) -> Result<Vec<String>> {
-    let text = read_text(list)?;
-    let mut parts = text.split("/*");
-    let first = parts.next().unwrap_or_default().to_owned();
-    let text = parts.fold(first, |text, part| text + " " + part.split_once("*/").map_or("", |(_, rest)| rest));
-    let is_comment = |word: &&str| word.starts_with("//") || word.starts_with('#');
-    let words = text.lines().flat_map(|line| line.split_whitespace().take_while(|word| !is_comment(word)));
+    let words = split(&read_text(list)?).map_err(|cause| Error::usage(format!("{}: {cause}", list.display())))?;
     let expand = |word: &str| {
         let mut pieces = word.split('$');
         let first = pieces.next().unwrap_or_default().to_owned();
@@ -46,7 +79,7 @@ fn words(list: &Path) -> Result<Vec<String>> {
             Ok(text + &std::env::var(name).map_err(unset)? + after.strip_prefix(['}', ')']).unwrap_or(after))
         })
     };
-    words.map(expand).collect()
+    words.iter().map(|word| expand(word)).collect()
 }
 
 impl Project {
@@ -100,7 +133,7 @@ impl Project {
     }
 
     /// The include folders, and then those of the sources.
-    pub(super) fn folders(&self) -> Vec<PathBuf> {
+    pub(crate) fn folders(&self) -> Vec<PathBuf> {
         let mut folders = self.include_folders.clone();
         for home in self.files.iter().filter_map(|file| file.parent()) {
             folders.extend((!folders.iter().any(|known| known == home)).then(|| home.to_owned()));

@@ -1,100 +1,159 @@
-//! A Verilog module at run time, under either simulator.
+//! A core at run time, under any outside simulator.
+//!
+//! A round trip to another process takes as long as hundreds of cycles, so the simulator runs a batch at a time,
+//! and the bench then reads the cycles one by one. The harness does the two handshakes: an offered beat stays until
+//! it is taken, and a sink that waits for `tvalid` is ready once it has seen it. A batch ends early when its last
+//! beat is taken, when `tlast` leaves, and when `done` rises, so that the bench can answer in the next cycle.
 
-use super::binding::{Binding, Bound};
+use super::batch::{Records, Script, Stop};
+use super::binding::{Binding, Bound, Place};
+use super::link::Link;
+use crate::backend::{SINK_BUSY, SINK_WAITS, SOURCE_IDLE};
 use crate::error::Result;
 use std::ops::Range;
 use std::path::PathBuf;
+use std::time::Duration;
 
-/// The most of a module's own printing that is kept.
-const MOST_PRINTED: usize = 1 << 16;
+/// A further bit of a stall byte: a sink that is waiting for `tvalid` goes on waiting until it comes.
+pub const SINK_INSISTS: u8 = 8;
+/// The simulated time of a cycle. The outputs are sampled half way through it, just before the clock rises.
+pub const STEP_NS: u64 = 100;
 
 /// What a run wants besides the ports.
 #[derive(Debug, Clone, Default)]
 pub struct Launch {
     /// Seeds the values that registers and memories start at, where the source gives none. `None` is zeros.
     pub seed: Option<u64>,
-    /// Where to write the module's inner signals as VCD, and in which steps.
+    /// Where to write the module's inner signals, and in which cycles at least.
     pub dump: Option<(PathBuf, Range<u64>)>,
 }
 
-/// The bytes of one cycle: each port at its offset.
-#[derive(Default)]
-pub(super) struct Frames {
-    pub inputs: Vec<u8>,
-    pub outputs: Vec<u8>,
-    /// The bits of `outputs` that are `x` or `z`.
-    pub unknown: Vec<u8>,
-}
-
-pub(super) trait Engine {
-    /// Settles the logic on the inputs, reads the outputs, and gives a clock edge. Appends what the module
-    /// prints. Returns whether it has failed an assertion or ended the simulation.
-    fn step(&mut self, frames: &mut Frames, printed: &mut String) -> Result<bool>;
+/// What the harness did in a cycle.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Moved {
+    /// `s_axis_tvalid` and `m_axis_tready`.
+    pub is_offering: bool,
+    pub is_ready: bool,
+    /// The core took the beat on offer.
+    pub is_accepted: bool,
 }
 
 pub struct Simulator {
-    engine: Box<dyn Engine>,
-    frames: Frames,
-    /// What the module has printed: at first, and in the last cycle.
-    pub printed: String,
-    pub last_printed: String,
+    link: Link,
+    script: Script,
+    records: Records,
+    /// The cycles of the batch that have been read, the beats taken before the last of them, and what moved in it.
+    read: usize,
+    taken: usize,
+    moved: Moved,
 }
 
-fn word(bytes: &[u8], port: &Bound) -> u64 {
-    bytes[port.offset..].first_chunk().map_or(0, |&word| u64::from_le_bytes(word))
+fn word(bytes: &[u8]) -> u64 {
+    bytes.iter().take(8).rfold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 impl Simulator {
-    pub(super) fn new(engine: Box<dyn Engine>, binding: &Binding) -> Self {
-        let [inputs, outputs, unknown] = [true, false, false].map(|is_input| vec![0; binding.frame_bytes(is_input)]);
-        let mut simulator = Self {
-            engine,
-            frames: Frames { inputs, outputs, unknown },
-            printed: String::new(),
-            last_printed: String::new(),
-        };
-        binding.0.iter().filter(|port| port.is_input).for_each(|port| simulator.set(port, port.tie.unwrap_or(0)));
+    pub(super) fn new(link: Link, binding: &Binding) -> Self {
+        let [beat, held, width] = binding.frame_bytes();
+        let script = Script { held: vec![0; held], beat: vec![0; beat], beats: vec![], cycles: vec![] };
+        let records = Records { width, ..Records::default() };
+        let mut simulator = Self { link, script, records, read: 0, taken: 0, moved: Moved::default() };
+        binding.ports.iter().for_each(|port| port.tie.into_iter().for_each(|value| simulator.set(port, value)));
         simulator
     }
 
-    /// Drives up to 64 bits of an input.
+    /// How long it may take to answer.
+    pub(super) fn within(mut self, patience: Duration) -> Self {
+        self.link.patience = patience;
+        self
+    }
+
+    /// Forgets the last batch. The held inputs keep their values.
+    pub fn begin(&mut self) {
+        self.script.beats.clear();
+        self.script.cycles.clear();
+    }
+
+    /// Sets up to 64 bits of a held input, or of the next beat or junk.
     #[inline]
     pub fn set(&mut self, port: &Bound, value: u64) {
-        let value = (value ^ u64::from(port.is_inverted)) & u64::MAX >> (64 - port.width.min(64));
-        self.frames.inputs[port.offset..][..8].copy_from_slice(&value.to_le_bytes());
+        let value = value & u64::MAX >> (64 - port.width.min(64));
+        self.set_bytes(port, &value.to_le_bytes()[..port.bytes().min(8)]);
     }
 
-    /// Drives a bus of whole bytes.
+    /// The same for a bus of whole bytes.
+    #[inline]
     pub fn set_bytes(&mut self, port: &Bound, bytes: &[u8]) {
-        self.frames.inputs[port.offset..][..bytes.len()].copy_from_slice(bytes);
+        let frame = if port.place == Place::Beat { &mut self.script.beat } else { &mut self.script.held };
+        frame[port.offset..][..bytes.len()].copy_from_slice(bytes);
     }
 
-    /// The low 64 bits of a port in the last cycle.
+    /// Adds what has been set as the next beat.
+    pub fn add_beat(&mut self) {
+        self.script.beats.extend(&self.script.beat);
+    }
+
+    /// Adds a cycle with this stall byte. What has been set is its junk.
+    pub fn add_cycle(&mut self, stall: u8) {
+        self.script.cycles.push(stall & (SOURCE_IDLE | SINK_BUSY | SINK_WAITS | SINK_INSISTS));
+        self.script.cycles.extend(&self.script.beat);
+    }
+
+    /// Runs the batch. A harness begins it with no beat waiting on either side, so the first stall byte must allow for that.
+    pub fn run(&mut self) -> Result<()> {
+        self.records = Records { width: self.records.width, ..Records::default() };
+        (self.read, self.taken, self.moved) = (0, 0, Moved::default());
+        self.link.run(&self.script, &mut self.records)
+    }
+
+    pub fn has_cycles(&self) -> bool {
+        self.read < self.records.flags.len()
+    }
+
+    /// Goes to the next cycle of the batch, if it has one.
+    #[inline]
+    pub fn step(&mut self) -> Option<Moved> {
+        let flags = *self.records.flags.get(self.read)?;
+        (self.read, self.taken) = (self.read + 1, self.taken + usize::from(self.moved.is_accepted));
+        self.moved = Moved { is_offering: flags & 1 != 0, is_ready: flags & 2 != 0, is_accepted: flags & 4 != 0 };
+        Some(self.moved)
+    }
+
+    /// Each stop in the present cycle.
+    pub fn stops(&self) -> impl Iterator<Item = &Stop> {
+        self.records.stops.iter().filter(|stop| stop.cycle + 1 == self.read)
+    }
+
+    /// What the core has printed.
+    pub fn printed(&self) -> &str {
+        &self.link.printed
+    }
+
+    /// The low 64 bits of a port in the present cycle.
     #[inline]
     pub fn get(&self, port: &Bound) -> u64 {
-        word(if port.is_input { &self.frames.inputs } else { &self.frames.outputs }, port) ^ u64::from(port.is_inverted)
+        let (Script { held, beat, beats, cycles }, len) = (&self.script, port.bytes());
+        match port.place {
+            Place::Output => word(self.bytes(port).0),
+            Place::Held => word(&held[port.offset..][..len]),
+            Place::Beat if self.moved.is_offering => word(&beats[self.taken * beat.len() + port.offset..][..len]),
+            Place::Beat => word(&cycles[(self.read - 1) * (beat.len() + 1) + 1 + port.offset..][..len]),
+            Place::OFFERING => self.moved.is_offering.into(),
+            Place::READY => self.moved.is_ready.into(),
+            Place::Wire(_) => 0,
+        }
     }
 
-    /// The bytes of an output, and the bits of each that are `x` or `z`.
+    /// The bytes of an output, and the bits of each that are neither 0 nor 1.
+    #[inline]
     pub fn bytes(&self, port: &Bound) -> (&[u8], &[u8]) {
-        let place = port.offset..port.offset + port.width.div_ceil(8) as usize;
-        (&self.frames.outputs[place.clone()], &self.frames.unknown[place])
+        let start = (self.read - 1) * self.records.width + port.offset;
+        let place = start..start + port.bytes();
+        (&self.records.outputs[place.clone()], &self.records.unknown[place])
     }
 
     #[inline]
     pub fn is_unknown(&self, port: &Bound) -> bool {
-        word(&self.frames.unknown, port) != 0
-    }
-
-    /// Runs one cycle. Returns whether the module has failed an assertion or ended the simulation in it.
-    #[inline]
-    pub fn step(&mut self) -> Result<bool> {
-        self.last_printed.clear();
-        let has_stopped = self.engine.step(&mut self.frames, &mut self.last_printed)?;
-        if !self.last_printed.is_empty() && self.printed.len() < MOST_PRINTED {
-            self.printed += &self.last_printed;
-            self.printed += if self.printed.len() < MOST_PRINTED { "" } else { "[and more, which is left out]\n" };
-        }
-        Ok(has_stopped)
+        self.bytes(port).1.iter().any(|&bits| bits != 0)
     }
 }

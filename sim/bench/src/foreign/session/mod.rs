@@ -7,33 +7,36 @@ use super::feeder::Feeder;
 use super::recorder::Recorder;
 use super::sink::{Sink, Violation, unknown};
 use super::source::Source;
-use super::{Ending, Referee};
-use crate::backend::{Bound, Dut, Launch, SOURCE_IDLE, Simulator};
+use super::{Ending, Judge, QUIET_CYCLES};
+use crate::backend::{Bound, Dut, Launch, MAX_BATCH, Moved, SOURCE_IDLE, Simulator, Stop};
 use crate::error::{Error, Result};
 use crate::files::Output;
 use crate::run::reset::{self, Reset};
 use crate::run::stalls::StallPattern;
-use crate::run::{Options, Outcome};
+use crate::run::{Options, Outcome, Waits};
 use crate::waves::Span;
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::time::Instant;
 
-const RESET_CYCLES: u64 = 4;
-/// The cycles for which the output is watched after the last packet.
-const QUIET_CYCLES: u64 = 16;
+/// The fewest cycles that a batch is given. After one that ended early, the next gets twice what that ran.
+const LEAST_BATCH: u64 = 32;
 
 pub(super) struct Session<'a> {
     dut: &'a Dut,
-    referee: &'a dyn Referee,
+    judge: &'a dyn Judge,
     options: &'a Options,
     simulator: Simulator,
     /// `rst` and `s_axis_tready`.
     controls: [Option<&'a Bound>; 2],
     feeder: Feeder<'a>,
     sink: Sink<'a>,
-    stalls: Box<dyn Iterator<Item = u8>>,
+    stalls: StallPattern,
+    /// The stall bytes of the batch that is being read, and how many of them have been.
+    batch: Vec<u8>,
+    read: usize,
     accounts: Accounts,
+    waits: Waits,
     recorder: Option<Recorder<'a>>,
     tick: u64,
     /// The ticks of the present or last reset, and the resets in mid-packet that are to come.
@@ -48,11 +51,11 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(dut: &'a Dut, referee: &'a dyn Referee, options: &'a Options, launch: &Launch) -> Result<Self> {
-        let feeder = Feeder::new(dut, referee, Source::new(dut, options.seed, options.null_bytes));
+    pub fn new(dut: &'a Dut, judge: &'a dyn Judge, options: &'a Options, launch: &Launch) -> Result<Self> {
+        let feeder = Feeder::new(dut, judge, Source::new(dut, options.seed, options.null_bytes));
         Ok(Self {
             dut,
-            referee,
+            judge,
             options,
             recorder: options.waves.as_ref().map(|waves| Recorder::new(dut, waves, options)).transpose()?,
             simulator: dut.launch(launch)?,
@@ -60,10 +63,13 @@ impl<'a> Session<'a> {
             resets: reset::plan(if options.resets { &feeder.lens } else { &[] }, options.seed).into(),
             feeder,
             sink: Sink::new(dut, options.stalls.varies),
-            stalls: Box::new(StallPattern::new(options.stalls, options.seed).one_by_one()),
+            stalls: StallPattern::new(options.stalls, options.seed),
+            batch: vec![],
+            read: 0,
             accounts: Accounts::default(),
+            waits: Waits::default(),
             tick: 0,
-            reset: 0..RESET_CYCLES,
+            reset: 0..dut.manners.reset_cycles,
             turn_began: 0,
             offsets: vec![],
             fault: None,
@@ -84,9 +90,10 @@ impl<'a> Session<'a> {
         result?;
         Ok(Outcome {
             sim_seconds: started.elapsed().as_secs_f64(),
-            printed: self.dut.in_users_words(&self.simulator.printed),
+            printed: self.dut.in_users_words(self.simulator.printed()),
             notes: notes?.unwrap_or_default(),
-            ..self.accounts.finish(RESET_CYCLES, self.referee.passes())
+            waits: self.waits,
+            ..self.accounts.finish(self.dut.manners.reset_cycles, self.judge.passes())
         })
     }
 
@@ -95,6 +102,7 @@ impl<'a> Session<'a> {
         self.fault = Some(fault);
         while self.tick < end {
             match self.cycle(None) {
+                Err(Error::Mismatch(_)) if self.simulator.stops().any(|stop| stop.is_final) => break,
                 Err(Error::Mismatch(_)) => self.tick += 1,
                 other => other?,
             }
@@ -103,25 +111,73 @@ impl<'a> Session<'a> {
     }
 
     /// Drops whatever is in the core, from the next cycle on.
-    fn begin_reset(&mut self, cycles: u64) {
+    fn begin_reset(&mut self, at_least: u64) {
+        let cycles = at_least.max(self.dut.manners.reset_cycles);
         self.reset = self.tick + 1..self.tick + 1 + cycles;
         self.turn_began = self.reset.end;
+        self.waits.interrupt();
         self.feeder.clear();
         self.sink.clear();
     }
 
-    fn cycle(&mut self, output: Option<&mut Output>) -> Result<()> {
-        if self.tick.is_multiple_of(1024) {
-            crate::interrupt::check()?;
-        }
+    /// The tick in which the oldest packet ends if its output stays idle, for a core that has no marker for that.
+    fn quiet_end(&self) -> Option<u64> {
+        let exercise = self.feeder.open.front().filter(|_| self.feeder.has_begun)?;
+        let has_marker = self.dut.has_port("m_axis_tlast") || self.dut.has_port("done");
+        let is_counted = self.dut.has_port("out_length") && self.sink.symbols.len() as u64 >= exercise.out_length;
+        let when_whole =
+            (!has_marker && (is_counted || self.judge.is_whole(&self.sink.symbols))).then_some(QUIET_CYCLES);
+        let idle = self.dut.manners.end_idle.filter(|_| self.feeder.has_sent_all()).or(when_whole)?;
+        Some(self.accounts.last_move().max(self.sink.last_offer).saturating_add(idle))
+    }
+
+    /// Runs the simulator up to the next tick in which the bench may have to drive something else.
+    fn run_batch(&mut self) -> Result<()> {
+        crate::interrupt::check()?;
+        self.stalls.advance(self.read as u64);
         let is_in_reset = self.reset.contains(&self.tick);
-        let stall = self.stalls.next().unwrap_or(0);
+        let awake = self.reset.end + self.dut.waking_cycles();
+        let next_reset = self.resets.front().filter(|reset| reset.packet == self.accounts.closed());
+        let last_ticks = [
+            next_reset.map(|reset| self.turn_began + reset.delay),
+            self.quiet_end(),
+            self.sink.has_finished.then_some(self.tick),
+        ];
+        let ends = last_ticks.into_iter().flatten().map(|last| last.max(self.tick).saturating_add(1));
+        let ends = ends.chain([self.reset.end, awake].into_iter().filter(|&end| end > self.tick));
+        let cycles =
+            ends.map(|end| end - self.tick).fold((2 * self.read as u64).clamp(LEAST_BATCH, MAX_BATCH), u64::min);
+
+        self.simulator.begin();
         self.controls[0].inspect(|reset| self.simulator.set(reset, is_in_reset.into()));
-        self.feeder.drive(&mut self.simulator, self.accounts.closed(), is_in_reset, stall & SOURCE_IDLE != 0)?;
-        self.sink.drive(&mut self.simulator, stall);
-        let has_stopped = self.simulator.step()?;
+        let cycles = self.feeder.prepare(&mut self.simulator, self.accounts.closed(), self.tick >= awake, cycles)?;
+        self.batch =
+            self.stalls.next_batch().iter().copied().chain(std::iter::repeat(0)).take(cycles as usize).collect();
+        self.batch[0] &= !(u8::from(self.feeder.source.is_valid) * SOURCE_IDLE);
+        for (cycle, &stall) in self.batch.iter().enumerate() {
+            self.feeder.source.set_junk(&mut self.simulator);
+            self.simulator.add_cycle(self.sink.stall(stall, cycle == 0));
+        }
+        self.read = 0;
+        self.simulator.run()
+    }
+
+    /// Until a reset has acted the registers are random, or hold what it cut short, and an assertion on them means nothing.
+    fn counts(&self, stop: &Stop) -> bool {
+        let is_too_early = (self.reset.start..self.reset.start + self.dut.reset_latency()).contains(&self.tick);
+        stop.is_final || !is_too_early || (self.reset.start == 0 && self.dut.is_static_check(stop))
+    }
+
+    fn cycle(&mut self, output: Option<&mut Output>) -> Result<()> {
+        if !self.simulator.has_cycles() {
+            self.run_batch()?;
+        }
+        let moved = self.simulator.step().unwrap_or_default();
+        self.sink.follow(self.batch[self.read]);
+        self.read += 1;
+        let is_in_reset = self.reset.contains(&self.tick);
         let (offset, symbols_out) = (self.accounts.symbols_in, self.sink.symbols.len());
-        let seen = if is_in_reset { self.watch_reset().map(|()| None) } else { self.watch() };
+        let seen = if is_in_reset { self.watch_reset().map(|()| None) } else { self.watch(moved) };
         if let Some(recorder) = &mut self.recorder {
             let due = self.feeder.open.front().zip(self.sink.offered(&self.simulator).filter(|_| !is_in_reset));
             let due = due.and_then(|(exercise, len)| exercise.expected.get(symbols_out..)?.chunks(len.max(1)).next());
@@ -129,8 +185,8 @@ impl<'a> Session<'a> {
             let span = Span { tick: self.tick, origin: self.accounts.origin, offset, beat_bytes: 1 };
             recorder.record(&self.simulator, &span, due.unwrap_or_default(), is_fault)?;
         }
-        if has_stopped && (self.tick >= RESET_CYCLES || self.stops_from_zeros()?) {
-            return Err(self.stopped());
+        if let Some(stop) = self.simulator.stops().find(|stop| self.counts(stop)) {
+            return Err(self.stopped(stop));
         }
         match seen {
             Err(violation) => return Err(self.violation(violation)?),
@@ -140,49 +196,50 @@ impl<'a> Session<'a> {
         let is_due =
             |reset: &mut Reset| reset.packet == self.accounts.closed() && self.tick >= self.turn_began + reset.delay;
         while self.resets.pop_front_if(|reset| reset.packet < self.accounts.closed()).is_some() {}
-        if let Some(reset) = self.resets.pop_front_if(is_due) {
-            self.begin_reset(reset.cycles.max(RESET_CYCLES));
+        if !self.simulator.has_cycles()
+            && let Some(reset) = self.resets.pop_front_if(is_due)
+        {
+            self.begin_reset(reset.cycles);
         }
         self.tick += 1;
         Ok(())
     }
 
-    /// Until the first reset has acted the registers are random, and an assertion on them means nothing.
-    /// One that fails from all zeros too, such as a check of a parameter, is meant.
-    fn stops_from_zeros(&self) -> Result<bool> {
-        let mut simulator = self.dut.launch(&Launch::default())?;
-        self.controls[0].inspect(|reset| simulator.set(reset, 1));
-        let stops =
-            (0..RESET_CYCLES).try_fold(false, |has_stopped, _| Ok::<_, Error>(simulator.step()? || has_stopped))?;
-        // Under Icarus they start at `x` whatever the seed. If it has ended, the cycle after the reset says so.
-        Ok(stops && !self.dut.is_under_icarus())
-    }
-
-    fn watch_reset(&self) -> std::result::Result<(), Violation> {
-        match self.dut.port("m_axis_tvalid").filter(|_| self.tick > self.reset.start) {
+    fn watch_reset(&mut self) -> std::result::Result<(), Violation> {
+        self.sink.watch_reset(&self.simulator);
+        match self.dut.port("m_axis_tvalid").filter(|_| self.tick >= self.reset.start + self.dut.reset_latency()) {
             Some(valid) if self.simulator.is_unknown(valid) => Err(unknown("m_axis_tvalid")),
-            Some(valid) if self.simulator.get(valid) == 1 => {
-                Err(("m_axis_tvalid", [0, 1], "tvalid is high in reset, after its first clock edge".to_owned()))
-            }
+            Some(valid) if self.simulator.get(valid) == 1 => Err((
+                "m_axis_tvalid",
+                [0, 1],
+                format!("tvalid is high in reset, after {} of its clocks", self.dut.reset_latency()),
+            )),
             _ => Ok(()),
         }
     }
 
     /// Looks at both streams in a cycle outside reset. Returns how a packet ended, if one did.
-    fn watch(&mut self) -> std::result::Result<Option<Ending>, Violation> {
+    fn watch(&mut self, moved: Moved) -> std::result::Result<Option<Ending>, Violation> {
         let ready = self.controls[1];
         if ready.is_some_and(|ready| self.simulator.is_unknown(ready)) {
             return Err(unknown("s_axis_tready"));
         }
         let is_ready = ready.is_none_or(|ready| self.simulator.get(ready) == 1);
-        let Source { is_valid, .. } = self.feeder.source;
-        let starves = is_ready && !is_valid && self.feeder.source.has_beats();
-        if is_ready && is_valid {
+        let starves = is_ready && !moved.is_offering && self.feeder.source.has_beats();
+        self.feeder.source.is_valid = moved.is_offering;
+        if moved.is_accepted {
             let symbols = self.feeder.accept();
             self.options.progress.iter().for_each(|progress| progress.inc(symbols));
             self.accounts.accept(self.tick, symbols);
         }
-        let (has_moved, ending) = self.sink.watch(&self.simulator, self.tick, self.feeder.has_begun)?;
+        let (has_moved, mut ending) =
+            self.sink.watch(&self.simulator, self.tick, moved.is_ready, self.feeder.has_begun)?;
+        if moved.is_offering {
+            self.waits.input(self.tick, moved.is_accepted, !self.feeder.source.has_beats());
+        }
+        if has_moved || self.sink.is_stalling() {
+            self.waits.output(self.tick, has_moved);
+        }
         if has_moved {
             self.offsets.push((self.tick, self.feeder.offset(self.accounts.closed())));
             self.accounts.deliver(self.tick);
@@ -193,7 +250,11 @@ impl<'a> Session<'a> {
                 (false, true) => Activity::WaitingForInput,
                 (false, false) => Activity::Working,
             };
-            self.accounts.spend(self.tick, activity, self.sink.symbols.len(), self.referee.passes());
+            self.accounts.spend(self.tick, activity, self.sink.symbols.len(), self.judge.passes());
+        }
+        if ending.is_none() && !self.simulator.has_cycles() && self.quiet_end().is_some_and(|end| self.tick >= end) {
+            self.accounts.forget_idle(self.tick);
+            ending = Some(self.sink.ending(&self.simulator)?);
         }
         self.check_bounds(ending).map(|()| ending)
     }
@@ -202,15 +263,16 @@ impl<'a> Session<'a> {
     fn close(&mut self, ending: Ending, output: Option<&mut Output>) -> Result<()> {
         let packet = self.accounts.closed();
         let bytes =
-            self.referee.judge(packet, &self.sink.symbols, ending)?.map_err(|objection| self.objection(objection))?;
+            self.judge.verdict(packet, &self.sink.symbols, ending)?.map_err(|objection| self.objection(objection))?;
         output.map_or(Ok(()), |output| output.append(&bytes))?;
-        self.accounts.close(self.tick, self.feeder.lens[packet], bytes.len() as u64);
+        self.accounts.close(self.tick, self.feeder.lens[packet], bytes.len() as u64)?;
         self.turn_began = self.tick + 1;
+        self.waits.end_output();
         self.feeder.close();
         self.offsets.clear();
         self.sink.clear();
         if self.dut.manners.resets_each_stream && self.has_packets() {
-            self.begin_reset(RESET_CYCLES);
+            self.begin_reset(0);
         }
         Ok(())
     }

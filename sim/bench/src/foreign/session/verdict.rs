@@ -1,6 +1,7 @@
 //! Turns what went wrong in a session into the report of a mismatch.
 
 use super::Session;
+use crate::backend::Stop;
 use crate::error::{Error, Mismatch, Result};
 use crate::foreign::sink::Violation;
 use crate::foreign::{Ending, Objection};
@@ -9,13 +10,16 @@ impl Session<'_> {
     /// No run hangs or writes for ever, and nothing follows the last packet.
     pub(super) fn check_bounds(&self, ending: Option<Ending>) -> std::result::Result<(), Violation> {
         let bound = self.dut.manners.progress_bound.saturating_add(self.options.stalls.longest_run());
+        let bound = bound.saturating_add(self.dut.manners.end_idle.unwrap_or(0));
         let (written, surplus) = (self.sink.symbols.len(), |why: &str| Err(("m_axis_tvalid", [0, 1], why.to_owned())));
         match self.feeder.open.front() {
-            None if ending.is_some() || written > self.referee.opening_symbols() => {
+            None if ending.is_some() || written > self.judge.opening_symbols() => {
                 surplus("a beat follows the end of the last stream")
             }
             Some(exercise) if written >= exercise.too_many => surplus("the core does not stop writing"),
-            _ if self.has_packets() && self.tick - self.accounts.last_move().max(self.reset.end) > bound => {
+            _ if self.has_packets()
+                && self.tick.saturating_sub(self.accounts.last_move().max(self.reset.end)) > bound =>
+            {
                 let waits = self.sink.waits_for_valid;
                 let signal = if self.feeder.source.has_beats() && !waits { "s_axis_tready" } else { "m_axis_tvalid" };
                 let hint = "; the sink is waiting for tvalid before it raises tready, as AXI4-Stream allows";
@@ -44,7 +48,8 @@ impl Session<'_> {
             actual,
             why,
             packet,
-            printed: self.dut.in_users_words(&self.simulator.printed),
+            bus: self.options.bus(),
+            printed: self.dut.in_users_words(self.simulator.printed()),
             ..Mismatch::default()
         }
     }
@@ -67,7 +72,7 @@ impl Session<'_> {
     /// A wrong symbol that came before it is the earlier mismatch.
     pub(super) fn violation(&self, (signal, values, why): Violation) -> Result<Error> {
         if !self.feeder.open.is_empty()
-            && let Err(objection) = self.referee.judge(self.accounts.closed(), &self.sink.symbols, Ending::Open)?
+            && let Err(objection) = self.judge.verdict(self.accounts.closed(), &self.sink.symbols, Ending::Open)?
         {
             return Ok(self.objection(objection));
         }
@@ -76,12 +81,11 @@ impl Session<'_> {
     }
 
     /// The core has failed an assertion of its own, or ended the simulation.
-    pub(super) fn stopped(&self) -> Error {
-        let printed =
-            if self.simulator.last_printed.is_empty() { &self.simulator.printed } else { &self.simulator.last_printed };
-        let lines: Vec<&str> = printed.lines().map(str::trim).collect();
-        let text = self.dut.in_users_words(&lines[lines.len().saturating_sub(6)..].join("\n    "));
-        let why = format!("the core stopped the run with a failed assertion, $error, $fatal or $finish\n    {text}");
+    pub(super) fn stopped(&self, stop: &Stop) -> Error {
+        let text = self.dut.in_users_words(&stop.text);
+        let why = format!(
+            "the core stopped the run with a failed assertion or an error, or by ending the simulation\n    {text}"
+        );
         Error::Mismatch(Box::new(self.mismatch(
             self.tick,
             "assertion",

@@ -1,14 +1,35 @@
-//! Mends the Verilog that GHDL 2.0 makes of VHDL.
+//! VHDL under a Verilog top, which no simulator here can run as it is: GHDL translates it, and we mend what GHDL 2.0 writes.
 //!
 //! It leaves out each `when others`, keeps names that are keywords of Verilog, and drops the text of assertions.
 
+use super::Sources;
+use crate::error::Result;
+use crate::tools::GHDL;
 use std::collections::{HashMap, HashSet};
+
+/// Each entity that the Verilog names, as it spells it, with its translation.
+pub(super) fn of_parts(sources: &Sources, verilog: &[&str]) -> Result<Vec<(String, String)>> {
+    let all: Vec<String> = sources.vhdl.iter().flat_map(|(_, text)| words(text)).map(str::to_lowercase).collect();
+    let entities = all.windows(3).filter(|three| three[0] == "entity" && three[2] == "is").map(|three| &three[1]);
+    let used = entities.filter_map(|entity| {
+        verilog.iter().flat_map(|text| words(text)).find(|word| word.eq_ignore_ascii_case(entity))
+    });
+    let translate = |root: &str| {
+        let synthesize = |language| {
+            let files = sources.vhdl.iter().map(|(name, _)| name.as_str());
+            let flags = ["--synth", "--std=08", "-fsynopsys", "-frelaxed", language];
+            sources.output_of(GHDL, &Vec::from_iter(flags.into_iter().chain(files).chain(["-e", root])))
+        };
+        Ok((root.to_owned(), mend(&synthesize("--out=verilog")?, &synthesize("--out=vhdl")?, root, &sources.vhdl)))
+    };
+    used.map(translate).collect()
+}
 
 fn is_in_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
-pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
+fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c| !is_in_word(c)).filter(|word| !word.is_empty())
 }
 
@@ -35,8 +56,8 @@ fn source_line(comment: &str, sources: &[(String, String)]) -> Option<String> {
     Some(format!("{file}:{number}: {}", line.trim().replace(['"', '\\'], "'").replace('%', "%%")))
 }
 
-/// `root` is the top entity as the user spells it, and `sources` are (name, text) of the VHDL.
-pub(super) fn mend(verilog: &str, netlist: &str, root: &str, sources: &[(String, String)]) -> String {
+/// `root` is the entity as the user spells it, and `sources` are (name, text) of the VHDL.
+fn mend(verilog: &str, netlist: &str, root: &str, sources: &[(String, String)]) -> String {
     let is_declaration = |line: &&str| {
         matches!(words(line).next(), Some("input" | "output" | "inout" | "wire" | "reg")) && !line.contains('=')
     };

@@ -1,9 +1,10 @@
 //! A core as the bench sees it: a list of named wires.
 
 use crate::error::{Error, Result};
-use lzwsim_kernel::{Design, Netlist, Role, SignalId};
+use lzwsim_kernel::{Design, Netlist, RamSize, Role, SignalId};
 use rust_hdl::prelude::Block;
-use std::collections::HashMap;
+use rustc_hash::FxHashMap as HashMap;
+use std::sync::OnceLock;
 
 /// The clock, as the RTL and as the datasheet call it.
 pub const CLOCK_NAMES: [&str; 2] = ["clock", "clk"];
@@ -44,6 +45,11 @@ pub struct Circuit {
     /// Further paths by which wires go: those of the datasheet, and of earlier releases.
     pub aliases: Vec<(String, SignalId)>,
     pub ports: Ports,
+    /// (path, text) of the files that the design was written in.
+    pub sources: &'static [(&'static str, &'static str)],
+    /// The wire of each path. An alias outranks a wire's own.
+    by_path: HashMap<String, SignalId>,
+    rams: OnceLock<Vec<RamSize>>,
 }
 
 impl Circuit {
@@ -51,7 +57,7 @@ impl Circuit {
     pub fn of(block: &dyn Block, aliases: &[(&str, &str)]) -> Result<Self> {
         let design = Design::of(block)?;
         let nets = Netlist::default().instantiate(&design, &|_| None)?.nets;
-        let mut first = HashMap::new();
+        let mut first = HashMap::default();
         let wires: Vec<Wire> = (design.signals().iter().zip(nets).enumerate())
             .map(|(id, (signal, net))| Wire {
                 path: signal.path.clone(),
@@ -78,7 +84,23 @@ impl Circuit {
                 aliases.extend(scope.map(|scope| (format!("{scope}{alias}"), id)));
             }
         }
-        Ok(Self { ports: Ports::among(&wires)?, design, wires, aliases })
+        let own = wires.iter().enumerate().map(|(id, wire)| (wire.path.clone(), id));
+        let by_path = own.rev().chain(aliases.iter().rev().cloned()).collect();
+        Ok(Self { ports: Ports::among(&wires)?, design, wires, aliases, sources: &[], by_path, rams: OnceLock::new() })
+    }
+
+    /// The same circuit, with a fault in its logic.
+    pub fn with_design(&self, design: Design) -> Self {
+        Self { design, ..self.clone() }
+    }
+
+    /// Its RAMs, as wide as synthesis leaves them.
+    pub fn rams(&self) -> Result<&[RamSize]> {
+        if let Some(rams) = self.rams.get() {
+            return Ok(rams);
+        }
+        let rams = self.design.ram_sizes()?;
+        Ok(self.rams.get_or_init(|| rams))
     }
 
     /// Every path, aliases last, with its wire.
@@ -88,10 +110,7 @@ impl Circuit {
     }
 
     pub fn find(&self, path: &str) -> Result<SignalId> {
-        match self.aliases.iter().find(|(alias, _)| alias == path) {
-            Some(&(_, id)) => Ok(id),
-            None => find(&self.wires, path),
-        }
+        self.by_path.get(path).copied().ok_or_else(|| unknown(path))
     }
 
     /// Bytes in an input beat.
@@ -111,9 +130,12 @@ impl Circuit {
     }
 }
 
+fn unknown(path: &str) -> Error {
+    Error::usage(format!("the core has no signal `{path}`, which its probes name"))
+}
+
 fn find(wires: &[Wire], path: &str) -> Result<SignalId> {
-    (wires.iter().position(|wire| wire.path == path))
-        .ok_or_else(|| Error::usage(format!("the core has no signal `{path}`, which its probes name")))
+    wires.iter().position(|wire| wire.path == path).ok_or_else(|| unknown(path))
 }
 
 impl Ports {

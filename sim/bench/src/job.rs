@@ -3,22 +3,28 @@
 use crate::backend::{Direction, Dut, Hardware, Location};
 use crate::circuit::Circuit;
 use crate::error::Result;
-use crate::files::Data;
+use crate::files::{Data, Spool};
 use crate::probes::{Probes, StepKind};
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 /// An encoder or a decoder, as it is built.
 pub trait Core {
     /// What the core is told about a packet, besides its bytes.
-    type Settings;
+    type Settings: Clone;
 
     /// Such as `lzw`.
     fn coder_name(&self) -> String;
     fn direction(&self) -> Direction;
     fn hardware(&self) -> Result<Box<dyn Hardware>>;
     /// The model, just after a reset.
-    fn model(&self) -> Box<dyn Model<Self::Settings>>;
+    fn model(&self) -> Box<dyn Reference<Self::Settings>>;
     fn probes(&self) -> Probes;
+
+    /// Text that only cores with the same hardware share. With it, a core is built once for many runs.
+    fn identity(&self) -> Option<String> {
+        None
+    }
 
     /// What to drive on a `cfg_*` input.
     fn setting(&self, _settings: &Self::Settings, _port: &str) -> Option<u64> {
@@ -50,13 +56,20 @@ pub trait Core {
         None
     }
 
+    /// (path, text) of the RTL's files, so that a message can name a line.
+    fn sources(&self) -> &'static [(&'static str, &'static str)] {
+        &[]
+    }
+
     fn circuit(&self) -> Result<Circuit> {
-        Circuit::of(self.hardware()?.block(), self.aliases())
+        let mut circuit = Circuit::of(self.hardware()?.block(), self.aliases())?;
+        circuit.sources = self.sources();
+        Ok(circuit)
     }
 }
 
 /// Software that turns a core's input into its output, and notes the steps on the way.
-pub trait Model<Settings> {
+pub trait Reference<Settings> {
     /// Begins a packet.
     fn open(&mut self, settings: &Settings);
 
@@ -86,19 +99,29 @@ pub trait Model<Settings> {
     }
 }
 
-/// The stored state of a core, by path. What does not exist reads as 0.
+/// The stored state of a core, by path. A path that the core lacks fails the run.
 pub struct Stored<'a> {
     pub(crate) circuit: &'a Circuit,
     pub(crate) read: &'a dyn Fn(&Location) -> Option<u64>,
+    /// The first such path.
+    pub(crate) unknown: OnceCell<String>,
 }
 
 impl Stored<'_> {
-    pub fn register(&self, path: &str) -> u64 {
-        self.circuit.find(path).ok().and_then(|signal| (self.read)(&Location::Register(signal))).unwrap_or(0)
+    fn lacks(&self, path: &str) -> u64 {
+        self.unknown.get_or_init(|| path.to_owned());
+        0
     }
 
+    pub fn register(&self, path: &str) -> u64 {
+        let value = self.circuit.find(path).ok().and_then(|signal| (self.read)(&Location::Register(signal)));
+        value.unwrap_or_else(|| self.lacks(path))
+    }
+
+    /// An address past its end reads as 0.
     pub fn ram(&self, path: &str, address: u64) -> u64 {
-        (self.read)(&Location::Word { ram: path.to_owned(), address }).unwrap_or(0)
+        let word = |address| (self.read)(&Location::Word { ram: path.to_owned(), address });
+        word(address).or(word(0).map(|_| 0)).unwrap_or_else(|| self.lacks(path))
     }
 }
 
@@ -119,13 +142,15 @@ impl<Settings> Packet<Settings> {
     pub fn new(name: impl Into<String>, settings: Settings, data: Data) -> Self {
         Self { name: name.into(), settings, data, ends_with_null_beat: false, is_damaged: false }
     }
+}
 
-    pub(crate) fn without_settings(&self) -> Packet<()> {
-        Packet {
-            ends_with_null_beat: self.ends_with_null_beat,
-            ..Packet::new(self.name.clone(), (), self.data.clone())
-        }
-    }
+/// For each piece: which packet it is cut from and gets its settings from, its offset there, and its length.
+/// A job with any number of pieces takes the same memory.
+pub type Cuts = Arc<Spool<3>>;
+
+/// What the piece with this number is called.
+pub(crate) fn piece_name(whole: &str, number: usize) -> String {
+    format!("{whole}, packet {number}")
 }
 
 /// A core and what to put through it.
@@ -135,6 +160,8 @@ pub struct Job<C: Core> {
     /// Someone else's core, to stand in for the hardware of `core`.
     pub dut: Option<Arc<Dut>>,
     pub packets: Vec<Packet<C::Settings>>,
+    /// With these, the packets that are sent are pieces of those above.
+    pub cuts: Option<Cuts>,
     /// Whether to go on after a packet that the core reports as bad.
     pub survives_errors: bool,
     /// The run stops, with `Outcome::overflowed` set, if the core writes more than this.
@@ -143,7 +170,18 @@ pub struct Job<C: Core> {
 
 impl<C: Core> Job<C> {
     pub fn new(core: C, packets: Vec<Packet<C::Settings>>) -> Self {
-        Self { core, dut: None, packets, survives_errors: false, max_output: u64::MAX }
+        Self { core, dut: None, packets, cuts: None, survives_errors: false, max_output: u64::MAX }
+    }
+
+    /// Each packet that is sent.
+    pub fn sent(&self) -> impl Iterator<Item = Result<Packet<C::Settings>>> {
+        let piece = |(number, cut): (usize, Result<[u64; 3]>)| {
+            let [whole, start, len] = cut?;
+            let whole = &self.packets[whole as usize];
+            Ok(Packet::new(piece_name(&whole.name, number), whole.settings.clone(), whole.data.slice(start, len)))
+        };
+        let pieces = self.cuts.iter().flat_map(|cuts| cuts.iter()).enumerate().map(piece);
+        pieces.chain(self.packets.iter().filter(|_| self.cuts.is_none()).cloned().map(Ok))
     }
 
     /// Whether the core is someone else's, which need not behave as ours do.

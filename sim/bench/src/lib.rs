@@ -34,6 +34,7 @@
 
 pub mod backend;
 pub mod circuit;
+pub mod equiv;
 pub mod error;
 pub mod files;
 pub mod foreign;
@@ -47,4 +48,4 @@ pub mod waves;
 
 pub use backend::{Direction, Hardware};
 pub use error::{Error, Result};
-pub use job::{Core, Job, Model, Packet, Stored};
+pub use job::{Core, Cuts, Job, Packet, Reference, Stored};

@@ -60,7 +60,7 @@ impl Channel {
 /// The bits at the bottom of a *due*: the number by which a model says when something must have happened.
 /// They tell [`Timing::explain`] what the time went on. Above them is the clock, which counts from the
 /// packet's first beat as if no port ever stalled.
-pub const REASON_BITS: u32 = 16;
+pub const REASON_BITS: u32 = 24;
 
 /// Something that the core must do in time: the nth cycle with `when` set, by the model's nth due of this kind.
 #[derive(Debug, Clone)]
@@ -165,6 +165,10 @@ impl ViewGroup {
 pub struct Probes {
     pub channels: Vec<Channel>,
     pub timing: Option<Timing>,
+    /// For a core that takes a packet before the last has left: the strobe of a packet's first beat.
+    pub opens_early: Option<String>,
+    /// If there are any, coverage is of the blocks whose paths have one of these words, and of no others.
+    pub covered: &'static [&'static str],
     /// An enum that says what each cycle is spent on.
     pub activity: Option<String>,
     /// The same for each lane.
@@ -187,6 +191,10 @@ pub struct Probes {
 }
 
 impl Probes {
+    pub(crate) fn covers(&self, path: &str) -> bool {
+        self.covered.is_empty() || self.covered.iter().any(|word| path.contains(word))
+    }
+
     /// The same, for a block that is `scope` in the core.
     pub fn within(mut self, scope: &str) -> Self {
         let checked = self

@@ -9,7 +9,7 @@ use lzwsim_bench::probes::{Channel, Probes, StepKind, ViewGroup};
 use lzwsim_bench::report::Figures;
 use lzwsim_bench::run::{Options, Outcome, Outputs, Stalls, run, run_shared};
 use lzwsim_bench::waves::WaveOptions;
-use lzwsim_bench::{Core, Direction, Error, Hardware, Job, Model, Packet, Result};
+use lzwsim_bench::{Core, Direction, Error, Hardware, Job, Packet, Reference, Result};
 use rust_hdl::prelude::*;
 
 /// Packets must not be empty.
@@ -88,7 +88,7 @@ impl Hardware for Encoder {
         self
     }
 
-    fn drive(&mut self, port: &str, value: u64) {
+    fn drive(&mut self, port: &str, value: u64) -> bool {
         match port {
             "clock" => self.clock.next = (value == 1).into(),
             "reset" => self.reset.next = value == 1,
@@ -97,8 +97,9 @@ impl Hardware for Encoder {
             "s_axis_tlast" => self.s_axis_tlast.next = value == 1,
             "s_axis_tvalid" => self.s_axis_tvalid.next = value == 1,
             "m_axis_tready" => self.m_axis_tready.next = value == 1,
-            _ => {}
+            _ => return false,
         }
+        true
     }
 }
 
@@ -120,7 +121,7 @@ impl Runs {
     }
 }
 
-impl Model<u8> for Runs {
+impl Reference<u8> for Runs {
     fn open(&mut self, longest: &u8) {
         self.longest = *longest;
     }
@@ -170,7 +171,7 @@ impl Core for RunLength {
         Ok(Box::new(Encoder::default()))
     }
 
-    fn model(&self) -> Box<dyn Model<u8>> {
+    fn model(&self) -> Box<dyn Reference<u8>> {
         Box::new(Runs::default())
     }
 
@@ -266,7 +267,7 @@ impl MisnotedRuns {
     }
 }
 
-impl Model<u8> for MisnotedRuns {
+impl Reference<u8> for MisnotedRuns {
     fn open(&mut self, longest: &u8) {
         self.runs.open(longest);
     }
@@ -310,7 +311,7 @@ impl Core for Misnoted {
         RunLength.hardware()
     }
 
-    fn model(&self) -> Box<dyn Model<u8>> {
+    fn model(&self) -> Box<dyn Reference<u8>> {
         let Self { fields, fault } = *self;
         Box::new(MisnotedRuns { runs: Runs::default(), fields, fault, noted: 0, steps: vec![] })
     }

@@ -13,13 +13,16 @@ mod stepped;
 mod tap;
 
 pub(crate) use beat::{Beat, OutputRow, output_tap};
-pub use external::{Bound, Dut, Launch, Manners, PortMap, Project, Simulator};
+pub(crate) use compiled::Shelf;
+pub use external::{Bound, Dut, Launch, Manners, Moved, PortMap, Project, SINK_INSISTS, STEP_NS, Simulator, Stop};
+pub(crate) use external::{Sources, instance_of, reset_level, top_modules};
 pub use tap::{Form, OUTPUT_TAP, Tap, When};
 
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
 use ::rust_hdl::prelude::Block;
-use lzwsim_kernel::SignalId;
+use lzwsim_kernel::{Point, SignalId};
+use std::sync::Arc;
 
 /// The most cycles in a batch, as a power of two. A batch's records fit the second-level cache.
 const BATCH_BITS: u32 = 11;
@@ -39,9 +42,11 @@ pub enum BackendKind {
     Verilator,
     /// The exported Verilog under Icarus Verilog, which also finds any `x`
     Icarus,
+    /// GHDL's simulator, which any --dut in VHDL gets
+    Ghdl,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Direction {
     Encode,
@@ -63,24 +68,26 @@ pub trait Hardware {
     fn block(&self) -> &dyn Block;
     fn block_mut(&mut self) -> &mut dyn Block;
 
-    /// Sets an input, such as `s_axis_tdata`, for rust-hdl's own simulator.
-    fn drive(&mut self, port: &str, value: u64);
+    /// Sets an input, such as `s_axis_tdata`, for rust-hdl's own simulator. Returns false if it knows none of that name.
+    fn drive(&mut self, port: &str, value: u64) -> bool;
 }
 
 /// Adds up `amount`, or 1, over the cycles that have `when` set.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Sum {
     pub when: SignalId,
     pub amount: Option<SignalId>,
 }
 
 /// What a back end is to record.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Plan {
     pub taps: Vec<Tap>,
     pub sums: Vec<Sum>,
     /// Counts the cycles spent in each value of each of these lists of signals, joined with the first lowest.
     pub histograms: Vec<Vec<SignalId>>,
+    /// Coverage points to watch, if the back end can.
+    pub points: Vec<Point>,
     /// Whether a batch may have stalls.
     pub stalls: bool,
     /// Whether a batch may have null bytes, and junk on the idle input.
@@ -154,6 +161,12 @@ pub struct Batch<'a> {
     pub stalls: &'a [u8],
 }
 
+impl Batch<'_> {
+    fn stall(&self, cycle: u64) -> u8 {
+        self.stalls.get(cycle as usize).copied().unwrap_or(0)
+    }
+}
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Ran {
     pub cycles: u64,
@@ -186,6 +199,8 @@ pub enum Location {
 pub struct Counters {
     pub sums: Vec<u64>,
     pub histograms: Vec<Vec<u64>>,
+    /// Whether each has been reached.
+    pub points: Vec<bool>,
 }
 
 impl Counters {
@@ -217,22 +232,30 @@ pub trait Backend {
         std::time::Duration::ZERO
     }
 
+    /// Ends the run. What took long to build may be kept for another.
+    fn put_away(self: Box<Self>) {}
+
+    /// Gives these registers their values at power-on, if it can.
+    fn power_on(&mut self, _values: &[(SignalId, u64)]) {}
+
     /// Inverts a stored bit.
     fn flip(&mut self, _location: &Location, _bit: u32) -> Result<()> {
         Err(Error::usage("--inject needs `--backend compiled`: no other back end lets stored bits be changed"))
     }
 }
 
-/// `hardware` builds the block, for the one back end that needs it.
-pub fn start(
+/// `shelf` is that of this circuit. `hardware` builds the block, for the one back end that needs it.
+pub(crate) fn start(
     kind: BackendKind,
     circuit: &Circuit,
     plan: &Plan,
+    shelf: Option<&Arc<Shelf>>,
     hardware: impl FnOnce() -> Result<Box<dyn Hardware>>,
 ) -> Result<Box<dyn Backend>> {
     Ok(match kind {
         BackendKind::Verilator | BackendKind::Icarus => Box::new(external::Paired::new(kind, circuit, plan)?),
-        BackendKind::Compiled => Box::new(compiled::Compiled::new(circuit, plan)?),
+        BackendKind::Ghdl => return Err(Error::usage("`--backend ghdl` is for a --dut in VHDL")),
+        BackendKind::Compiled => Box::new(compiled::Compiled::new(circuit, plan, shelf)?),
         BackendKind::RustHdl => {
             Box::new(stepped::Stepped::new(rust_hdl::RustHdl::new(hardware()?, circuit, plan)?, circuit, plan))
         }

@@ -26,7 +26,10 @@ struct Mirror {
 }
 
 impl RustHdl {
-    pub fn new(core: Box<dyn Hardware>, circuit: &Circuit, plan: &Plan) -> Result<Self> {
+    pub fn new(mut core: Box<dyn Hardware>, circuit: &Circuit, plan: &Plan) -> Result<Self> {
+        if let Some((_, port)) = circuit.settings().find(|(_, port)| !core.drive(port, 0)) {
+            return Err(Error::usage(format!("the core's `drive` does not know its input `{port}`")));
+        }
         let mut outputs = [0; 6];
         for (output, port) in outputs.iter_mut().zip(OUTPUTS) {
             *output = circuit.find(port)?;
@@ -69,7 +72,9 @@ impl Stepper for RustHdl {
     }
 
     fn step(&mut self, pins: &Pins, values: &mut [u64]) -> Result<Sampled> {
-        INPUTS.into_iter().zip(pins.words()).for_each(|(port, value)| self.core.drive(port, value));
+        for (port, value) in INPUTS.into_iter().zip(pins.words()) {
+            self.core.drive(port, value);
+        }
         self.settle(false)?;
         peek(self.core.block(), &self.wanted, values);
         for Mirror { port: [enable, address, data], words } in self.rams.values_mut() {

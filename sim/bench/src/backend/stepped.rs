@@ -13,7 +13,7 @@ pub(super) const OUTPUTS: [&str; 6] =
     ["m_axis_tdata", "m_axis_tkeep", "m_axis_tlast", "m_axis_tvalid", "s_axis_tready", "error"];
 
 /// What the bench drives in one cycle.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Pins {
     reset: bool,
     s_axis_tdata: u64,
@@ -24,6 +24,32 @@ pub(super) struct Pins {
 }
 
 impl Pins {
+    /// The input with a beat of a batch on it, and both handshakes low.
+    fn beat(batch: &Batch, beat: u64, beat_bytes: usize) -> Self {
+        let rest = &batch.input[beat as usize * beat_bytes..];
+        let last_keep = batch.last_keep.filter(|_| rest.len() == beat_bytes);
+        let keep = || batch.keeps.get(beat as usize).map_or((1 << beat_bytes) - 1, |&keep| keep.into());
+        Self {
+            reset: batch.reset,
+            s_axis_tdata: rest.iter().take(beat_bytes).rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+            s_axis_tkeep: last_keep.unwrap_or_else(keep),
+            s_axis_tlast: last_keep.is_some(),
+            ..Self::default()
+        }
+    }
+
+    /// The same with the junk of a cycle.
+    fn junk(batch: &Batch, cycle: u64, beat_bytes: usize) -> Self {
+        let junk = JUNK.wrapping_mul(batch.stall(cycle).into());
+        Self {
+            reset: batch.reset,
+            s_axis_tdata: junk & u64::MAX >> (64 - 8 * beat_bytes),
+            s_axis_tkeep: junk >> JUNK_KEEP & ((1 << beat_bytes) - 1),
+            s_axis_tlast: junk >> 63 == 1,
+            ..Self::default()
+        }
+    }
+
     /// Whether a dense stream could offer this.
     fn is_dense(&self, beat_bytes: usize) -> bool {
         let is_tail = self.s_axis_tlast && self.s_axis_tkeep != 0;
@@ -54,6 +80,20 @@ pub(super) struct Sampled {
 
 pub(super) trait Stepper {
     fn configure(&mut self, port: SignalId, value: u64);
+
+    /// Tells a simulator that runs ahead of a batch's beats, and of the stall byte and idle input of each of its cycles.
+    fn foresee(
+        &mut self,
+        _beats: &mut dyn Iterator<Item = Pins>,
+        _idle: &mut dyn Iterator<Item = (u8, Pins)>,
+    ) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether such a simulator has stopped here, and must be told of the rest of the batch.
+    fn is_exhausted(&self) -> bool {
+        false
+    }
 
     /// Settles the logic on `pins` and then gives a clock edge. Any inner signals go in `values`.
     fn step(&mut self, pins: &Pins, values: &mut [u64]) -> Result<Sampled>;
@@ -93,32 +133,39 @@ impl<S: Stepper> Stepped<S> {
             values: vec![0; circuit.wires.len()],
             widths,
             rows: vec![vec![]; plan.taps.len()],
-            counters: Counters { sums: vec![0; plan.sums.len()], histograms },
+            counters: Counters { sums: vec![0; plan.sums.len()], histograms, points: vec![] },
             source_waits: false,
             core_waits: false,
         }
     }
 
     fn pins(&self, batch: &Batch, ran: &Ran) -> Pins {
-        let stall = batch.stalls.get(ran.cycles as usize).copied().unwrap_or(0);
-        let rest = &batch.input[ran.beats as usize * self.beat_bytes..];
-        let last_keep = batch.last_keep.filter(|_| rest.len() == self.beat_bytes);
-        let whole = (1 << self.beat_bytes) - 1;
-        let keep = || batch.keeps.get(ran.beats as usize).map_or(whole, |&keep| keep.into());
-        let mut pins = Pins {
-            reset: batch.reset,
-            s_axis_tdata: rest.iter().take(self.beat_bytes).rfold(0, |word, &byte| word << 8 | u64::from(byte)),
-            s_axis_tkeep: last_keep.unwrap_or_else(keep),
-            s_axis_tlast: last_keep.is_some(),
-            s_axis_tvalid: !rest.is_empty() && (self.source_waits || stall & SOURCE_IDLE == 0),
-            m_axis_tready: stall & SINK_BUSY == 0 && (self.core_waits || stall & SINK_WAITS == 0),
+        let stall = self.stall(batch, ran);
+        let is_offering = ran.beats as usize * self.beat_bytes < batch.input.len() && stall & SOURCE_IDLE == 0;
+        let input = if self.plan.is_sparse && !is_offering {
+            Pins::junk(batch, ran.cycles, self.beat_bytes)
+        } else {
+            Pins::beat(batch, ran.beats, self.beat_bytes)
         };
-        if self.plan.is_sparse && !pins.s_axis_tvalid {
-            let junk = JUNK.wrapping_mul(stall.into());
-            pins.s_axis_tdata = junk & u64::MAX >> (64 - 8 * self.beat_bytes);
-            (pins.s_axis_tkeep, pins.s_axis_tlast) = (junk >> JUNK_KEEP & whole, junk >> 63 == 1);
-        }
-        pins
+        Pins { s_axis_tvalid: is_offering, m_axis_tready: stall & (SINK_BUSY | SINK_WAITS) == 0, ..input }
+    }
+
+    /// The next cycle's stall byte, less what a beat that is waiting overrules.
+    fn stall(&self, batch: &Batch, ran: &Ran) -> u8 {
+        let overruled = (u8::from(self.source_waits) * SOURCE_IDLE) | (u8::from(self.core_waits) * SINK_WAITS);
+        batch.stall(ran.cycles) & !overruled
+    }
+
+    fn foresee(&mut self, batch: &Batch, ran: &Ran) -> Result<()> {
+        let (first, beat_bytes) = (self.stall(batch, ran), self.beat_bytes);
+        let beats = (ran.beats..(batch.input.len() / beat_bytes) as u64).take((batch.cycles - ran.cycles) as usize);
+        let idle = |cycle| {
+            (if cycle == ran.cycles { first } else { batch.stall(cycle) }, Pins::junk(batch, cycle, beat_bytes))
+        };
+        self.stepper.foresee(
+            &mut beats.map(|beat| Pins::beat(batch, beat, beat_bytes)),
+            &mut (ran.cycles..batch.cycles).map(idle),
+        )
     }
 
     fn show_ports(&mut self, pins: &Pins, outputs: [u64; 6]) {
@@ -146,6 +193,7 @@ impl<S: Stepper> Stepped<S> {
                 When::Set(strobe) => values[*strobe] == 1,
                 When::Among(pairs) => pairs.contains(&[values[tap.fields[0]], values[tap.fields[1]]]),
                 When::Traced => tracing,
+                When::Always => true,
             };
             if records {
                 let start = rows.len();
@@ -173,6 +221,9 @@ impl<S: Stepper> Backend for Stepped<S> {
         self.rows.iter_mut().for_each(Vec::clear);
         let mut ran = Ran::default();
         while ran.cycles < batch.cycles {
+            if ran.cycles == 0 || self.stepper.is_exhausted() {
+                self.foresee(batch, &ran)?;
+            }
             let pins = self.pins(batch, &ran);
             let Sampled { outputs: outputs @ [_, _, m_last, m_valid, s_ready, _], unknown } =
                 self.stepper.step(&pins, &mut self.values)?;

@@ -6,7 +6,7 @@ use lzwsim_kernel::SignalId;
 pub const OUTPUT_TAP: usize = 0;
 
 /// Records a row of 64-bit words with the `fields` in some cycles.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Tap {
     pub when: When,
     pub fields: Vec<SignalId>,
@@ -14,7 +14,7 @@ pub struct Tap {
 }
 
 /// The cycles that a [`Tap`] records.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum When {
     /// Those with this signal set.
     Set(SignalId),
@@ -22,6 +22,7 @@ pub enum When {
     Among(Vec<[u64; 2]>),
     /// Every cycle of a batch that is `tracing`.
     Traced,
+    Always,
 }
 
 /// The layout of a row. Short rows matter where one is written in nearly every cycle, and then sent to another thread.

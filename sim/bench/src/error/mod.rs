@@ -2,7 +2,7 @@
 
 mod mismatch;
 
-pub use mismatch::{Mismatch, Shrunk, shell_word};
+pub use mismatch::{Bus, Mismatch, Saved, Shrunk, SourceLine, shell_word};
 
 use std::path::Path;
 
@@ -19,6 +19,9 @@ pub enum Error {
     /// The request cannot be carried out as it stands.
     #[error("{0}")]
     Usage(String),
+    /// A compiler has refused a core's sources. `log` is all that it printed.
+    #[error("{message}")]
+    Build { message: String, log: String },
     #[error("cannot {action}: {source}")]
     Io { action: String, source: std::io::Error },
     /// The input is not a valid stream.
@@ -32,7 +35,7 @@ impl Error {
     pub fn status(&self) -> u8 {
         match self {
             Self::Mismatch(_) | Self::Failed(_) => 1,
-            Self::Usage(_) | Self::Io { .. } | Self::Interrupted => 2,
+            Self::Usage(_) | Self::Build { .. } | Self::Io { .. } | Self::Interrupted => 2,
             Self::Invalid(_) => 3,
         }
     }

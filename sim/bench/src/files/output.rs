@@ -5,6 +5,8 @@ use crate::error::{During, Error, Result};
 use crate::interrupt;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
@@ -74,6 +76,16 @@ impl Output {
         self.file.write_all(bytes).during(&self.action)
     }
 
+    pub fn copy(&mut self, data: &Data) -> Result<()> {
+        data.pieces().try_for_each(|piece| self.append(&piece?))
+    }
+
+    /// Writes a value as one line of JSON, without holding that in memory.
+    pub fn append_json(&mut self, value: &impl serde::Serialize) -> Result<()> {
+        serde_json::to_writer(&mut self.file, value).during(&self.action)?;
+        self.append(b"\n")
+    }
+
     /// Overwrites the first bytes, for a header that depends on what follows it.
     pub fn rewrite_start(&mut self, bytes: &[u8]) -> Result<()> {
         self.file.rewind().during(&self.action)?;
@@ -120,6 +132,13 @@ pub fn write_whole(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     output.keep()
 }
 
+/// The device and the number of the regular file at `path`, or for `-` of that behind a `standard` stream.
+fn file_number(path: &Path, standard: BorrowedFd) -> Option<(u64, u64)> {
+    let of_stream = || File::from(standard.try_clone_to_owned()?).metadata();
+    let file = if is_standard_stream(path) { of_stream() } else { fs::metadata(path) };
+    file.ok().filter(fs::Metadata::is_file).map(|file| (file.dev(), file.ino()))
+}
+
 /// Refuses to write over an input, or to write two things to one file.
 pub fn refuse_clashes<'a>(inputs: &[PathBuf], outputs: impl IntoIterator<Item = &'a Option<PathBuf>>) -> Result<()> {
     let identity = |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
@@ -127,7 +146,13 @@ pub fn refuse_clashes<'a>(inputs: &[PathBuf], outputs: impl IntoIterator<Item = 
     let mut taken: Vec<_> =
         inputs.iter().filter(|path| !is_standard_stream(path)).map(|path| (identity(path), "the input")).collect();
     for path in outputs.into_iter().flatten().filter(|path| !is_device(path)) {
-        if let Some((_, role)) = taken.iter().find(|(other, _)| *other == identity(path)) {
+        // A shell may have opened either side.
+        let written = file_number(path, io::stdout().as_fd());
+        let mut redirected = inputs.iter().filter(|input| is_standard_stream(input) || is_standard_stream(path));
+        if written.is_some() && redirected.any(|input| file_number(input, io::stdin().as_fd()) == written) {
+            let name = if is_standard_stream(path) { "standard output".to_owned() } else { path.display().to_string() };
+            return Err(Error::usage(format!("{name} is also the input; choose another name")));
+        } else if let Some((_, role)) = taken.iter().find(|(other, _)| *other == identity(path)) {
             return Err(Error::usage(format!("{} is also {role}; choose another name", path.display())));
         }
         taken.push((identity(path), "another output"));

@@ -5,9 +5,11 @@ mod text;
 pub use text::{flag_name, folded, grouped, labelled};
 
 use crate::backend::{BackendKind, Direction};
-use crate::job::{Core, Job};
-use crate::run::{Options, Outcome, PacketOutcome, Progress};
+use crate::error::Result;
+use crate::job::{Core, Job, piece_name};
+use crate::run::{Activity, Options, Outcome, PacketOutcome, PacketOutcomes, Progress};
 use serde::Serialize;
+use serde::ser::SerializeSeq;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Figures {
@@ -38,16 +40,24 @@ pub struct Figures {
     pub cycle_breakdown: Vec<(String, u64)>,
     /// The share of the cycles in which each lane was at work.
     pub lane_busy: Vec<f64>,
+    /// The shares in which it had nothing to work on, and no room for its output.
+    pub lane_waiting_on_input: Vec<f64>,
+    pub lane_waiting_on_output: Vec<f64>,
     pub ram_reads: u64,
     pub ram_writes: u64,
     pub table_resets: u64,
     pub dropped_entries: u64,
+    /// In all, and for each plain byte.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub activity: Option<Activity>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub activity_per_byte: Option<Activity<Option<f64>>>,
     pub search_depth_histogram: Option<Vec<u64>>,
     pub sim_seconds: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sim_cpu_seconds: Option<f64>,
     pub sim_cycles_per_second: f64,
-    pub streams: Vec<StreamReport>,
+    pub streams: Streams,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub injected: Option<String>,
     #[serde(skip)]
@@ -70,7 +80,37 @@ pub struct StreamReport {
     pub cycles: u64,
 }
 
-fn as_object<S: serde::Serializer>(pairs: &[(String, u64)], serializer: S) -> Result<S::Ok, S::Error> {
+/// Those of all packets.
+#[derive(Debug, Clone, Default)]
+pub struct Streams {
+    names: Vec<String>,
+    are_cut: bool,
+    pub outcomes: PacketOutcomes,
+}
+
+impl Streams {
+    fn iter(&self) -> impl Iterator<Item = Result<StreamReport>> {
+        self.outcomes.iter().enumerate().map(|(number, packet)| {
+            let name = if self.are_cut { piece_name(&self.names[0], number) } else { self.names[number].clone() };
+            packet.map(|PacketOutcome { bytes_in, bytes_out, cycles, .. }| StreamReport {
+                name,
+                bytes_in,
+                bytes_out,
+                cycles,
+            })
+        })
+    }
+}
+
+impl Serialize for Streams {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        let mut list = serializer.serialize_seq(Some(self.outcomes.len()))?;
+        self.iter().try_for_each(|stream| list.serialize_element(&stream.map_err(serde::ser::Error::custom)?))?;
+        list.end()
+    }
+}
+
+fn as_object<S: serde::Serializer>(pairs: &[(String, u64)], serializer: S) -> std::result::Result<S::Ok, S::Error> {
     serializer.collect_map(pairs.iter().map(|(name, count)| (name, count)))
 }
 
@@ -81,15 +121,15 @@ impl Figures {
         let (plain, compressed) =
             if job.core.direction() == Direction::Encode { (bytes_in, bytes_out) } else { (bytes_out, bytes_in) };
         let per_byte = |count: u64| (plain > 0).then(|| count as f64 / plain as f64);
+        let [lane_busy, lane_waiting_on_input, lane_waiting_on_output] = [0, 1, 2]
+            .map(|part| outcome.lane_cycles.iter().map(|lane| lane[part] as f64 / outcome.cycles as f64).collect());
         Self {
-            lane_busy: outcome.lane_busy_cycles.iter().map(|&busy| busy as f64 / outcome.cycles as f64).collect(),
+            lane_busy,
+            lane_waiting_on_input,
+            lane_waiting_on_output,
             dut: job.dut.as_ref().map(|dut| dut.name().to_owned()),
             model_bytes: outcome.model_bytes,
-            backend: match &job.dut {
-                Some(dut) if dut.is_under_icarus() => BackendKind::Icarus,
-                Some(_) => BackendKind::Verilator,
-                None => options.backend,
-            },
+            backend: job.dut.as_ref().map_or(options.backend, |dut| dut.backend()),
             checked: options.check,
             stall_in: options.stalls.input,
             stall_out: options.stalls.output,
@@ -109,20 +149,22 @@ impl Figures {
             cycle_breakdown: outcome.breakdown,
             ram_reads: outcome.ram_reads,
             ram_writes: outcome.ram_writes,
+            activity: outcome.activity,
+            activity_per_byte: outcome.activity.map(|activity| activity.map(per_byte)),
             search_depth_histogram: Some(outcome.search_depths).filter(|depths| !depths.is_empty()),
             sim_seconds: outcome.sim_seconds,
             sim_cpu_seconds: outcome.sim_cpu_seconds,
             sim_cycles_per_second: outcome.cycles as f64 / outcome.sim_seconds,
-            streams: (job.packets.iter().zip(&outcome.packets))
-                .map(|(packet, &PacketOutcome { bytes_in, bytes_out, cycles, .. })| StreamReport {
-                    name: packet.name.clone(),
-                    bytes_in,
-                    bytes_out,
-                    cycles,
-                })
-                .collect(),
+            streams: Streams {
+                names: job.packets.iter().map(|packet| packet.name.clone()).collect(),
+                are_cut: job.cuts.is_some(),
+                outcomes: outcome.packets,
+            },
             injected: outcome.injected,
-            notes: outcome.notes,
+            notes: (job.dut.iter().flat_map(|dut| dut.unread_outputs()))
+                .map(|name| format!("the output `{name}` has no role, and was not looked at"))
+                .chain(outcome.notes)
+                .collect(),
             table: outcome.table,
             table_resets: outcome.table_resets,
             dropped_entries: outcome.dropped_entries,

@@ -1,6 +1,7 @@
 //! The report as a person reads it.
 
 use super::{Figures, StreamReport};
+use crate::run::Activity;
 use std::fmt;
 
 /// A count with thousands separated: 1,234,567.
@@ -85,11 +86,13 @@ impl fmt::Display for Figures {
         let spent = self.cycle_breakdown.iter().filter(|(_, cycles)| *cycles > 0);
         let spent = spent.map(|(name, cycles)| format!("{} {}", name.replace('_', " "), percent(*cycles, self.cycles)));
         line("spent on", spent.collect::<Vec<_>>().join(", "))?;
-        if !self.lane_busy.is_empty() {
-            line(
-                "lanes busy",
-                self.lane_busy.iter().map(|share| format!("{:.1}%", 100.0 * share)).collect::<Vec<_>>().join(", "),
-            )?;
+        let lanes = [
+            ("lanes busy", &self.lane_busy),
+            ("  no input", &self.lane_waiting_on_input),
+            ("  no room", &self.lane_waiting_on_output),
+        ];
+        for (label, shares) in lanes.into_iter().filter(|(_, shares)| !shares.is_empty()) {
+            line(label, Vec::from_iter(shares.iter().map(|share| format!("{:.1}%", 100.0 * share))).join(", "))?;
         }
         let [first, last, power_on] = [self.latency_cycles, self.drain_cycles, self.power_on_cycles].map(grouped);
         line(
@@ -99,6 +102,10 @@ impl fmt::Display for Figures {
         if self.dut.is_none() {
             let [reads, writes, resets] = [self.ram_reads, self.ram_writes, self.table_resets].map(grouped);
             line("table RAM", format!("{reads} reads, {writes} writes, {resets} resets"))?;
+        }
+        if let Some([Some(read), Some(written), Some(toggled)]) = self.activity_per_byte.map(Activity::counts) {
+            let counts = format!("{read:.1} RAM bits read, {written:.1} written, {toggled:.1} register bits toggled");
+            line("activity", format!("for each byte, {counts}"))?;
         }
         if self.dropped_entries > 0 {
             line("dropped", format!("{} entries took a code and were not stored", grouped(self.dropped_entries)))?;
@@ -116,13 +123,36 @@ impl fmt::Display for Figures {
 }
 
 impl Figures {
-    /// A line for each stream. A file that is one stream has said it all already.
+    /// A line for each stream, or a summary of many. A file that is one stream has said it all already.
     pub fn stream_lines(&self) -> String {
-        let line = |stream: &StreamReport| {
-            let name = stream.name.strip_prefix(&self.file.0)?.strip_prefix(", ")?;
-            let [bytes_in, bytes_out, cycles] = [stream.bytes_in, stream.bytes_out, stream.cycles].map(grouped);
-            Some(labelled(name, &format!("{bytes_in} -> {bytes_out} bytes, {cycles} cycles")))
+        const MOST_LISTED: usize = 20;
+        let streams = || {
+            let named = |stream: StreamReport| {
+                Some((stream.name.strip_prefix(&self.file.0)?.strip_prefix(", ")?.to_owned(), stream))
+            };
+            self.streams.iter().flatten().filter_map(named)
         };
-        self.streams.iter().filter_map(line).collect()
+        let line = |(name, stream): (String, StreamReport)| {
+            let [bytes_in, bytes_out, cycles] = [stream.bytes_in, stream.bytes_out, stream.cycles].map(grouped);
+            labelled(&name, &format!("{bytes_in} -> {bytes_out} bytes, {cycles} cycles"))
+        };
+        if streams().nth(MOST_LISTED).is_none() {
+            return streams().map(line).collect();
+        }
+        let (mut count, mut ranges, mut longest) = (0, [[u64::MAX, 0]; 3], String::new());
+        for (name, stream) in streams() {
+            (count, longest) = (count + 1, if stream.cycles > ranges[2][1] { name } else { longest });
+            for ([least, most], figure) in ranges.iter_mut().zip([stream.bytes_in, stream.bytes_out, stream.cycles]) {
+                (*least, *most) = (figure.min(*least), figure.max(*most));
+            }
+        }
+        let [bytes_in, bytes_out, cycles] =
+            ranges.map(
+                |[least, most]| {
+                    if least == most { grouped(most) } else { format!("{} to {}", grouped(least), grouped(most)) }
+                },
+            );
+        let each = format!("each of {bytes_in} bytes in, {bytes_out} out and {cycles} cycles");
+        labelled("streams", &format!("{}, {each}; {longest} takes longest, and --json lists all", grouped(count)))
     }
 }

@@ -7,6 +7,7 @@ use super::work::Work;
 use super::{Outcome, Outputs, PacketOutcome, Progress};
 use crate::backend::{Beat, Counters, OUTPUT_TAP, OutputRow, Stamp};
 use crate::error::Result;
+use std::collections::VecDeque;
 
 pub(super) struct Accounts<'a, 'o> {
     work: &'a Work<'a>,
@@ -20,6 +21,8 @@ pub(super) struct Accounts<'a, 'o> {
     bytes_out: u64,
     packet_bytes_out: u64,
     buffer: Vec<u8>,
+    /// The tick of the first beat of each packet that is in the core, if the probes tell it.
+    pub opened: VecDeque<u64>,
     /// The packet that a reset is to cut short, whose output does not count, and whether it has left even so.
     pub doomed: Option<usize>,
     pub has_doomed_left: bool,
@@ -36,6 +39,7 @@ impl<'a, 'o> Accounts<'a, 'o> {
             bytes_out: 0,
             packet_bytes_out: 0,
             buffer: vec![],
+            opened: VecDeque::new(),
             doomed: None,
             has_doomed_left: false,
         }
@@ -43,7 +47,7 @@ impl<'a, 'o> Accounts<'a, 'o> {
 
     /// Whether the run is to stop before its last packet.
     pub fn is_cut_short(&self) -> bool {
-        let failed = self.outcome.packets.last().is_some_and(|packet| packet.error != 0);
+        let failed = self.outcome.packets.errors > 0;
         self.outcome.overflowed || (failed && !self.work.survives_errors)
     }
 
@@ -55,6 +59,8 @@ impl<'a, 'o> Accounts<'a, 'o> {
     /// Takes the output bytes and codes of the batch that has just run.
     pub fn deliver(&mut self, driver: &Driver, wiring: &Wiring) -> Result<()> {
         let rows: &[OutputRow] = driver.backend.rows(OUTPUT_TAP).as_chunks().0;
+        let opens = wiring.opening_tap.into_iter().flat_map(|tap| driver.backend.rows(tap));
+        self.opened.extend(opens.map(|&stamp| driver.tick + Stamp(stamp).cycle()));
         self.buffer.clear();
         if let Some(last_row) = sink::collect(rows, &mut self.buffer) {
             let tick_of = |row: &OutputRow| driver.tick + Stamp(row[0]).cycle();
@@ -70,11 +76,18 @@ impl<'a, 'o> Accounts<'a, 'o> {
             self.bytes_out += self.buffer.len() as u64;
             self.outcome.overflowed = self.bytes_out > self.work.max_output;
             if let (Beat { last: 1, error, .. }, _) = Beat::of(last_row)
-                && let Some(packet) = self.work.packets.get(self.outcome.packets.len())
+                && let Some(packet) = self.work.packets.get(self.outcome.packets.len())?
             {
                 let cycles = tick_of(last_row) + 1 - origin - self.outcome.cycles;
                 let bytes_out = std::mem::take(&mut self.packet_bytes_out);
-                self.outcome.packets.push(PacketOutcome { bytes_in: packet.data.len(), bytes_out, cycles, error });
+                let latency = self.opened.pop_front().map_or(cycles, |tick| tick_of(last_row) + 1 - tick);
+                self.outcome.packets.push(PacketOutcome {
+                    bytes_in: packet.data.len(),
+                    bytes_out,
+                    cycles,
+                    latency,
+                    error,
+                })?;
                 self.outcome.cycles += cycles;
             }
             if let Some(output) = &mut self.outputs.bytes {
@@ -83,7 +96,7 @@ impl<'a, 'o> Accounts<'a, 'o> {
         }
         if let (Some(output), Some(tap)) = (&mut self.outputs.codes, wiring.code_tap) {
             let rows = driver.backend.rows(tap).as_chunks().0;
-            let lines: String = rows.iter().map(|&[_, code, _]| self.work.coder.code_line(code)).collect();
+            let lines: String = rows.iter().map(|&[_, code, _]| self.work.core.code_line(code)).collect();
             output.append(lines.as_bytes())?;
         }
         Ok(())

@@ -1,16 +1,17 @@
-//! A judge on a second thread, which reads copies of the batches while the core runs on.
+//! A checker on a second thread, which reads copies of the batches while the core runs on.
 //!
-//! It says only that a run is wrong, and not where. The run is then repeated with its judge in step,
+//! It says only that a run is wrong, and not where. The run is then repeated with its checker in step,
 //! so a fault is reported in the same cycle and the same words either way.
 
-use super::judge::{Finished, Judge};
+use super::checker::Checker;
+use super::values::Finished;
 use super::wiring::Wiring;
 use crate::error::{Error, Result};
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 
 /// Batches are sent on once they hold this many words: enough that waking the thread costs little.
 const BUNDLE_WORDS: usize = 1 << 15;
-/// The most bundles that the core may be ahead: enough to run on while the judge shares its processor with the compiler.
+/// The most bundles that the core may be ahead: enough to run on while the checker shares its processor with the compiler.
 const LEAD: usize = 32;
 
 #[derive(Default)]
@@ -23,7 +24,7 @@ struct Bundle {
 
 enum Message {
     Check(Bundle),
-    Ask(Box<dyn FnOnce(&mut Judge) + Send>),
+    Ask(Box<dyn FnOnce(&mut Checker) + Send>),
 }
 
 /// The end that the run holds.
@@ -45,7 +46,7 @@ pub(super) fn pair() -> (Aside, Inbox) {
     (aside, Inbox { messages: messages.1, emptied: emptied.0 })
 }
 
-/// The judge hangs up when it finds a difference, or cannot go on.
+/// The checker hangs up when it finds a difference, or cannot go on.
 fn hung_up(_: impl Sized) -> Error {
     Error::Failed("the check on the second thread failed, and passed when it was repeated".to_owned())
 }
@@ -66,26 +67,28 @@ impl Aside {
         self.messages.send(Message::Check(full)).map_err(hung_up)
     }
 
-    /// The judge's answer, once it has passed every batch so far.
-    pub fn ask<T: Send + 'static>(&mut self, question: fn(&mut Judge) -> Result<T>) -> Result<T> {
+    /// The checker's answer, once it has passed every batch so far.
+    pub fn ask<T: Send + 'static>(&mut self, question: fn(&mut Checker) -> Result<T>) -> Result<T> {
         self.send()?;
         let (reply, answer) = mpsc::channel();
-        self.messages.send(Message::Ask(Box::new(move |judge| drop(reply.send(question(judge)))))).map_err(hung_up)?;
+        self.messages
+            .send(Message::Ask(Box::new(move |checker| drop(reply.send(question(checker))))))
+            .map_err(hung_up)?;
         answer.recv().map_err(hung_up)?
     }
 }
 
 impl Inbox {
     /// Returns at the first batch that does not pass, or when the run has ended.
-    pub fn serve(self, mut judge: Judge, wiring: &Wiring) {
+    pub fn serve(self, mut checker: Checker, wiring: &Wiring) {
         for message in &self.messages {
             match message {
-                Message::Ask(question) => question(&mut judge),
+                Message::Ask(question) => question(&mut checker),
                 Message::Check(mut bundle) => {
                     let mut words = &bundle.words[..];
-                    for (batch, lens) in bundle.batches.drain(..).zip(bundle.lens.chunks(wiring.judged_taps)) {
+                    for (batch, lens) in bundle.batches.drain(..).zip(bundle.lens.chunks(wiring.checked_taps)) {
                         let taps: Vec<_> = lens.iter().filter_map(|&len| words.split_off(..len)).collect();
-                        if !matches!(judge.check(wiring, batch, &taps), Ok(None)) {
+                        if !matches!(checker.check(wiring, batch, &taps), Ok(None)) {
                             return;
                         }
                     }

@@ -5,7 +5,8 @@
 
 use super::Options;
 use super::null_bytes::Thinner;
-use super::source::{Inputs, Source};
+use super::pieces::Inputs;
+use super::source::Source;
 use super::stalls::StallPattern;
 use super::work::Work;
 use crate::backend::{Backend, Batch, Ran};
@@ -54,18 +55,15 @@ impl<'a> Driver<'a> {
 
     /// Makes these the packets that are next to go in.
     pub fn load(&mut self, inputs: Inputs<'a>) -> Result<()> {
-        self.source.load(inputs);
+        self.source.load(inputs)?;
         self.configure()
     }
 
     /// Shows the core the settings of the packet that is next to go in.
     pub fn configure(&mut self) -> Result<()> {
-        if self.source.packet().is_none() {
-            return Ok(());
-        }
-        let packet = self.source.number(self.source.position);
+        let Some(packet) = &self.source.packet else { return Ok(()) };
         for &(port, name) in &self.settings {
-            let value = self.work.coder.setting(packet, name);
+            let value = self.work.core.setting(packet.whole, name);
             let unknown = || Error::usage(format!("the bench has no value for the input `{name}`"));
             self.backend.configure(port, value.ok_or_else(unknown)?);
         }
@@ -79,7 +77,7 @@ impl<'a> Driver<'a> {
         let stalls = if self.origin.is_some() { self.stalls.next_batch() } else { &[0] };
         let ran = self.backend.run(&Batch { reset, tracing, stalls, ..input })?;
         self.stalls.advance(ran.cycles);
-        self.source.accept(ran.beats);
+        self.source.accept(ran.beats)?;
         if ran.beats > 0 {
             self.last_accept = self.tick + ran.last_accept;
             self.origin.get_or_insert(self.tick);

@@ -1,42 +1,52 @@
 //! Drives packets through a core, checks every cycle, and counts.
 
 mod accounts;
+mod activity;
 mod aside;
 mod checker;
 mod coverage;
 mod difference;
 mod driver;
 mod inject;
-mod judge;
+mod model_feed;
 pub(crate) mod null_bytes;
-mod oracle;
 mod outcome;
-mod pacer;
+mod pieces;
+mod points;
+mod prepared;
 pub(crate) mod reset;
 mod runner;
 mod sink;
 mod source;
 pub(crate) mod stalls;
 mod steps;
+mod times;
+mod values;
+mod waits;
 mod waivers;
 mod wiring;
 mod work;
 
+pub use activity::Activity;
 pub use coverage::Coverage;
 pub use inject::Injection;
-pub use outcome::{Outcome, PacketOutcome, Progress};
+pub use outcome::{Outcome, PacketOutcome, PacketOutcomes, Progress};
+pub use points::Ledger;
+pub use prepared::Prepared;
 pub use stalls::Stalls;
+pub use waits::{Wait, Waits};
 
 use crate::backend::BackendKind;
 use crate::circuit::Circuit;
-use crate::error::{Error, Result};
+use crate::error::{Bus, Error, Result};
 use crate::files::Output;
 use crate::job::{Core, Job};
-use crate::waves::WaveOptions;
+use crate::waves::{CYCLES_BEFORE_FAULT, WaveOptions};
+use checker::Checker;
 use indicatif::ProgressBar;
-use judge::Judge;
 use runner::Runner;
 use std::path::PathBuf;
+use std::sync::Arc;
 use wiring::Wiring;
 use work::Work;
 
@@ -53,11 +63,15 @@ pub struct Options {
     /// Where the waves around a mismatch go.
     pub fault_waves: Option<PathBuf>,
     pub keeps_table: bool,
-    pub counts_coverage: bool,
+    pub counts_activity: bool,
+    /// With one, the run counts its coverage.
+    pub ledger: Option<Arc<Ledger>>,
     /// Whether resets of different lengths cut packets short, which are then sent again.
     pub resets: bool,
     /// Whether the input has null bytes and null beats, and junk while it is idle.
     pub null_bytes: bool,
+    /// Whether a calm run holds each packet of a link back until the last has left, so that a single lost clock shows.
+    pub parts_packets: bool,
     /// Whether the packets are of many kinds. This changes only the speed of the simulator.
     pub is_varied: bool,
     /// Whether the process has no other work, so that its processor time is the run's, and it may take
@@ -70,8 +84,18 @@ pub struct Options {
 }
 
 impl Options {
+    /// How the bench treats the core.
+    pub(crate) fn bus(&self) -> Bus {
+        let others = [(self.null_bytes, "null bytes"), (self.resets, "resets")].into_iter().filter(|(has, _)| *has);
+        let others: String = others.map(|(_, what)| format!("; {what}")).collect();
+        Bus {
+            is_stalling: self.stalls.any(),
+            details: format!("{}{others}; seed {}", self.stalls.in_words(), self.seed),
+        }
+    }
+
     fn has_spare_core(&self) -> bool {
-        self.is_alone && std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
+        self.is_alone && crate::tools::processor_cores() > 1
     }
 }
 
@@ -87,9 +111,11 @@ impl Default for Options {
             waves: None,
             fault_waves: None,
             keeps_table: false,
-            counts_coverage: false,
+            counts_activity: false,
+            ledger: None,
             resets: false,
             null_bytes: false,
+            parts_packets: false,
             is_varied: false,
             is_alone: false,
             max_output: u64::MAX,
@@ -107,7 +133,8 @@ pub struct Outputs<'a> {
 }
 
 pub fn run<C: Core>(job: &Job<C>, options: &Options, outputs: Outputs) -> Result<Outcome> {
-    run_on(&job.circuit()?, job, options, outputs)
+    let prepared = Prepared::of(job)?;
+    run_work(&prepared.circuit, &Work { shelf: Some(&prepared.shelf), ..Work::of(job) }, options, outputs)
 }
 
 /// The same, with the checks on a second thread if that can help.
@@ -115,25 +142,26 @@ pub fn run_shared<C: Core>(job: &Job<C>, options: &Options, outputs: Outputs) ->
 where
     Job<C>: Sync,
 {
-    // Waves show what the model expects, and a reset changes the judge, so both need it in step.
+    // Waves show what the model expects, and a reset changes the checker, so both need it in step.
     let is_plain = options.waves.is_none() && options.inject.is_none() && !options.resets;
     let is_quick = options.backend == BackendKind::Compiled && job.dut.is_none();
     if !(options.check && is_plain && is_quick && options.has_spare_core()) {
         return run(job, options, outputs);
     }
-    let (circuit, work, (aside, inbox)) = (job.circuit()?, Work::of(job), aside::pair());
+    let (prepared, (aside, inbox)) = (Prepared::of(job)?, aside::pair());
+    let (circuit, work) = (&prepared.circuit, Work { shelf: Some(&prepared.shelf), ..Work::of(job) });
     let result = std::thread::scope(|scope| {
         scope.spawn(|| {
             let work = Work::of(job);
-            let probes = work.coder.probes();
-            if let Ok(wiring) = Wiring::new(&circuit, &probes, options, false, None, true) {
-                inbox.serve(Judge::new(&work, work.inputs(0..work.packets.len()), &circuit, &probes), &wiring);
+            let probes = work.core.probes();
+            if let Ok(wiring) = Wiring::new(circuit, &probes, options, false, None, true) {
+                inbox.serve(Checker::new(&work, work.inputs(0..work.packets.len()), circuit, &probes), &wiring);
             }
         });
-        Runner::judged_by(Some(aside), &work, options, &circuit, None, outputs)?.finish()
+        Runner::checked_by(Some(aside), &work, options, circuit, None, outputs)?.finish()
     });
     if let Err(Error::Mismatch(_) | Error::Failed(_)) = result {
-        run_work(&circuit, &work, &Options { progress: None, ..options.clone() }, Outputs::default())?;
+        run_work(circuit, &work, &Options { progress: None, ..options.clone() }, Outputs::default())?;
     }
     result
 }
@@ -144,7 +172,7 @@ pub fn run_on<C: Core>(circuit: &Circuit, job: &Job<C>, options: &Options, outpu
 }
 
 fn run_work(circuit: &Circuit, work: &Work, options: &Options, outputs: Outputs) -> Result<Outcome> {
-    let quiet = Options { waves: None, keeps_table: false, progress: None, ..options.clone() };
+    let quiet = Options { waves: None, keeps_table: false, progress: None, ledger: None, ..options.clone() };
     let flip = match &options.inject {
         None => None,
         Some(injection) => Some(injection.resolve(circuit, work.direction.core_name(), options.seed, || {
@@ -160,15 +188,15 @@ fn run_work(circuit: &Circuit, work: &Work, options: &Options, outputs: Outputs)
         let replay = Options { waves: Some(WaveOptions::around(mismatch, path)), ..quiet };
         // If the folder cannot be made, the attempt to write there says so.
         path.parent().map(std::fs::create_dir_all);
-        let tick = mismatch.tick;
-        mismatch.waves = Some(
-            match Runner::new(work, &replay, circuit, flip, Outputs::default())
-                .and_then(|runner| runner.marking(tick).finish())
-            {
-                Ok(_) | Err(Error::Mismatch(_)) => Ok(path.clone()),
+        mismatch.waves =
+            Some(match Runner::new(work, &replay, circuit, flip, Outputs::default()).and_then(Runner::finish) {
+                Err(Error::Mismatch(again)) if again.tick.abs_diff(mismatch.tick) < CYCLES_BEFORE_FAULT => {
+                    mismatch.source = again.source;
+                    Ok(path.clone())
+                }
+                Ok(_) | Err(Error::Mismatch(_)) => Err("a second run did not fail there".to_owned()),
                 Err(error) => Err(error.to_string()),
-            },
-        );
+            });
     }
     result
 }

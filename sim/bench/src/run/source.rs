@@ -1,30 +1,9 @@
 //! Cuts packets into input beats.
 
 use super::null_bytes::Thinner;
+use super::pieces::{Inputs, Piece};
 use crate::backend::{Batch, MAX_BATCH};
 use crate::error::Result;
-
-type Packet = crate::job::Packet<()>;
-
-/// The packets as they go in: each as many times in a row as the core has passes.
-#[derive(Clone, Copy)]
-pub(super) struct Inputs<'a> {
-    pub packets: &'a [Packet],
-    /// The number that the first of them has in its job.
-    pub first: usize,
-    pub passes: usize,
-}
-
-impl<'a> Inputs<'a> {
-    /// The number in its job of the packet that goes in as `index`.
-    pub fn number(self, index: usize) -> usize {
-        self.first + index / self.passes
-    }
-
-    pub fn get(self, index: usize) -> Option<&'a Packet> {
-        self.packets.get(index / self.passes)
-    }
-}
 
 /// How far the core has accepted its input.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -49,6 +28,8 @@ impl Position {
 
 pub(super) struct Source<'a> {
     inputs: Inputs<'a>,
+    /// The packet that is going in.
+    pub packet: Option<Piece>,
     beat_bytes: usize,
     pub position: Position,
     thinner: Option<Thinner>,
@@ -66,18 +47,33 @@ pub(super) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
+    /// It sends nothing until it is loaded.
     pub fn new(inputs: Inputs<'a>, beat_bytes: usize, thinner: Option<Thinner>) -> Self {
         let (position, [beats, keeps, taken]) = (Position::default(), [const { vec![] }; 3]);
-        Self { inputs, beat_bytes, position, thinner, beats, keeps, used: 0, cut: 0, last_keep: None, taken, total: 0 }
+        Self {
+            inputs,
+            packet: None,
+            beat_bytes,
+            position,
+            thinner,
+            beats,
+            keeps,
+            used: 0,
+            cut: 0,
+            last_keep: None,
+            taken,
+            total: 0,
+        }
     }
 
     /// Drops what is left, and goes on with these packets.
-    pub fn load(&mut self, inputs: Inputs<'a>) {
-        *self = Self { total: self.total, ..Self::new(inputs, self.beat_bytes, self.thinner.take()) };
-    }
-
-    pub fn packet(&self) -> Option<&'a Packet> {
-        self.inputs.get(self.position.packet)
+    pub fn load(&mut self, inputs: Inputs<'a>) -> Result<()> {
+        *self = Self {
+            total: self.total,
+            packet: inputs.get(0)?,
+            ..Self::new(inputs, self.beat_bytes, self.thinner.take())
+        };
+        Ok(())
     }
 
     /// The number in its job of the packet that is going in, or of the one after the last.
@@ -89,7 +85,7 @@ impl<'a> Source<'a> {
         self.beats.len() / self.beat_bytes - self.used
     }
 
-    fn cut_more(&mut self, packet: &Packet) -> Result<()> {
+    fn cut_more(&mut self, packet: &Piece) -> Result<()> {
         const READ_AHEAD: u64 = 32 * MAX_BATCH;
         self.beats.drain(..self.used * self.beat_bytes);
         self.keeps.drain(..std::mem::take(&mut self.used).min(self.keeps.len()));
@@ -116,9 +112,9 @@ impl<'a> Source<'a> {
 
     /// The input of a batch of so many cycles.
     pub fn offer(&mut self, cycles: u64) -> Result<Batch<'_>> {
-        let Some(packet) = self.packet() else { return Ok(Batch { cycles, ..Batch::default() }) };
         while self.last_keep.is_none() && self.beats_left() < cycles as usize {
-            self.cut_more(packet)?;
+            let Some(packet) = self.packet.clone() else { return Ok(Batch { cycles, ..Batch::default() }) };
+            self.cut_more(&packet)?;
         }
         let count = self.beats_left().min(cycles as usize);
         Ok(Batch {
@@ -138,15 +134,17 @@ impl<'a> Source<'a> {
         }
     }
 
-    pub fn accept(&mut self, beats: u64) {
+    pub fn accept(&mut self, beats: u64) -> Result<()> {
         self.taken.clear();
-        let Some(packet) = self.packet().filter(|_| beats > 0) else { return };
+        let Some(packet) = self.packet.as_ref().filter(|_| beats > 0) else { return Ok(()) };
         self.taken.extend(self.keeps.iter().skip(self.used).take(beats as usize));
         let bytes = self.bytes_in(beats).min(packet.data.len() - self.position.offset);
         (self.total, self.used) = (self.total + bytes, self.used + beats as usize);
         self.position = Position { offset: self.position.offset + bytes, has_begun: true, ..self.position };
         if self.last_keep.is_some() && self.beats_left() == 0 {
             (self.position, self.cut, self.last_keep) = (Position::start_of(self.position.packet + 1), 0, None);
+            self.packet = self.inputs.get(self.position.packet)?;
         }
+        Ok(())
     }
 }

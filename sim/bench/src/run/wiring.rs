@@ -14,10 +14,11 @@ pub(super) struct Wiring {
     pub channel_taps: Range<usize>,
     /// The tap that has the cycles of each pace.
     pub pace_taps: Vec<usize>,
-    /// The judge reads the taps before this one.
-    pub judged_taps: usize,
+    /// The checker reads the taps before this one.
+    pub checked_taps: usize,
     pub code_tap: Option<usize>,
     pub wave_tap: Option<usize>,
+    pub opening_tap: Option<usize>,
     /// The sums for payload bits, RAM reads, RAM writes, table resets and dropped entries.
     sums: [Range<usize>; 5],
     /// The names of the values of the core's activity, and then of each lane's.
@@ -31,7 +32,7 @@ impl Wiring {
         options: &Options,
         codes: bool,
         waves: Option<Vec<SignalId>>,
-        is_judged_aside: bool,
+        is_checked_aside: bool,
     ) -> Result<Self> {
         let mut taps = vec![output_tap(circuit.ports)];
         let mut channels = vec![];
@@ -42,8 +43,8 @@ impl Wiring {
         let tap = |(_, when, fields): &(bool, SignalId, Vec<SignalId>)| Tap::plain(When::Set(*when), fields.clone());
         taps.extend(channels.iter().filter(|_| options.check).map(tap));
         let channel_taps = 1..taps.len();
-        // A judge on a second thread does not say in which cycle a step was wrong.
-        for tap in taps[1..].iter_mut().filter(|_| is_judged_aside) {
+        // A checker on a second thread does not say in which cycle a step was wrong.
+        for tap in taps[1..].iter_mut().filter(|_| is_checked_aside) {
             if steps::can_be_bare(&Vec::from_iter(tap.fields.iter().map(|&field| circuit.wires[field].width))) {
                 tap.form = Form::Bare;
             }
@@ -55,13 +56,15 @@ impl Wiring {
             pace_taps.push(shared.unwrap_or(taps.len()));
             taps.extend(shared.is_none().then(|| Tap::plain(When::Set(strobe), vec![])));
         }
-        let judged_taps = taps.len();
+        let checked_taps = taps.len();
         let code_channels = || channels.iter().filter(|(is_code, ..)| *is_code);
         let mut add = |tap| {
             taps.push(tap);
             taps.len() - 1
         };
         let code_tap = code_channels().find(|_| codes).map(|channel| add(tap(channel)));
+        let opens = probes.opens_early.as_ref().map(|path| circuit.find(path)).transpose()?;
+        let opening_tap = opens.map(|strobe| add(Tap::plain(When::Set(strobe), vec![])));
         let wave_tap = waves.map(|fields| add(Tap::plain(When::Traced, fields)));
 
         let mut sums: Vec<Sum> =
@@ -90,6 +93,7 @@ impl Wiring {
                 taps,
                 sums,
                 histograms: activities.into_iter().map(|signal| vec![signal]).collect(),
+                points: vec![],
                 stalls: options.stalls.any(),
                 is_varied: options.is_varied,
                 has_spare_core: options.has_spare_core(),
@@ -100,9 +104,10 @@ impl Wiring {
             },
             channel_taps,
             pace_taps,
-            judged_taps,
+            checked_taps,
             code_tap,
             wave_tap,
+            opening_tap,
             sums: ranges,
             activities: names,
         })
@@ -117,10 +122,13 @@ impl Wiring {
                 names.iter().cloned().zip(end.iter().zip(start).map(|(end, start)| end - start)).collect::<Vec<_>>()
             });
         outcome.breakdown = breakdowns.next().unwrap_or_default();
-        let busy = |parts: Vec<(String, u64)>| {
-            parts.iter().filter(|(name, _)| !name.starts_with("waiting")).map(|(_, cycles)| cycles).sum()
+        let shares = |parts: Vec<(String, u64)>| {
+            let sum =
+                |start: &str| parts.iter().filter(|(name, _)| name.starts_with(start)).map(|(_, cycles)| cycles).sum();
+            let [all, waiting, on_input]: [u64; 3] = ["", "waiting", "waiting_on_input"].map(sum);
+            [all - waiting, on_input, waiting - on_input]
         };
-        outcome.lane_busy_cycles = breakdowns.map(busy).collect();
+        outcome.lane_cycles = breakdowns.map(shares).collect();
     }
 }
 

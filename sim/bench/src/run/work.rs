@@ -1,21 +1,25 @@
 //! A job without the type of its core, so that the bench is compiled once and not for each coder.
-//! A packet's settings then go by the packet's number.
+//! A packet's settings then go by its place in the job's list.
 
-use super::source::Inputs;
-use crate::backend::{Direction, Dut, Hardware};
+use super::pieces::{Inputs, Pieces};
+use crate::backend::{Direction, Dut, Hardware, Shelf};
 use crate::error::Result;
-use crate::job::{Core, Job, Model, Packet, Stored};
+use crate::files::Data;
+use crate::job::{Core, Job, Packet, Reference, Stored};
 use crate::probes::{Probes, StepKind, Timing};
 use std::ops::Range;
+use std::sync::Arc;
 
 pub(super) struct Work<'a> {
-    pub coder: &'a dyn Coder,
+    pub core: &'a dyn AnyCore,
     pub direction: Direction,
     /// Such as `lzw encoder`.
     pub title: String,
     pub passes: usize,
     pub dut: Option<&'a Dut>,
-    pub packets: Vec<Packet<()>>,
+    /// Where compiled code for its circuit may be kept.
+    pub shelf: Option<&'a Arc<Shelf>>,
+    pub packets: Pieces,
     pub survives_errors: bool,
     pub max_output: u64,
 }
@@ -24,39 +28,40 @@ impl<'a> Work<'a> {
     pub fn of<C: Core>(job: &'a Job<C>) -> Self {
         let direction = job.core.direction();
         Self {
-            coder: job,
+            core: job,
             direction,
             title: format!("{} {}", job.core.coder_name(), direction.core_name()),
             passes: job.core.passes(),
             dut: job.dut.as_deref(),
-            packets: job.packets.iter().map(Packet::without_settings).collect(),
+            shelf: None,
+            packets: Pieces::of(job),
             survives_errors: job.survives_errors,
             max_output: job.max_output,
         }
     }
 
     pub fn inputs(&self, range: Range<usize>) -> Inputs<'_> {
-        Inputs { first: range.start, packets: &self.packets[range], passes: self.passes }
+        Inputs { packets: &self.packets, first: range.start, end: range.end, passes: self.passes }
     }
 }
 
 /// The methods of [`Core`] that a run calls.
-pub(super) trait Coder {
+pub(super) trait AnyCore {
     fn hardware(&self) -> Result<Box<dyn Hardware>>;
-    fn model(&self) -> Box<dyn Model<usize> + '_>;
+    fn model(&self) -> Box<dyn Reference<usize> + '_>;
     fn probes(&self) -> Probes;
     fn setting(&self, packet: usize, port: &str) -> Option<u64>;
     fn code_line(&self, code: u64) -> String;
     fn table(&self, packet: usize, stored: &Stored) -> String;
-    fn culprit(&self, packet: usize, offset: u64, difference: u8) -> Option<String>;
+    fn culprit(&self, packet: usize, data: Data, offset: u64, difference: u8) -> Option<String>;
 }
 
-impl<C: Core> Coder for Job<C> {
+impl<C: Core> AnyCore for Job<C> {
     fn hardware(&self) -> Result<Box<dyn Hardware>> {
         self.core.hardware()
     }
 
-    fn model(&self) -> Box<dyn Model<usize> + '_> {
+    fn model(&self) -> Box<dyn Reference<usize> + '_> {
         Box::new(Numbered { model: self.core.model(), packets: &self.packets })
     }
 
@@ -87,17 +92,17 @@ impl<C: Core> Coder for Job<C> {
         self.core.table(&self.packets[packet].settings, stored)
     }
 
-    fn culprit(&self, packet: usize, offset: u64, difference: u8) -> Option<String> {
-        self.core.culprit(&self.packets[packet], offset, difference)
+    fn culprit(&self, packet: usize, data: Data, offset: u64, difference: u8) -> Option<String> {
+        self.core.culprit(&Packet::new("", self.packets[packet].settings.clone(), data), offset, difference)
     }
 }
 
 struct Numbered<'a, Settings> {
-    model: Box<dyn Model<Settings>>,
+    model: Box<dyn Reference<Settings>>,
     packets: &'a [Packet<Settings>],
 }
 
-impl<Settings> Model<usize> for Numbered<'_, Settings> {
+impl<Settings> Reference<usize> for Numbered<'_, Settings> {
     fn open(&mut self, packet: &usize) {
         self.model.open(&self.packets[*packet].settings);
     }

@@ -1,5 +1,6 @@
 //! The variables of a trace: the design's hierarchy, the model's expectations and the bench's counts.
 
+use super::WaveOptions;
 use crate::circuit::{CLOCK_NAMES, Circuit, Wire};
 use crate::error::{Error, Result};
 use crate::probes::Probes;
@@ -12,6 +13,8 @@ pub(super) const CYCLE: usize = 1;
 pub(super) const INPUT_OFFSET: usize = 2;
 pub(super) const MISMATCH: usize = 3;
 pub(super) const FIRST_SIGNAL: usize = 4;
+/// In the waves of a mismatch: the value that its signal should have had, in that cycle alone.
+pub(super) const DUE: &str = "model.due";
 
 #[derive(Debug, Clone)]
 pub(super) struct Variable {
@@ -43,10 +46,13 @@ pub(super) struct Catalogue {
     /// The design's signal behind each column from `FIRST_SIGNAL` on.
     pub signals: Vec<SignalId>,
     pub columns: usize,
+    /// The place of [`DUE`] among the model's columns.
+    pub due: Option<usize>,
 }
 
 impl Catalogue {
-    pub fn new(top: &str, circuit: &Circuit, probes: &Probes, has_model: bool, patterns: &[String]) -> Result<Self> {
+    pub fn new(top: &str, circuit: &Circuit, probes: &Probes, has_model: bool, options: &WaveOptions) -> Result<Self> {
+        let patterns = &options.signals;
         let plain =
             |path: String, width, column| Variable { path, width, column, is_register: false, variants: vec![] };
         let like = |path, wire: &Wire, column| Variable {
@@ -85,6 +91,16 @@ impl Catalogue {
             }
             variables.push(plain("model.mismatch".to_owned(), 1, MISMATCH));
         }
+        let wrong = options
+            .fault
+            .iter()
+            .filter(|fault| fault.expected != fault.actual)
+            .find_map(|fault| circuit.find(&fault.signal).ok());
+        let due = wrong.map(|signal| {
+            variables.push(Variable { is_register: false, ..like(DUE.to_owned(), &circuit.wires[signal], columns) });
+            columns += 1;
+            columns - 1 - FIRST_SIGNAL - signals.len()
+        });
         variables.extend([
             plain("bench.cycle".to_owned(), 48, CYCLE),
             plain("bench.input_offset".to_owned(), 48, INPUT_OFFSET),
@@ -98,7 +114,7 @@ impl Catalogue {
                 )));
             }
         }
-        Ok(Self { variables, signals, columns })
+        Ok(Self { variables, signals, columns, due })
     }
 
     pub fn declarations(&self) -> Vec<Declaration<'_>> {

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod differ;
+mod explain;
 mod fst;
 mod tracer;
 mod vcd;
@@ -64,11 +65,21 @@ pub struct WaveOptions {
     pub signals: Vec<String>,
     /// A trace stops before a file would pass this many bytes.
     pub size_limit: u64,
+    /// A mismatch that an earlier run has found, to be marked and explained.
+    pub fault: Option<Mismatch>,
 }
 
 impl Default for WaveOptions {
     fn default() -> Self {
-        Self { vcd: None, fst: None, start: Trigger::Cycle(0), cycles: None, signals: vec![], size_limit: u64::MAX }
+        Self {
+            vcd: None,
+            fst: None,
+            start: Trigger::Cycle(0),
+            cycles: None,
+            signals: vec![],
+            size_limit: u64::MAX,
+            fault: None,
+        }
     }
 }
 
@@ -78,7 +89,7 @@ impl WaveOptions {
         let start =
             mismatch.cycle.map_or(Trigger::PowerOn, |cycle| Trigger::Cycle(cycle.saturating_sub(CYCLES_BEFORE_FAULT)));
         let cycles = Some(mismatch.cycle.map_or(mismatch.tick, |_| CYCLES_BEFORE_FAULT) + CYCLES_AFTER_FAULT);
-        Self { vcd: Some(path.to_owned()), start, cycles, ..Self::default() }
+        Self { vcd: Some(path.to_owned()), start, cycles, fault: Some(mismatch.clone()), ..Self::default() }
     }
 }
 

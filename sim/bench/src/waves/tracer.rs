@@ -2,11 +2,12 @@
 
 use super::catalogue::Catalogue;
 use super::differ::Differ;
+use super::explain::explain;
 use super::view::View;
 use super::{CYCLES_AFTER_FAULT, Expectation, Trigger, WaveFile, WaveOptions, fst::Fst, vcd::Vcd};
 use crate::backend::{MAX_BATCH, Stamp};
 use crate::circuit::{CLOCK_NAMES, Circuit};
-use crate::error::{Error, Result};
+use crate::error::{Error, Mismatch, Result, SourceLine};
 use crate::probes::Probes;
 use lzwsim_kernel::SignalId;
 
@@ -35,6 +36,8 @@ pub struct Tracer {
     differ: Differ,
     times: std::ops::Range<u64>,
     fault_time: Option<u64>,
+    /// With a known fault: the signals in each cycle up to it.
+    history: Vec<Vec<u64>>,
     notes: Vec<String>,
 }
 
@@ -60,7 +63,7 @@ impl Tracer {
         has_model: bool,
         clock_mhz: f64,
     ) -> Result<Self> {
-        let catalogue = Catalogue::new(top, circuit, probes, has_model, &options.signals)?;
+        let catalogue = Catalogue::new(top, circuit, probes, has_model, options)?;
         let mut options = options.clone();
         // The clock has both of its values in every cycle.
         if let Trigger::Equals { signal, value } = &options.start
@@ -85,9 +88,11 @@ impl Tracer {
         if let Some(path) = &options.fst {
             files.push(Box::new(Fst::create(path, &catalogue)?));
         }
+        let mut view = View::new(top, circuit, probes)?;
+        options.fault.iter().for_each(|fault| view.lead_with(&fault.signal, []));
         Ok(Self {
             options,
-            view: View::new(top, circuit, probes),
+            view,
             differ: Differ::new(&catalogue),
             catalogue,
             files,
@@ -97,6 +102,7 @@ impl Tracer {
             default_stop: u64::MAX,
             times: 0..0,
             fault_time: None,
+            history: vec![],
             notes: vec![],
         })
     }
@@ -104,6 +110,18 @@ impl Tracer {
     /// The fields that the rows given to [`Self::write`] must have.
     pub fn signals(&self) -> Vec<SignalId> {
         self.catalogue.signals.iter().copied().chain(self.watch.map(|(signal, _)| signal)).collect()
+    }
+
+    /// The tick of the mismatch that the waves are for.
+    pub fn known_fault(&self) -> Option<u64> {
+        self.options.fault.as_ref().map(|fault| fault.tick)
+    }
+
+    /// Puts the wrong signal and those that drive it at the top of the view, and returns their statements.
+    pub fn explain(&mut self, circuit: &Circuit, mismatch: &Mismatch) -> Vec<SourceLine> {
+        let (source, drivers) = explain(circuit, mismatch, &self.catalogue.signals, &self.history);
+        self.view.lead_with(&mismatch.signal, drivers.into_iter().map(|signal| circuit.wires[signal].path.as_str()));
+        source
     }
 
     pub fn stop_by_default_at(&mut self, tick: u64) {
@@ -162,10 +180,22 @@ impl Tracer {
 
             let time = (tick - time_zero).saturating_mul(self.period);
             let is_fault = fault == Some(stamp.cycle());
+            if self.known_fault().is_some_and(|fault| tick <= fault) {
+                self.history.push(row[1..=signals].to_vec());
+            }
+            let (mut model, with_due) =
+                (expectations.get(stamp.cycle() as usize).map_or(&[][..], Vec::as_slice), &mut vec![]);
             if is_fault {
                 self.fault_time = Some(time);
+                let due = self.catalogue.due.zip(self.options.fault.as_ref());
+                with_due.extend(
+                    model
+                        .iter()
+                        .copied()
+                        .chain(due.map(|(column, fault)| Expectation { column, value: fault.expected })),
+                );
+                model = with_due;
             }
-            let model = expectations.get(stamp.cycle() as usize).map_or(&[][..], Vec::as_slice);
             self.differ.compare(&row[1..=signals], [cycle, Some(offset), Some(is_fault.into())], model);
             if !self.emit(time)? {
                 self.window = Some((time_zero, tick));

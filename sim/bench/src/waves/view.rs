@@ -1,10 +1,10 @@
 //! The `.gtkw` file that opens a trace ready to read.
 
-use super::catalogue::{Catalogue, Variable};
+use super::catalogue::{Catalogue, DUE, Variable};
 use crate::circuit::Circuit;
 use crate::error::{During, Result};
 use crate::files::write_whole;
-use crate::probes::{Probes, Radix, ViewGroup};
+use crate::probes::{Channel, Probes, Radix, ViewGroup};
 use std::ffi::OsString;
 use std::ops::Range;
 use std::os::unix::ffi::OsStringExt;
@@ -26,6 +26,9 @@ const MODEL_COLOUR: u32 = 2;
 /// The rows and the cycles that fit the window as it opens, on a screen of 1,920 by 1,080.
 const ROWS_IN_SIGHT: usize = 41;
 const CYCLES_IN_SIGHT: u64 = 36;
+/// The digits that fit there, if each number has one to spare.
+const DIGITS_IN_SIGHT: u64 = 144;
+const LEAD: &str = "Mismatch";
 
 /// A view has no way to escape a quote or a line break, so in a name each becomes `%` and its number.
 fn plainly_named(trace: &Path) -> PathBuf {
@@ -49,13 +52,29 @@ fn link(trace: &Path, folder: &Path) -> Result<&'static str> {
     Ok(name)
 }
 
+/// GTKWave shows only the last part of a path. This gives as many as tell it from the others.
+fn label<'a>(path: &'a str, others: &[&str]) -> &'a str {
+    let ends = path.rmatch_indices('.').map(|(dot, _)| &path[dot..]);
+    let is_model = |path: &str| path.starts_with("model.");
+    let is_shared = |end: &&str| {
+        others.iter().any(|other| *other != path && is_model(other) == is_model(path) && other.ends_with(end))
+    };
+    { ends }.find(|end| !is_shared(end)).map_or(path, |end| &end[1..])
+}
+
 pub(super) struct View {
     top: String,
     groups: Vec<ViewGroup>,
 }
 
 impl View {
-    pub fn new(top: &str, circuit: &Circuit, probes: &Probes) -> Self {
+    pub fn new(top: &str, circuit: &Circuit, probes: &Probes) -> Result<Self> {
+        let of_channel = |channel: &Channel| {
+            Vec::from_iter(channel.fields.iter().map(|(label, _)| format!("model.{}.{label}", channel.name)))
+        };
+        let expected = Vec::from_iter(probes.channels.iter().flat_map(of_channel));
+        let shown = probes.view.iter().flat_map(|group| &group.signals).filter(|(path, _)| !expected.contains(path));
+        shown.map(|(path, _)| circuit.find(path)).collect::<Result<Vec<_>>>()?;
         // Only plain bytes are characters. Those of someone else's core are as likely to be pixels.
         let is_ours = !probes.view.is_empty();
         let radix = |bytes, plain_in: &str| if bytes == 1 && top == plain_in && is_ours { "'c" } else { "'h" };
@@ -64,12 +83,33 @@ impl View {
         let expected = format!("model.{data_out}");
         let output =
             ["m_axis_tvalid", "m_axis_tready", &data_out, &expected, "m_axis_tkeep'h", "m_axis_tlast", "done", "error"];
+        let sideband = ["m_axis_tstrb'h", "m_axis_tuser'h", "m_axis_tid'h", "m_axis_tdest'h"];
+        let output = [&output[..], &sideband].concat();
         let groups = [
             ViewGroup::new("Bench", "", &["clock", "bench.cycle", "model.mismatch"]),
-            ViewGroup::new("Input", "", &["start", "s_axis_tvalid", "s_axis_tready", &data_in, "s_axis_tlast"]),
+            ViewGroup::new(
+                "Input",
+                "",
+                &["start", "in_length", "out_length", "s_axis_tvalid", "s_axis_tready", &data_in, "s_axis_tlast"],
+            ),
         ];
         let groups = [&groups[..], &probes.view, &[ViewGroup::new("Output", "", &output)]].concat();
-        Self { top: top.to_owned(), groups }
+        Ok(Self { top: top.to_owned(), groups })
+    }
+
+    /// Shows a wrong signal, the value that was due and its drivers, before all but the bench's own rows.
+    pub fn lead_with<'a>(&mut self, wrong: &'a str, drivers: impl IntoIterator<Item = &'a str>) {
+        self.groups.retain(|group| group.title != LEAD);
+        let usual =
+            |path: &str| self.groups.iter().flat_map(|group| &group.signals).find(|(other, _)| other == path).cloned();
+        let radix = |path: &str| {
+            usual(path).map_or(if path.ends_with("data") { Radix::Hex } else { Radix::Decimal }, |(_, radix)| radix)
+        };
+        let mut signals = vec![(wrong.to_owned(), radix(wrong)), (DUE.to_owned(), radix(wrong))];
+        for path in drivers {
+            signals.extend(signals.iter().all(|(other, _)| other != path).then(|| (path.to_owned(), radix(path))));
+        }
+        self.groups.insert(1, ViewGroup { title: LEAD.to_owned(), signals });
     }
 
     /// Writes the view beside `trace`. Standard VCD has no enums, so the names of states go in a
@@ -96,9 +136,11 @@ impl View {
         } else {
             naming("[dumpfile] \"", &names_folder, &format!("/{}\"", link(trace, &names_folder)?))
         };
-        let start = fault.map_or(0, |fault| fault.saturating_sub(period * (CYCLES_IN_SIGHT - 8))).max(times.start);
+        let digits = (fault.unwrap_or(times.start) / period + CYCLES_IN_SIGHT).ilog10() + 1;
+        let in_sight = CYCLES_IN_SIGHT.min(DIGITS_IN_SIGHT / u64::from(digits + 1));
+        let start = fault.map_or(0, |fault| fault.saturating_sub(period * (in_sight * 3 / 4))).max(times.start);
         // At zoom z, 200 pixels show 2^-z time units; about 1,400 are free for waves.
-        let zoom = -((CYCLES_IN_SIGHT * period) as f64 / 7.0).log2();
+        let zoom = -((in_sight * period) as f64 / 7.0).log2();
         let marker = fault.map_or(-1, |fault| (fault + period / 4) as i64);
         let mut lines = vec![dump_file, naming("[savefile] \"", &plain.with_extension("gtkw"), "\"")];
         let window = [
@@ -113,6 +155,7 @@ impl View {
         let mut tables: Vec<&[String]> = vec![];
         // A group that can be folded takes one more row, so groups are for a view that would not fit anyway.
         let folds = self.shown(catalogue).map(|(_, signals)| 1 + signals.len()).sum::<usize>() > ROWS_IN_SIGHT;
+        let paths = Vec::from_iter(self.shown(catalogue).flat_map(|(_, rows)| rows).map(|(row, _)| row.path.as_str()));
         for (title, signals) in self.shown(catalogue) {
             lines.push(format!("@{:x}\n-{title}", if folds { GROUP_BEGIN } else { HEADING }).into());
             for (variable, radix) in signals {
@@ -133,11 +176,11 @@ impl View {
                     write_whole(&names_folder.join(&file), table)?;
                     lines.push(naming(&format!("^{} ", tables.len()), &names_folder, &format!("/{file}")));
                 }
-                // GTKWave shows only the last part of a path, which the model shares with the core.
-                let mut label = String::new();
+                let name = label(&variable.path, &paths);
+                let mut label = if name.contains('.') { format!("+{{{name}}} ") } else { String::new() };
                 if variable.path.starts_with("model.") {
                     lines.push(format!("[color] {MODEL_COLOUR}").into());
-                    label = format!("+{{model {}}} ", variable.path.rsplit('.').next().unwrap_or_default());
+                    label = format!("+{{model {}}} ", name.trim_start_matches("model."));
                 }
                 lines.push((label + &variable.with_range(&variable.path, "")).into());
             }

@@ -10,8 +10,36 @@ use ends::Ends;
 use lzwsim_kernel::BinaryOp::{Add, And, Eq, Or, Shl};
 use lzwsim_kernel::{Instance, Machine, MemoryId, Net, Netlist, RegisterId, SignalId};
 use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+
+/// The compiled forms of one circuit that no run is using, the last used last.
+#[derive(Default)]
+pub(crate) struct Shelf(Mutex<Vec<Compiled>>);
+
+impl Shelf {
+    fn idle(&self) -> MutexGuard<'_, Vec<Compiled>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn take(&self, plan: &Plan) -> Option<Compiled> {
+        let mut idle = self.idle();
+        let place = idle.iter().rposition(|compiled| compiled.plan == *plan)?;
+        Some(idle.remove(place))
+    }
+
+    /// It has room for a calm and a rough plan on each processor core.
+    fn put(&self, compiled: Compiled) {
+        let mut idle = self.idle();
+        idle.push(compiled);
+        if idle.len() > 2 * crate::tools::processor_cores() {
+            idle.remove(0);
+        }
+    }
+}
 
 pub(super) struct Compiled {
+    plan: Plan,
+    shelf: Weak<Shelf>,
     machine: Machine,
     instance: Instance,
     reset: RegisterId,
@@ -20,6 +48,7 @@ pub(super) struct Compiled {
     taps: Vec<Recorder>,
     sums: Vec<RegisterId>,
     histograms: Vec<MemoryId>,
+    points: Vec<RegisterId>,
 }
 
 struct Recorder {
@@ -79,7 +108,12 @@ fn histogram(netlist: &mut Netlist, fields: &[Net]) -> MemoryId {
 }
 
 impl Compiled {
-    pub fn new(circuit: &Circuit, plan: &Plan) -> Result<Self> {
+    /// As at power-on, whether it comes from the shelf or not.
+    pub fn new(circuit: &Circuit, plan: &Plan, shelf: Option<&Arc<Shelf>>) -> Result<Self> {
+        if let Some(mut compiled) = shelf.and_then(|shelf| shelf.take(plan)) {
+            compiled.machine.power_on();
+            return Ok(compiled);
+        }
         let netlist = &mut Netlist::default();
         let (ends, stimulus) = Ends::build(netlist, circuit.input_bytes() as u32, plan);
         let instance = netlist.instantiate(&circuit.design, &|port| match port {
@@ -114,6 +148,7 @@ impl Compiled {
                 When::Set(strobe) => net(*strobe),
                 When::Among(pairs) => is_among(netlist, [0, 1].map(|field| net(tap.fields[field])), pairs),
                 When::Traced => is_tracing,
+                When::Always => netlist.graph.constant(1, 1),
             };
             Recorder::build(netlist, &mut row_counters, when, &row)
         };
@@ -125,6 +160,7 @@ impl Compiled {
             .iter()
             .map(|fields| histogram(netlist, &Vec::from_iter(fields.iter().copied().map(net))))
             .collect();
+        let points = netlist.watch(&circuit.design, &instance, net(ports.reset), &plan.points);
         let mut machine = Machine::compile(netlist, stop)?;
         if plan.is_varied {
             machine.be_patient();
@@ -132,7 +168,19 @@ impl Compiled {
         if plan.has_spare_core {
             machine.compile_aside();
         }
-        Ok(Self { machine, reset: instance.registers[&ports.reset], instance, ends, tracing, taps, sums, histograms })
+        Ok(Self {
+            plan: plan.clone(),
+            shelf: shelf.map(Arc::downgrade).unwrap_or_default(),
+            machine,
+            reset: instance.registers[&ports.reset],
+            instance,
+            ends,
+            tracing,
+            taps,
+            sums,
+            histograms,
+            points,
+        })
     }
 }
 
@@ -158,6 +206,7 @@ impl Backend for Compiled {
         Counters {
             sums: self.sums.iter().map(|&sum| self.machine.get(sum)).collect(),
             histograms: self.histograms.iter().map(|&counts| self.machine.words(counts).to_vec()).collect(),
+            points: self.points.iter().map(|&point| self.machine.get(point) == 1).collect(),
         }
     }
 
@@ -169,6 +218,17 @@ impl Backend for Compiled {
                 (*address < self.machine.rows(memory) as u64).then(|| self.machine.word(memory, *address as usize))
             }
         }
+    }
+
+    fn put_away(mut self: Box<Self>) {
+        if let Some(shelf) = self.shelf.upgrade() {
+            self.machine.power_off();
+            shelf.put(*self);
+        }
+    }
+
+    fn power_on(&mut self, values: &[(SignalId, u64)]) {
+        values.iter().for_each(|(register, value)| self.machine.set(self.instance.registers[register], *value));
     }
 
     fn flip(&mut self, location: &Location, bit: u32) -> Result<()> {

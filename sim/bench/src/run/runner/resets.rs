@@ -25,6 +25,7 @@ impl Runner<'_, '_> {
     pub(super) fn hold_reset(&mut self, cycles: u64, uncounted: &mut Counters) -> Result<()> {
         let before = self.driver.backend.counters();
         self.begin(self.work.packets.len()..self.work.packets.len())?;
+        self.coverer.iter_mut().for_each(|coverer| coverer.waits.interrupt());
         for cycle in 0..cycles {
             let (span, tracing, _) = self.span();
             self.driver.clock(1, tracing, true)?;

@@ -4,13 +4,13 @@
 //! reset. It stands still in each cycle in which a port stalls the core.
 
 use super::difference::Difference;
-use super::oracle::Oracle;
+use super::model_feed::ModelFeed;
 use super::wiring::Wiring;
 use crate::backend::{Beat, OUTPUT_TAP, Ran, Stamp};
 use crate::error::Result;
 use crate::probes::{REASON_BITS, Timing};
 
-pub(super) struct Pacer {
+pub(super) struct TimeChecker {
     timing: Timing,
     /// The packet's clock at the start of the batch.
     clock: u64,
@@ -22,7 +22,7 @@ pub(super) struct Pacer {
     pub allowed_cycles: u64,
 }
 
-impl Pacer {
+impl TimeChecker {
     pub fn new(timing: Timing) -> Self {
         Self { clock: 0, has_begun: false, forfeited: vec![0; timing.paces.len()], allowed_cycles: 0, timing }
     }
@@ -30,7 +30,7 @@ impl Pacer {
     /// The first late step of a batch. Until a beat has gone in, a batch must be a single cycle.
     pub fn check(
         &mut self,
-        oracle: &mut Oracle,
+        feed: &mut ModelFeed,
         taps: &[&[u64]],
         wiring: &Wiring,
         ran: Ran,
@@ -53,7 +53,7 @@ impl Pacer {
         for ((pace, &tap), forfeited) in self.timing.paces.iter().zip(&wiring.pace_taps).zip(&mut self.forfeited) {
             let rows = taps[tap].chunks_exact(wiring.plan.taps[tap].row_len());
             // A step that the model does not take at all is the business of a channel.
-            let dues = oracle.prepare(pace.kind, rows.len())?;
+            let dues = feed.prepare(pace.kind, rows.len())?;
             let count = rows.len().min(dues.len());
             let (mut lost, most_in_hand) = (*forfeited, i64::try_from(pace.most_in_hand).unwrap_or(i64::MAX));
             let mut steps = rows.zip(dues).map(|(row, &due)| (row[0], due));
@@ -69,15 +69,15 @@ impl Pacer {
                 late(stamp, &pace.when, pace.name, due, clock(stamp) + lost.cast_unsigned() - (due >> REASON_BITS));
             }
             *forfeited = lost;
-            oracle.model.use_up(pace.kind, count);
+            feed.model.use_up(pace.kind, count);
         }
 
         self.clock += ran.cycles - ran.stalls;
         if let Some(row) = taps[OUTPUT_TAP].as_chunks().0.last()
             && let (Beat { last: 1, .. }, true) = Beat::of(row)
-            && let Some(&due) = oracle.prepare(self.timing.end, 1)?.first()
+            && let Some(&due) = feed.prepare(self.timing.end, 1)?.first()
         {
-            oracle.model.use_up(self.timing.end, 1);
+            feed.model.use_up(self.timing.end, 1);
             if let Some(late_by @ 1..) = clock(row[0]).checked_sub(due >> REASON_BITS) {
                 late(row[0], "m_axis_tlast", "the packet's last beat", due, late_by);
             }

@@ -1,23 +1,26 @@
 //! Runs the golden model on the input that the core has accepted, as far as the checker needs.
 
-use super::source::{Inputs, Position};
+use super::pieces::{Inputs, Piece};
+use super::source::Position;
 use super::work::Work;
 use crate::backend::{Beat, Direction, OutputRow};
 use crate::error::Result;
-use crate::job::Model;
+use crate::job::Reference;
 use crate::probes::StepKind;
 use std::collections::VecDeque;
 
 const READ_AHEAD: u64 = 1 << 16;
 
-pub(super) struct Oracle<'a> {
-    pub model: Box<dyn Model<usize> + 'a>,
+pub(super) struct ModelFeed<'a> {
+    pub model: Box<dyn Reference<usize> + 'a>,
     /// What the model has written.
     output: Vec<u8>,
     pub inputs: Inputs<'a>,
     /// The model never gets ahead of this.
     pub accepted: Position,
     fed: Position,
+    /// The packet that the model has open.
+    packet: Option<Piece>,
     /// Bytes for each call of the model. A decoder gets few, because each may expand to thousands.
     piece: u64,
     buffer: Vec<u8>,
@@ -28,14 +31,15 @@ pub(super) struct Oracle<'a> {
     ends: VecDeque<(usize, u64)>,
 }
 
-impl<'a> Oracle<'a> {
+impl<'a> ModelFeed<'a> {
     pub fn new(work: &Work<'a>, inputs: Inputs<'a>) -> Self {
         Self {
-            model: work.coder.model(),
+            model: work.core.model(),
             output: vec![],
             inputs,
             accepted: Position::default(),
             fed: Position::default(),
+            packet: None,
             piece: if work.direction == Direction::Encode { 512 } else { 128 },
             buffer: vec![],
             buffer_used: 0,
@@ -50,12 +54,13 @@ impl<'a> Oracle<'a> {
             self.model.take_output(&mut self.output);
             return Ok(true);
         }
-        let Some(packet) = self.inputs.get(self.fed.packet).filter(|_| self.fed != self.accepted) else {
+        if self.fed == self.accepted {
             return Ok(false);
-        };
-        if !std::mem::replace(&mut self.fed.has_begun, true) {
-            self.model.open(&self.inputs.number(self.fed.packet));
+        } else if !std::mem::replace(&mut self.fed.has_begun, true) {
+            self.packet = self.inputs.get(self.fed.packet)?;
+            self.packet.iter().for_each(|packet| self.model.open(&packet.whole));
         }
+        let Some(packet) = &self.packet else { return Ok(false) };
         if self.buffer_used == self.buffer.len() {
             self.buffer.clear();
             self.buffer_used = 0;

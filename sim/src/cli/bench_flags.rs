@@ -1,5 +1,6 @@
 //! The flags that drive the bench and choose its waves.
 
+use crate::coders::size;
 use lzwsim_bench::backend::BackendKind;
 use lzwsim_bench::files::is_standard_stream;
 use lzwsim_bench::run::{Injection, Options, Stalls};
@@ -13,26 +14,11 @@ pub(super) fn chance(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "give a chance from 0 to below 1".to_owned())
 }
 
-pub(super) fn megahertz(text: &str) -> Result<f64, String> {
+pub(super) fn rate(text: &str) -> Result<f64, String> {
     text.parse()
         .ok()
         .filter(|rate| (0.001..=100_000.0).contains(rate))
         .ok_or_else(|| "give a rate from 0.001 to 100000".to_owned())
-}
-
-/// A number of bytes, with an optional K, M or G for powers of 1,024.
-pub(super) fn size(text: &str) -> Result<u64, String> {
-    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let shift = match unit.trim().to_ascii_uppercase().trim_end_matches("IB").trim_end_matches('B') {
-        "" => Some(0),
-        "K" => Some(10),
-        "M" => Some(20),
-        "G" => Some(30),
-        _ => None,
-    };
-    (digits.parse::<u64>().ok().zip(shift))
-        .and_then(|(count, shift)| count.checked_mul(1 << shift))
-        .ok_or_else(|| "give a number of bytes, such as 4096, 64K, 500M or 2G".to_owned())
 }
 
 #[derive(Debug, Clone, clap::Args)]
@@ -54,7 +40,7 @@ pub(super) struct BenchFlags {
     #[arg(long, value_name = "WHERE")]
     pub inject: Option<Injection>,
     /// The clock rate, for MB/s and the time scale of waves
-    #[arg(long, value_name = "MHZ", default_value_t = 100.0, value_parser = megahertz)]
+    #[arg(long, value_name = "MHZ", default_value_t = 100.0, value_parser = rate)]
     pub clock_mhz: f64,
     /// Clock the RTL without the golden model
     #[arg(long)]
@@ -115,6 +101,7 @@ impl WaveFlags {
     }
     pub fn options(&self) -> Option<WaveOptions> {
         (self.vcd.is_some() || self.fst.is_some()).then(|| WaveOptions {
+            fault: None,
             vcd: self.vcd.clone(),
             fst: self.fst.clone(),
             start: self.trace_start.clone(),

@@ -1,5 +1,6 @@
 //! Printing. A closed pipe is no error here.
 
+use crate::coders::{Build, Request};
 use crate::commands::report::SCHEMA;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use lzwsim_bench::error::{During, shell_word};
@@ -39,6 +40,12 @@ impl Console {
 pub(super) fn warn(text: &str) {
     // There is nowhere left to report a failure to write this.
     let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// Tells of each hardware flag that changes none of these cores.
+pub(super) fn note_idle_flags(request: Request, cores: &[Build]) {
+    let what = if let [core] = cores { format!("this {}", core.name()) } else { "these cores".to_owned() };
+    request.idle_flags(cores).into_iter().for_each(|flag| warn(&format!("note: --{flag} has no effect on {what}")));
 }
 
 /// A bar that shows only on a terminal, and leaves nothing behind.

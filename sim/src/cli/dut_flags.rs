@@ -1,5 +1,6 @@
 //! The flags for running someone else's core.
 
+use super::console;
 use lzwsim_bench::backend::{BackendKind, Dut, Manners, PortMap, Project};
 use lzwsim_bench::files::read_text;
 use lzwsim_bench::{Direction, Error, Result};
@@ -7,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
-enum Judge {
+enum JudgeBy {
     /// The golden model's very bytes
     #[default]
     Exact,
@@ -45,21 +46,33 @@ pub(super) struct DutFlags {
     /// Its compressed side carries one code a beat [default: if that bus is not whole bytes]
     #[arg(long, requires = "dut")]
     code_bus: bool,
-    /// Reset it after each stream [default: if it has `done` and no `start`]
+    /// Its compressed side has GIF's code-size byte and sub-blocks
+    #[arg(long, requires = "dut", conflicts_with = "code_bus")]
+    gif_blocks: bool,
+    /// It has no end marker: a packet ends when all of it has gone in, and the output has been idle for N clocks
+    #[arg(long, value_name = "N", requires = "dut", value_parser = clap::value_parser!(u64).range(1..=1 << 32))]
+    end_idle: Option<u64>,
+    /// The clocks that a reset lasts
+    #[arg(long, value_name = "N", default_value_t = 16, requires = "dut", value_parser = clap::value_parser!(u64).range(1..=1 << 24))]
+    reset_cycles: u64,
+    /// Pass an argument on to the simulator, such as --timing or --std=93; repeat it for more
+    #[arg(long, value_name = "ARG", requires = "dut", allow_hyphen_values = true)]
+    sim_arg: Vec<String>,
+    /// Reset it after each stream [default: if it has no `start`, and has `done` or is never told of a packet's end]
     #[arg(long, requires = "dut")]
     reset_each_stream: bool,
     /// What an encoder must write
     #[arg(long, value_enum, default_value_t, requires = "dut")]
-    judge: Judge,
+    judge: JudgeBy,
     /// Fail if no beat moves on either side for this many cycles
     #[arg(long, value_name = "CYCLES", default_value_t = 100_000, requires = "dut", value_parser = clap::value_parser!(u64).range(32..))]
     dut_timeout: u64,
 }
 
 impl DutFlags {
-    fn project(&self) -> Result<Project> {
+    pub fn project(&self) -> Result<Project> {
         let (top, include_folders) = (self.top.clone().unwrap_or_default(), self.include.clone());
-        let mut project = Project { top, include_folders, ..Project::default() };
+        let mut project = Project { top, include_folders, sim_arguments: self.sim_arg.clone(), ..Project::default() };
         for file in &self.dut {
             // Commas may part the files too, unless they are part of a name.
             match file.to_str() {
@@ -71,6 +84,14 @@ impl DutFlags {
         project.macros.extend(self.define.clone());
         project.parameters.extend(self.generic.clone());
         Ok(project)
+    }
+
+    pub fn wants_exact_output(&self) -> bool {
+        self.judge == JudgeBy::Exact
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.top.is_some()
     }
 
     /// All that is read.
@@ -85,7 +106,7 @@ impl DutFlags {
         fault_folder: Option<&Path>,
         manners: Manners,
     ) -> Result<Option<Arc<Dut>>> {
-        if self.top.is_none() {
+        if !self.is_given() {
             return Ok(None);
         } else if manners.direction.zip(self.direction).is_some_and(|(command, flag)| command != flag) {
             return Err(Error::usage("--direction says the opposite of the command"));
@@ -98,11 +119,16 @@ impl DutFlags {
             direction: manners.direction.or(self.direction),
             progress_bound: self.dut_timeout,
             has_code_bus: self.code_bus,
+            has_gif_blocks: self.gif_blocks,
+            end_idle: self.end_idle,
+            reset_cycles: self.reset_cycles,
             resets_each_stream: self.reset_each_stream,
-            may_differ: self.judge == Judge::Valid,
+            may_differ: self.judge == JudgeBy::Valid,
             ..manners
         };
         let project = Project { log_folder: Some(fault_folder.unwrap_or("".as_ref()).to_owned()), ..self.project()? };
-        Ok(Some(Dut::new(backend, &project, &map, manners)?.into()))
+        let dut = Dut::new(backend, &project, &map, manners)?;
+        dut.notes().iter().for_each(|note| console::warn(&format!("note: {note}")));
+        Ok(Some(dut.into()))
     }
 }

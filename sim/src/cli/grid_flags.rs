@@ -2,11 +2,13 @@
 
 use super::bench_flags::chance;
 use super::cut_flags::{CutFlags, packet_size};
-use super::format_flags::{FormatFlags, HardwareFlags, WhenFull, lanes, slot_size, stride};
-use crate::coders::container::Format;
-use crate::coders::{Coder, Engine, Tables};
+use super::format_flags::{FormatFlags, WhenFull, slot_size};
+use super::hardware_flags::HardwareGrid;
+use crate::coders::container::{Delimiter, Format};
+use crate::coders::{Axis, Build, Coder, Request, SlotForm, Tables};
 use crate::commands::sweep::Setup;
 use clap::value_parser;
+use lzwsim_bench::Direction;
 use lzwsim_bench::report::flag_name;
 use lzwsim_bench::run::Stalls;
 use serde_json::{Map, json};
@@ -17,15 +19,6 @@ pub(super) struct GridFlags {
     /// Coders
     #[arg(long, value_delimiter = ',')]
     coder: Vec<Coder>,
-    /// Search engines
-    #[arg(long, value_delimiter = ',')]
-    engine: Vec<Engine>,
-    /// Strides, for LZW
-    #[arg(long, value_name = "BYTES", value_delimiter = ',', value_parser = stride)]
-    stride: Vec<u32>,
-    /// Line rate, for LZW's hash encoder; `--line-rate=false,true` tries both
-    #[arg(long, value_name = "BOOL", value_delimiter = ',', num_args = 0.., require_equals = true, default_missing_value = "true")]
-    line_rate: Vec<bool>,
     /// Dialects
     #[arg(long, value_delimiter = ',')]
     format: Vec<Format>,
@@ -47,21 +40,18 @@ pub(super) struct GridFlags {
     /// EarlyChange values, for PDF
     #[arg(long, value_name = "1|0", value_delimiter = ',', value_parser = value_parser!(u8).range(0..=1))]
     early_change: Vec<u8>,
-    /// Slot sizes, for Huffman and for native LZW
+    /// Slot sizes, for Huffman and LZW
     #[arg(long, value_name = "BYTES", value_delimiter = ',', value_parser = slot_size)]
     slot_size: Vec<u32>,
     /// Huffman's forms, with --slot-size
     #[arg(long, value_delimiter = ',', requires = "slot_size")]
     tables: Vec<Tables>,
-    /// Numbers of lanes, with --slot-size
-    #[arg(long, value_name = "N", value_delimiter = ',', value_parser = lanes, requires = "slot_size")]
-    lanes: Vec<u32>,
-    /// Depths of the encoder's output FIFO
-    #[arg(long, value_name = "BEATS", value_delimiter = ',', value_parser = value_parser!(u32).range(0..=65_536))]
-    fifo_depth: Vec<u32>,
     /// Packet sizes
     #[arg(long, value_name = "BYTES", value_delimiter = ',', value_parser = packet_size, conflicts_with = "image")]
     packet_size: Vec<u64>,
+    /// Kinds of packet; with `files`, each input is a folder of them
+    #[arg(long, value_name = "KIND", value_delimiter = ',', conflicts_with_all = ["image", "packet_size"])]
+    pub packets: Vec<Delimiter>,
     /// The inputs are pictures, for TIFF and GIF
     #[arg(long)]
     image: bool,
@@ -82,7 +72,7 @@ pub(super) struct GridFlags {
 #[derive(Clone, Default)]
 struct Choices {
     format: FormatFlags,
-    hardware: HardwareFlags,
+    hardware: Request,
     cut: CutFlags,
     stalls: Stalls,
 }
@@ -99,16 +89,26 @@ fn expand<T: Copy>(points: &mut Vec<Choices>, values: &[T], set: impl Fn(&mut Ch
     }
 }
 
+impl HardwareGrid {
+    /// Lanes and FIFOs vary faster than the formats do, and all other hardware slower.
+    fn expand(&self, points: &mut Vec<Choices>, is_faster: bool) {
+        let axes = self.0.iter().filter(|(field, _)| ["lanes", "fifo_depth"].contains(field) == is_faster);
+        for (field, values) in axes {
+            expand(points, &Vec::from_iter(values), |point, value| {
+                point.hardware = point.hardware.with(&json!({ *field: value })).unwrap_or(point.hardware);
+            });
+        }
+    }
+}
+
 impl GridFlags {
     /// The grid. A choice that does not apply to a coder or a format makes no further points for it.
-    pub fn setups(&self) -> Vec<Setup> {
+    pub fn setups(&self, hardware: &HardwareGrid) -> Vec<Setup> {
         let sizes: Vec<u32> =
             self.table_bits.iter().map(|bits| 1 << bits).chain(self.table_size.iter().copied()).collect();
         let mut points = vec![Choices::default()];
         expand(&mut points, &self.coder, |point, coder| point.format.coder = Some(coder));
-        expand(&mut points, &self.engine, |point, engine| point.hardware.engine = engine);
-        expand(&mut points, &self.stride, |point, stride| point.hardware.stride = Some(stride));
-        expand(&mut points, &self.line_rate, |point, is_set| point.hardware.line_rate = is_set);
+        hardware.expand(&mut points, false);
         expand(&mut points, &self.format, |point, format| point.format.format = Some(format));
         expand(&mut points, &sizes, |point, size| point.format.table_size = Some(size));
         expand(&mut points, &self.when_full, |point, policy| point.format.when_full = Some(policy));
@@ -117,9 +117,9 @@ impl GridFlags {
         expand(&mut points, &self.early_change, |point, early| point.format.early_change = Some(early));
         expand(&mut points, &self.slot_size, |point, size| point.format.slot_size = Some(size));
         expand(&mut points, &self.tables, |point, tables| point.format.tables = Some(tables));
-        expand(&mut points, &self.lanes, |point, lanes| point.hardware.lanes = Some(lanes));
-        expand(&mut points, &self.fifo_depth, |point, depth| point.hardware.fifo_depth = depth);
+        hardware.expand(&mut points, true);
         expand(&mut points, &self.packet_size, |point, size| point.cut.packet_size = Some(size));
+        expand(&mut points, &self.packets, |point, kind| point.cut.packets = Some(kind));
         expand(&mut points, &[self.image], |point, is_picture| point.cut.image = is_picture);
         expand(&mut points, &self.rows_per_strip, |point, rows| point.cut.rows_per_strip = Some(rows));
         expand(&mut points, &self.predictor, |point, predictor| point.cut.predictor = Some(predictor));
@@ -137,10 +137,17 @@ impl GridFlags {
 
 impl Choices {
     fn into_setup(self) -> Setup {
-        let (flags, hardware) = (self.format.without_what_does_not_apply(), self.hardware.hardware());
+        let (flags, mut hardware) = (self.format.without_what_does_not_apply(), self.hardware);
         let (coder, format) = (flags.coder.unwrap_or_default(), flags.format.unwrap_or_default());
         let is_native_lzw = coder.facts().has_dialects && format == Format::Native;
-        let has_strides = coder.facts().has_strides && flags.slot_size.is_none();
+        hardware.link &= is_native_lzw && flags.slot_size.is_none();
+        let are_joined = format == Format::Z;
+        let slots = flags.slots().map(|_| SlotForm { bits: 3, shares_table: false, are_joined });
+        hardware = flags.sizing(hardware);
+        hardware.lanes = if format == Format::Gif && self.cut.image { 1 } else { hardware.lanes };
+        hardware = self.cut.encoding(&flags).map_or(hardware, |encoding| hardware.for_cut(&encoding));
+        let [encoder, decoder] =
+            [Direction::Encode, Direction::Decode].map(|way| Build::of(coder, way, 9, slots, hardware));
         let has_strips = self.cut.image && format == Format::Tiff;
         let predictor = has_strips.then_some(self.cut.predictor.unwrap_or(1));
         let cut = CutFlags { rows_per_strip: self.cut.rows_per_strip.filter(|_| has_strips), predictor, ..self.cut };
@@ -153,20 +160,20 @@ impl Choices {
             "fixed_width": is_native_lzw.then_some(flags.fixed_width),
             "literal_bits": (format == Format::Gif && !cut.image).then_some(flags.literal_bits.unwrap_or(8)),
             "early_change": (format == Format::Pdf).then_some(flags.early_change.unwrap_or(1)),
-            "slot_size": flags.slot_size,
+            "slot_size": flags.slots(),
             "tables": flags.slot_size.filter(|_| coder.facts().can_share_table).map(|_| flags.tables.unwrap_or_default()),
-            "lanes": flags.slot_size.map_or(1, |_| hardware.lanes),
-            "fifo_depth": hardware.fifo_depth,
             "stall_in": self.stalls.input,
             "stall_out": self.stalls.output,
-            "stride": if has_strides { hardware.stride } else { 1 },
-            "line_rate": has_strides && hardware.engine == Engine::Hash && hardware.line_rate,
+            "stride": decoder.stride,
             "packet_size": cut.packet_size,
+            "cut": cut.packets,
             "image": cut.image.then_some(true),
             "rows_per_strip": cut.rows_per_strip,
             "predictor": cut.predictor,
         });
-        let axes: Map<_, _> = axes.as_object().cloned().unwrap_or_default();
+        let built = encoder.request().fields();
+        let value = |name: &str| Some((name.to_owned(), axes.get(name).or(built.get(name))?.clone()));
+        let axes: Map<_, _> = Axis::swept().filter_map(|axis| value(axis.name)).collect();
         Setup {
             axes,
             encoding: cut.encoding(&flags).map_err(|error| error.to_string()),

@@ -1,7 +1,8 @@
 //! The cores for a user's own Rust test. The flags are the interface, so there is only one to learn and to keep.
 
 use super::bench_flags::{BenchFlags, WaveFlags};
-use super::format_flags::{FormatFlags, HardwareFlags};
+use super::format_flags::FormatFlags;
+use super::hardware_flags::HardwareFlags;
 use crate::commands::transcode::Transcoder;
 use clap::Parser;
 use lzwsim_bench::files::{Input, Output};
@@ -69,17 +70,19 @@ impl Bench {
 
     fn run(&self, direction: Direction, bytes: &[u8]) -> Result<Run, Error> {
         let Flags { format, hardware, bench, waves } = &self.0;
-        let encoding = format.encoding()?;
+        let (encoding, hardware) = (format.encoding()?, format.sizing(hardware.0));
         if direction == Direction::Encode {
-            hardware.hardware().suits(&encoding.settings)?;
-            hardware.hardware().is_used(encoding.coder, &encoding.settings, &[direction])?;
+            hardware.suits(&encoding)?;
+            hardware.is_used(encoding.coder, &encoding.settings, &[direction])?;
         }
         let fault_waves = bench.fault_dir.as_ref().map(|folder| folder.join("lzwsim.fault.vcd"));
         let options = &Options { waves: waves.options(), fault_waves, ..bench.options() };
-        let (input, output) =
-            (Input { name: "the input".to_owned(), data: bytes.to_vec().into() }, &mut Output::scratch()?);
-        let report = Transcoder { hardware: hardware.hardware(), options, output, codes: None, dut: None }
-            .file(direction, &input, &encoding, false)?;
+        let (input, output) = (Input::new("the input".to_owned(), bytes.to_vec().into()), &mut Output::scratch()?);
+        let transcoder = Transcoder { hardware, options, output, codes: None, dut: None };
+        let report = match direction {
+            Direction::Encode => transcoder.encode(&input, &encoding)?,
+            Direction::Decode => transcoder.decode(&input, &encoding, false, false)?,
+        };
         Ok(Run {
             output: output.contents()?.to_vec()?,
             cycles: report.figures.cycles,

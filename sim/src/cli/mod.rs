@@ -5,8 +5,10 @@ mod check;
 mod console;
 mod cut_flags;
 mod dut_flags;
+mod equiv;
 mod format_flags;
 mod grid_flags;
+mod hardware_flags;
 mod library;
 mod run;
 mod sweep;
@@ -52,19 +54,32 @@ Examples:
   lzwsim decode photo.tif -o strips.bin                 also .Z, GIF and PDF
   lzwsim decode scan.pdf --all-streams --stride 8
   lzwsim decode bare.lzw --format pdf --early-change 0
+  lzwsim decode captured.bin --format native --coder lz78   a core's own output, with no header
   lzwsim decode book.lzs --stall-out 0.5 --fst waves.fst")]
     Decode(run::DecodeArgs),
     /// Run both cores, with and without stalls, and fail if either differs from the model
     #[command(after_help = "\
 Examples:
   lzwsim check                                  the built-in stimulus
+  lzwsim check --all-builds --require-coverage  the same for every kind of core
+  lzwsim check --engine hash --fuzz 60          and then a guided search
   lzwsim check corpus/ --junit results.xml
   lzwsim check --engine hash --faults 1000      test the checker itself
   lzwsim check --faults 1000 --shard 2/4 --json 2.json
   lzwsim check --merge 1.json 2.json 3.json 4.json --junit results.xml
   lzwsim check corpus/ --dut my_encoder.v --top my_encoder --format gif --port rst=!rst_n
+  lzwsim check --dut my_encoder.v --top my_encoder --format gif --write-bench bench
   lzwsim check --format tiff --judge valid --strict --dut rtl/files.f --top lzw -G TABLE_BITS=12")]
     Check(check::Args),
+    /// Prove two versions of a core equivalent, or show a run in which they differ
+    #[command(after_help = "\
+Examples:
+  lzwsim equiv before/ after/                   two exports: their encoders, and their decoders
+  lzwsim equiv before/ --engine hash            an export against the RTL as it is now
+  lzwsim equiv old.f new.f --top my_encoder --junit results.xml
+
+Exit status: 0 equivalent, 1 different or unproved, 2 usage, I/O or a tool.")]
+    Equiv(equiv::Args),
     /// Run files against a grid of settings; a comma list in a flag makes an axis
     #[command(after_help = "\
 Examples:
@@ -101,6 +116,7 @@ impl Command {
             Self::Encode(args) => run::encode(&args),
             Self::Decode(args) => run::decode(&args),
             Self::Check(args) => check::run(&args),
+            Self::Equiv(args) => equiv::run(&args),
             Self::Sweep(args) => sweep::run(&args),
             Self::Verilog(args) => verilog::run(&args),
             Self::Synth(args) => synth::run(&args),

@@ -2,20 +2,22 @@
 
 use super::bench_flags::{BenchFlags, WaveFlags};
 use super::console::{self, Console, complete, failure_json, json, prepare};
-use super::cut_flags::CutFlags;
+use super::cut_flags::{ChannelFlags, CutFlags};
 use super::dut_flags::DutFlags;
-use super::format_flags::{FormatFlags, HardwareFlags};
-use crate::coders::container::Encoding;
+use super::format_flags::FormatFlags;
+use super::hardware_flags::HardwareFlags;
+use crate::coders::container::{Delimiter, Encoding};
+use crate::commands::report::Report;
 use crate::commands::transcode::Transcoder;
 use lzwsim_bench::backend::Manners;
-use lzwsim_bench::files::{Input, Output, is_standard_stream, refuse_clashes};
+use lzwsim_bench::files::{Input, Output, files_under, is_standard_stream, refuse_clashes};
 use lzwsim_bench::run::{Injection, Options};
 use lzwsim_bench::{Direction, Error, Result};
 
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
-#[command(group(clap::ArgGroup::new("stand-in").args(["dut"]).conflicts_with_all(["inject", "codes", "table"])))]
+#[command(group(clap::ArgGroup::new("stand-in").args(["dut"]).conflicts_with_all(["inject", "codes", "table", "activity"])))]
 struct Args {
     /// The file to read; `-` is standard input
     input: PathBuf,
@@ -31,6 +33,9 @@ struct Args {
     /// Write the final string table as CSV, read from the core's RAM
     #[arg(long, value_name = "FILE")]
     table: Option<PathBuf>,
+    /// Count the RAM bits read and written and the register bits that toggle, to rank designs by likely power
+    #[arg(long)]
+    activity: bool,
 
     #[command(flatten)]
     format: FormatFlags,
@@ -48,8 +53,13 @@ struct Args {
 pub(super) struct EncodeArgs {
     #[command(flatten)]
     common: Args,
+    /// With `--packets files`: further files and folders
+    #[arg(help_heading = None::<&str>)]
+    more: Vec<PathBuf>,
     #[command(flatten)]
     cut: CutFlags,
+    #[command(flatten)]
+    channel: ChannelFlags,
 }
 
 #[derive(clap::Args)]
@@ -57,6 +67,9 @@ pub(super) struct DecodeArgs {
     /// Also decode a TIFF's sub-directories and a PDF's inline images, after the other streams
     #[arg(long)]
     all_streams: bool,
+    /// Write each packet or stream after its length: four bytes, the lowest first
+    #[arg(long, value_name = "KIND", value_parser = ["u32le"])]
+    packets: Option<String>,
     #[command(flatten)]
     common: Args,
 }
@@ -76,15 +89,32 @@ impl Args {
     }
 }
 
-pub(super) fn encode(EncodeArgs { common, cut }: &EncodeArgs) -> Result<()> {
-    if cut.packet_size.is_some() && common.output.is_some() {
-        return Err(Error::usage("--packet-size gives a report and no file, so leave out -o"));
+pub(super) fn encode(EncodeArgs { common, more, cut, channel }: &EncodeArgs) -> Result<()> {
+    let encoding = Encoding { channel: channel.channel(), ..cut.encoding(&common.format)? };
+    let (paths, has_many) =
+        ([std::slice::from_ref(&common.input), more].concat(), cut.packets == Some(Delimiter::Files));
+    if let (Some(second), false) = (more.first(), has_many) {
+        return Err(Error::usage(format!("{}: only `--packets files` takes a second input", second.display())));
     }
-    run(Direction::Encode, common, cut.encoding(&common.format)?, false)
+    common.format.sizing(common.hardware.0).suits(&encoding)?;
+    common.hardware.0.is_used(encoding.coder, &encoding.settings, &[Direction::Encode])?;
+    let files = if has_many { files_under(&paths)? } else { paths.clone() };
+    // The list is made before the outputs are begun, which may lie in one of those folders.
+    let input = has_many.then(|| encoding.open(&paths)).transpose()?;
+    run(Direction::Encode, common, &files, |transcoder| {
+        transcoder.encode(&input.map_or_else(|| encoding.open(&paths), Ok)?, &encoding)
+    })
 }
 
-pub(super) fn decode(DecodeArgs { common, all_streams }: &DecodeArgs) -> Result<()> {
-    run(Direction::Decode, common, common.format.encoding()?, *all_streams)
+pub(super) fn decode(DecodeArgs { common, all_streams, packets }: &DecodeArgs) -> Result<()> {
+    let encoding = common.format.encoding()?;
+    run(Direction::Decode, common, std::slice::from_ref(&common.input), |mut transcoder| {
+        // A file says its own format, so this flag is the buffer of any that has no slots.
+        if let (Some(size), 2..) = (common.format.slot_size, transcoder.hardware.lanes) {
+            transcoder.hardware = transcoder.hardware.with_buffers(size.into());
+        }
+        transcoder.decode(&Input::open(&common.input)?, &encoding, *all_streams, packets.is_some())
+    })
 }
 
 /// The error as the user is told it.
@@ -101,13 +131,15 @@ fn explained(error: Error, options: &Options) -> Error {
     }
 }
 
-fn run(direction: Direction, args: &Args, encoding: Encoding, all_streams: bool) -> Result<()> {
-    let inputs = [vec![args.input.clone()], args.dut.files()?].concat();
+/// `files` are those that `work` reads.
+fn run(
+    direction: Direction,
+    args: &Args,
+    files: &[PathBuf],
+    work: impl FnOnce(Transcoder) -> Result<Report>,
+) -> Result<()> {
+    let inputs = [files, &args.dut.files()?].concat();
     refuse_clashes(&inputs, args.outputs().into_iter().chain(&args.waves.views()))?;
-    if direction == Direction::Encode {
-        args.hardware.hardware().suits(&encoding.settings)?;
-        args.hardware.hardware().is_used(encoding.coder, &encoding.settings, &[direction])?;
-    }
     let console = Console::beside(args.outputs());
     let mut output = prepare(&args.output)?.map_or_else(Output::scratch, Ok)?;
     let (json_file, mut codes, table) = (prepare(&args.json)?, prepare(&args.codes)?, prepare(&args.table)?);
@@ -115,12 +147,13 @@ fn run(direction: Direction, args: &Args, encoding: Encoding, all_streams: bool)
         waves: args.waves.options(),
         fault_waves: Some(args.fault_waves()),
         keeps_table: table.is_some(),
+        counts_activity: args.activity,
         is_alone: true,
         progress: Some(console::progress_bar(0, "{decimal_bytes} of {decimal_total_bytes}")),
         ..args.bench.options()
     };
     let transcoder = Transcoder {
-        hardware: args.hardware.hardware(),
+        hardware: args.format.sizing(args.hardware.0),
         options: &options,
         output: &mut output,
         codes: codes.as_mut(),
@@ -130,7 +163,7 @@ fn run(direction: Direction, args: &Args, encoding: Encoding, all_streams: bool)
             Manners { direction: Some(direction), ..Manners::default() },
         )?,
     };
-    let result = Input::open(&args.input).and_then(|input| transcoder.file(direction, &input, &encoding, all_streams));
+    let result = work(transcoder);
     options.progress.iter().for_each(|bar| bar.finish_and_clear());
     let report = match result.map_err(|error| explained(error, &options)) {
         Err(error) if error.status() != 2 => {
@@ -150,7 +183,7 @@ fn run(direction: Direction, args: &Args, encoding: Encoding, all_streams: bool)
 
     codes.map_or(Ok(()), Output::commit)?;
     complete(table, || Ok(report.figures.table.clone()))?;
-    complete(json_file, || json(&report))?;
+    json_file.map_or(Ok(()), |mut file| file.append_json(&report).and_then(|()| file.commit()))?;
     // Last, so that it stays as it was if anything else cannot be written.
     output.commit()?;
     console.say(&report.to_string())?;
@@ -164,8 +197,12 @@ fn run(direction: Direction, args: &Args, encoding: Encoding, all_streams: bool)
     if direction == Direction::Decode && args.format.contradict(&report) {
         console::warn("note: the file gives its own format and settings, which differ from the flags");
     }
-    if report.stride < args.hardware.hardware().stride && report.figures.dut.is_none() {
-        console::warn(&format!("note: this core has a stride of {}, the most that it can have", report.stride));
+    // Lanes of whole packets may have got their buffers from the input.
+    let fitted = report.build.request().lane_buffer;
+    let hardware = if fitted > 0 { args.hardware.0.with_buffers(fitted.into()) } else { args.hardware.0 };
+    console::note_idle_flags(hardware, &[report.build]);
+    if (2..args.hardware.0.stride).contains(&report.build.stride) && report.figures.dut.is_none() {
+        console::warn(&format!("note: this core has a stride of {}, the most that it can have", report.build.stride));
     }
     report.figures.notes.iter().for_each(|note| console::warn(&format!("note: {note}")));
     Ok(())

@@ -1,15 +1,17 @@
 //! `lzwsim sweep`.
 
-use super::bench_flags::megahertz;
+use super::bench_flags::rate;
 use super::console::{self, Console, complete, json, prepare};
 use super::dut_flags::DutFlags;
 use super::grid_flags::GridFlags;
+use super::hardware_flags::HardwareGrid;
+use crate::coders::container::Delimiter;
 use crate::commands::check::{Entry, Totals, Verdict, junit_xml};
 use crate::commands::shard::Shard;
-use crate::commands::sweep::{self, Baseline, Point, Row, Setup, parse_rows};
-use crate::commands::synth::Synthesis;
+use crate::commands::sweep::{self, Baseline, Point, Row, Setup, Wish, parse_rows};
+use crate::commands::synth::{Family, Synthesis};
 use lzwsim_bench::backend::{BackendKind, Manners};
-use lzwsim_bench::files::{files_under, is_standard_stream, read_text, refuse_clashes};
+use lzwsim_bench::files::{files_under, is_standard_stream, name_of, read_text, refuse_clashes};
 use lzwsim_bench::report::folded;
 use lzwsim_bench::run::Options;
 use lzwsim_bench::{Error, Result};
@@ -26,6 +28,7 @@ fn percentage(text: &str) -> std::result::Result<f64, String> {
 }
 
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("reader").multiple(true)))]
 pub(super) struct Args {
     /// Files and folders
     #[arg(required = true)]
@@ -37,14 +40,26 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
     /// Write one self-contained page of tables and charts
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", group = "reader")]
     html: Option<PathBuf>,
     /// Write each point as a JUnit case, which fails if the point does or is worse than its baseline
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
     /// A --json file of `synth`, which gives the page a design's area and clock rate; give it once for each
-    #[arg(long, value_name = "FILE", requires = "html")]
+    #[arg(long, value_name = "FILE", requires = "reader")]
     synth: Vec<PathBuf>,
+    /// The FPGA family for which block RAMs are estimated
+    #[arg(long, value_enum, default_value_t, conflicts_with = "merge")]
+    family: Family,
+    /// Recommend only designs whose cores each have at most this many block RAMs [default: the family's largest part]
+    #[arg(long, value_name = "N")]
+    max_block_rams: Option<u64>,
+    /// Name the smallest design that reaches this many MB/s, at --clock-mhz or at its placed clock rate
+    #[arg(long, value_name = "MB/S", value_parser = rate, group = "reader")]
+    min_rate: Option<f64>,
+    /// Count the RAM bits read and written and the register bits that toggle, to rank designs by likely power
+    #[arg(long, conflicts_with = "merge")]
+    activity: bool,
     /// Run only the Kth of N parts of the grid, counting from 1
     #[arg(long, value_name = "K/N", default_value = "1/1")]
     shard: Shard,
@@ -67,10 +82,12 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     /// The clock rate to assume for MB/s
-    #[arg(long, value_name = "MHZ", default_value_t = 100.0, value_parser = megahertz)]
+    #[arg(long, value_name = "MHZ", default_value_t = 100.0, value_parser = rate)]
     clock_mhz: f64,
     #[command(flatten)]
     grid: GridFlags,
+    #[command(flatten)]
+    hardware: HardwareGrid,
     #[command(flatten)]
     dut: DutFlags,
 }
@@ -108,17 +125,16 @@ fn merge(files: &[PathBuf], old: Option<&[Row]>) -> Result<(Vec<Row>, Option<Bas
 impl Args {
     /// Runs this shard, once it is sure that any baseline has a point of it.
     fn measure(&self, files: &[PathBuf], old: Option<&[Row]>) -> Result<(Vec<Row>, Option<Baseline>)> {
-        if files.iter().any(|path| is_standard_stream(path) || (path.exists() && !path.is_file())) {
+        let files = if self.grid.packets.contains(&Delimiter::Files) { &self.inputs } else { files };
+        if files.iter().any(|path| is_standard_stream(path) || (path.exists() && !path.is_file() && !path.is_dir())) {
             return Err(Error::usage("a sweep reads each input many times, so it needs files, not pipes"));
         }
         let dut = self.dut.build(self.backend, None, Manners::default())?;
-        let setups = dut.iter().fold(self.grid.setups(), sweep::with_dut);
-        if setups.iter().any(|setup| setup.hardware.line_rate)
-            && setups.iter().all(|setup| setup.axes["line_rate"] != true)
-        {
-            console::warn("note: --line-rate changes no point here; it is for LZW with `--engine hash`");
+        let setups = dut.iter().fold(self.grid.setups(&self.hardware), sweep::with_dut);
+        for flag in sweep::idle_flags(&setups) {
+            console::warn(&format!("note: --{flag} changes no point here; `encode --help` says what it goes with"));
         }
-        let names: Vec<String> = files.iter().map(|path| path.display().to_string()).collect();
+        let names: Vec<String> = files.iter().map(|path| name_of(path)).collect();
         let point = |(_, file, setup): (_, usize, &Setup)| {
             let settings = setup.axes.clone().into_iter().chain([("seed".to_owned(), self.seed.into())]);
             Point { input: names[file].clone(), settings: settings.collect() }
@@ -132,16 +148,17 @@ impl Args {
             check: !self.no_check,
             seed: self.seed,
             clock_mhz: self.clock_mhz,
+            counts_activity: self.activity,
             ..Options::default()
         };
         let progress = console::progress_bar(0, "{pos} of {len} points");
-        let rows = sweep::run(files, &setups, self.shard, &options, &progress);
+        let rows = sweep::run(files, &setups, self.shard, (&options, self.family), &progress);
         progress.finish_and_clear();
         Ok((rows?, baseline))
     }
 }
 
-fn summary(rows: &[Row]) -> String {
+fn summary(rows: &[Row], budget: Option<u64>) -> String {
     let axes = Row::varying(rows.iter());
     let line = |row: &Row| {
         let figure = |pointer| {
@@ -151,7 +168,11 @@ fn summary(rows: &[Row]) -> String {
                 .map_or("-".to_owned(), |value| format!("{value:.3}"))
         };
         let [ratio, encoder, decoder] = ["/ratio", "/cycles_per_byte", "/decoder/cycles_per_byte"].map(figure);
-        let (figures, label) = (format!("{ratio:>6} {encoder:>9} {decoder:>9}  "), row.label(&axes));
+        let blocks = [&row.encoder, &row.decoder].map(|core| core.block_rams);
+        let misfit =
+            if budget.is_some() && blocks.iter().any(|&blocks| blocks > budget) { ": does not fit" } else { "" };
+        let blocks = blocks.map(|count| count.map_or("-".to_owned(), |count| count.to_string())).join(", ");
+        let (figures, label) = (format!("{ratio:>6} {encoder:>9} {decoder:>9} {blocks:>11}  "), row.label(&axes));
         let indent = " ".repeat(figures.len() + 2);
         let failure = row.error.iter().map(|error| folded("  FAILED: ", "    ", error));
         let strides = match (row.json["stride"].as_u64(), row.strides()) {
@@ -160,9 +181,11 @@ fn summary(rows: &[Row]) -> String {
             }
             _ => String::new(),
         };
-        folded(&figures, &indent, &format!("{} ({label}){strides}", row.input)) + &failure.collect::<String>()
+        let label = if label.is_empty() { label } else { format!(" ({label})") };
+        folded(&figures, &indent, &format!("{}{label}{strides}{misfit}", row.input)) + &failure.collect::<String>()
     };
-    format!("           cycles a byte\n ratio   encoder   decoder\n{}", rows.iter().map(line).collect::<String>())
+    let head = "           cycles a byte     estimated\n ratio   encoder   decoder  block RAMs";
+    format!("{head}\n{}", rows.iter().map(line).collect::<String>())
 }
 
 /// `worse` has the lines of the points that are worse than their baseline.
@@ -190,15 +213,26 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let junit = prepare(&args.junit)?;
 
     let (rows, baseline) =
-        if args.merge { merge(&files, old.as_deref()) } else { args.measure(&files, old.as_deref()) }?;
+        match if args.merge { merge(&files, old.as_deref()) } else { args.measure(&files, old.as_deref()) } {
+            Err(error) if args.dut.is_given() && !matches!(error, Error::Interrupted) => {
+                return complete(junit, || junit_xml("sweep", &[Entry::of_setup(&error)])).and(Err(error));
+            }
+            result => result?,
+        };
+    let wish = Wish { max_block_rams: args.max_block_rams, mb_per_second: args.min_rate };
     complete(json_file, || rows.iter().map(|row| json(&row.json)).collect())?;
     complete(csv_file, || sweep::csv(&rows))?;
     complete(html_file, || {
         let command = console::shell_line(["lzwsim".into()].into_iter().chain(std::env::args_os().skip(1)));
-        sweep::html(&rows, &syntheses, &command)
+        sweep::html(&rows, &syntheses, wish, &command)
     })?;
     let console = Console::beside(outputs);
-    console.say(&summary(&rows))?;
+    console.say(&summary(&rows, args.max_block_rams))?;
+    if args.min_rate.is_some() {
+        sweep::recommendations(&rows, &syntheses, wish)
+            .iter()
+            .try_for_each(|text| console.say(&folded("", "  ", text)))?;
+    }
 
     let mut worse = vec![];
     if let Some(baseline) = baseline {

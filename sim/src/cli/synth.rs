@@ -1,9 +1,11 @@
 //! `lzwsim synth`.
 
 use super::console::{Console, complete, failure_json, json, prepare};
+use super::cut_flags::{CutFlags, packet_size};
 use super::verilog::BuildFlags;
+use crate::coders::container::Delimiter;
 use crate::commands::synth::{self, Family, Part, Synthesis};
-use lzwsim_bench::files::{Input, refuse_clashes};
+use lzwsim_bench::files::refuse_clashes;
 use lzwsim_bench::{Direction, Error, Result};
 use std::path::PathBuf;
 
@@ -34,6 +36,12 @@ pub(super) struct Args {
     json: Option<PathBuf>,
     #[command(flatten)]
     build: BuildFlags,
+    /// Cut the file into packets of this size
+    #[arg(long, value_name = "BYTES", value_parser = packet_size, requires = "input", help_heading = None::<&str>)]
+    packet_size: Option<u64>,
+    /// Cut it into packets as a link would have carried them
+    #[arg(long, value_name = "KIND", requires = "input", conflicts_with = "packet_size", help_heading = None::<&str>)]
+    packets: Option<Delimiter>,
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
@@ -42,9 +50,10 @@ pub(super) fn run(args: &Args) -> Result<()> {
         return Err(Error::usage("--verify needs `--family ice40`: Yosys can simulate no other family's block RAM"));
     }
     let part = Part::new(args.family, args.device.as_deref(), args.speed)?;
-    let (exports, encoding) = (args.build.exports("core")?, args.build.format.encoding()?);
+    let cut = CutFlags { packet_size: args.packet_size, packets: args.packets, ..CutFlags::default() };
+    let (exports, encoding) = (args.build.exports("core")?, cut.encoding(&args.build.format)?);
     let json_file = prepare(&args.json)?;
-    let input = args.input.as_deref().map(Input::open).transpose()?;
+    let input = args.input.is_some().then(|| encoding.open(args.input.as_slice())).transpose()?;
     let report: Synthesis =
         match synth::run(&exports, args.direction, &part, args.seed, &encoding, input.as_ref(), args.verify) {
             Err(error) if error.status() != 2 => {

@@ -1,19 +1,20 @@
 //! `lzwsim verilog`.
 
 use super::console::{self, Console};
-use super::format_flags::{FormatFlags, HardwareFlags};
-use crate::coders::CoreSpec;
+use super::format_flags::FormatFlags;
+use super::hardware_flags::HardwareFlags;
+use crate::coders::Build;
 use crate::commands::check::testbench_packets;
 use crate::commands::export::{self, Export, Interface};
 use crate::commands::report::strides;
 use lzwsim_bench::error::During;
 use lzwsim_bench::files::write_whole;
-use lzwsim_bench::{Direction, Result};
+use lzwsim_bench::{Direction, Error, Result};
 use lzwsim_golden::Settings;
 use std::path::PathBuf;
 
-/// What `verilog` and `synth` both need to know to build the cores.
-#[derive(clap::Args)]
+/// What `verilog`, `synth` and `equiv` need to know to build the cores.
+#[derive(Default, PartialEq, clap::Args)]
 pub(super) struct BuildFlags {
     /// Build in the format's settings, in place of the cfg_* inputs; it saves area
     #[arg(long)]
@@ -35,18 +36,26 @@ impl BuildFlags {
     pub fn exports(&self, prefix: &str) -> Result<[Export; 2]> {
         let encoding = self.format.encoding()?;
         let settings: Settings = encoding.settings;
-        let mut hardware = self.hardware.hardware();
-        hardware.suits(&settings)?;
+        let mut hardware = self.format.sizing(self.hardware.0);
+        hardware.suits(&encoding)?;
         hardware.is_used(encoding.coder, &settings, &[Direction::Encode, Direction::Decode])?;
+        if (hardware.link || hardware.lane_buffer > 0) && self.user_bits > 0 {
+            return Err(Error::usage(
+                "--user-bits does not go with --link or with lanes of whole packets, whose cores hold more than one packet at a time",
+            ));
+        }
+        let cores = |hardware| {
+            [Direction::Encode, Direction::Decode].map(|way| Build::resolve(encoding.coder, way, [&settings], hardware))
+        };
+        console::note_idle_flags(hardware, &cores(hardware));
         hardware.adaptive_clear &= !self.fixed_dialect || settings.dialect.watches_ratio();
         let interface = Interface {
             fixed: self.fixed_dialect.then(|| (settings, lzwsim_bench::report::flag_name(&encoding.format))),
             has_amba_names: self.amba_names,
             user_bits: self.user_bits,
         };
-        let export =
-            |way| Export::new(CoreSpec::fitting(encoding.coder, way, [&settings], hardware), prefix, interface.clone());
-        Ok([export(Direction::Encode)?, export(Direction::Decode)?])
+        let [encoder, decoder] = cores(hardware).map(|core| Export::new(core, prefix, interface.clone()));
+        Ok([encoder?, decoder?])
     }
 }
 

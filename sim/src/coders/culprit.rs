@@ -1,25 +1,15 @@
 //! Names the code behind a wrong output bit, for a core whose inner signals are not known.
 
-use super::{CoreSpec, Packet};
+use super::{Build, Packet};
 use lzwsim_bench::{Direction, Result};
+use lzwsim_golden::lzw::bare::Code;
 use lzwsim_golden::{Log, Place};
-
-fn bits_at(bytes: &[u8], start: u64, width: u32, msb_first: bool) -> Option<u32> {
-    (0..width).try_fold(0, |code, index| {
-        let (byte, place) = (bytes.get((start + u64::from(index)) as usize / 8)?, (start + u64::from(index)) % 8);
-        Some(if msb_first {
-            code << 1 | u32::from(byte >> (7 - place) & 1)
-        } else {
-            code | u32::from(byte >> place & 1) << index
-        })
-    })
-}
 
 /// Runs the model again over `packet`, up to byte `offset` of its output, where the core's byte
 /// differs in the bits of `difference`.
 /// `written` is all that the core has written, if that is known.
 pub(super) fn wrong_code(
-    core: &CoreSpec,
+    core: &Build,
     packet: &Packet,
     offset: u64,
     difference: u8,
@@ -56,17 +46,12 @@ pub(super) fn wrong_code(
     if !is_past && model.finish(&mut log).is_ok() {
         scan(&mut log);
     }
-    Ok(culprit.map(|Place { code, width, output_bit }| match core.direction {
-        Direction::Encode => {
-            let sent = bits_at(written, output_bit, width, packet.settings.dialect.msb_first);
-            let sent = sent
-                .filter(|_| core.coder.facts().has_dialects)
-                .map(|sent| format!("; the core sent {sent}"))
-                .unwrap_or_default();
-            format!("number {} (from 0) should be {code}, in {width} bits from bit {output_bit}{sent}", count - 1)
-        }
-        Direction::Decode => {
-            format!("number {} (from 0) is {code}, whose string starts at output byte {}", count - 1, output_bit / 8)
+    let written = if core.coder.facts().has_dialects { written } else { &[] };
+    Ok(culprit.map(|Place { code, width, output_bit }| {
+        let code = Code { value: code, width, bit: output_bit, offset: output_bit / 8 };
+        match core.direction {
+            Direction::Encode => code.as_due(count - 1, written, packet.settings.dialect.msb_first),
+            Direction::Decode => code.as_read(count - 1),
         }
     }))
 }

@@ -1,14 +1,15 @@
 //! The Huffman cores on the bench.
 
-use super::payloads::{Payloads, Random, noise};
+use super::payloads::{Payloads, Random, dice, noise};
 use super::prefix_code::{BUILD_BOUND, builder_probes, canonical_codes, codebook_probes, histogram_channel, pack};
-use super::{CoreSpec, Facts, Family, Limit, lanes, timing};
+use super::{Build, Facts, Family, Limit, Packet, lanes, timing};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_formats::native::{Form, SHARED_TABLE};
+use lzwsim_golden::bins::{self, Bins};
 use lzwsim_golden::lzw::Dialect;
-use lzwsim_golden::{Event, Guarded, Layout, Log, Model, Settings, huffman, slots};
-use lzwsim_rtl::{Build, Core};
+use lzwsim_golden::{Event, Guarded, Layout, Log, Model, Settings, models, slots};
+use lzwsim_rtl::Top;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 
@@ -30,7 +31,7 @@ impl Family for Huffman {
         }
     }
 
-    fn hardware(&self, &CoreSpec { direction, .. }: &CoreSpec, build: &Build) -> Option<Box<dyn Core>> {
+    fn hardware(&self, &Build { direction, .. }: &Build, build: &lzwsim_rtl::Parameters) -> Option<Box<dyn Top>> {
         if direction == Direction::Encode {
             lzwsim_rtl::huffman::encoder(build)
         } else {
@@ -39,17 +40,17 @@ impl Family for Huffman {
     }
 
     /// One to count and one to encode, unless each lane keeps a copy of its slot.
-    fn encoder_passes(&self, core: &CoreSpec) -> usize {
+    fn encoder_passes(&self, core: &Build) -> usize {
         if core.slots.is_none_or(|slots| slots.shares_table) { 2 } else { 1 }
     }
 
-    fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
+    fn model(&self, core: &Build, log: &mut Log) -> Box<dyn Model> {
         let model: Box<dyn Model> = match (core.direction, core.slots) {
-            (Direction::Encode, None) => Box::new(huffman::Encoder::default()),
+            (Direction::Encode, None) => Box::new(models::HuffmanEncoder::default()),
             (Direction::Encode, Some(build)) => Box::new(slots::Encoder::huffman(build.lanes, build.shares_table, log)),
-            (Direction::Decode, None) => Box::new(huffman::Decoder::default()),
+            (Direction::Decode, None) => Box::new(models::HuffmanDecoder::default()),
             (Direction::Decode, Some(build)) => {
-                Box::new(slots::Decoder::new(build.lanes, log, |_| Box::new(huffman::Decoder::default())))
+                Box::new(slots::Decoder::new(build.lanes, log, |_| Box::new(models::HuffmanDecoder::default())))
             }
         };
         let core = *core;
@@ -60,7 +61,7 @@ impl Family for Huffman {
         Some(super::manual::section(include_str!("../../../docs/huffman.md"), "Time"))
     }
 
-    fn probes(&self, core: &CoreSpec) -> Probes {
+    fn probes(&self, core: &Build) -> Probes {
         match (core.direction, core.slots) {
             (Direction::Encode, Some(build)) if build.shares_table => {
                 lanes::on_lanes(&lane_probes(), &build, "lanes", 4).with(halving_builder_probes())
@@ -80,23 +81,29 @@ impl Family for Huffman {
         ]
     }
 
+    fn bins(&self, _settings: &Settings) -> Box<dyn Bins> {
+        Box::new(bins::Huffman)
+    }
+
     fn payloads(&self, _settings: &Settings, _layout: Layout, random: &mut Random) -> Payloads {
-        let mut payloads: Payloads =
-            [7, 24, 25].map(|depth| (format!("a tree {depth} deep"), with_counts(deepest(depth), random))).into();
-        // A bit for each byte, so that the output ends at each place in its last beat.
-        payloads.extend((2..34).map(|len| (format!("{len} bits"), (0..len).map(|at| u8::from(at == 0)).collect())));
-        payloads.push(("equal counts".to_owned(), (0..=255).collect()));
+        let too_deep = bins::Huffman::with_counts(&bins::Huffman::deepest(LONGEST as usize + 1), &mut dice(random));
+        let mut payloads: Payloads = vec![("a tree that is too deep".to_owned(), too_deep)];
         payloads.extend((2..12).map(|len| (format!("{len} bytes"), noise(len, 256, random))));
         for (symbols, bits) in [(256, 4), (255, 7), (129, 5), (60, 9), (17, 11)] {
             let counts = Vec::from_iter(
                 (0..symbols).map(|_| 1 + (random.random_range(0..1 << bits) >> random.random_range(0..bits))),
             );
-            payloads.push((format!("{symbols} uneven counts"), with_counts(counts, random)));
+            payloads.push((format!("{symbols} uneven counts"), bins::Huffman::with_counts(&counts, &mut dice(random))));
         }
-        // The sorter makes a pass for each bit of the largest count.
-        payloads.extend((2..15).map(|bit| (format!("a count of 2^{bit}"), with_counts(vec![1 << bit, 1, 2], random))));
+        payloads.push(("counts with no low bits".to_owned(), b"ab".repeat(1 << 16)));
         payloads.extend((0..8).map(|bit| ("a lone byte".to_owned(), vec![1 << bit; bit + 1])));
         payloads
+    }
+
+    /// The counts are the powers of two, so a lost bit of any of them changes the code.
+    fn long_input(&self, usual: Settings, _random: &mut Random) -> Option<Packet> {
+        let bytes = Vec::from_iter((0..=20).flat_map(|bit| vec![bit; 1 << bit]));
+        Some(Packet::new("built-in: a long input", usual, bytes.into()))
     }
 
     fn bad_streams(&self, _settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
@@ -114,28 +121,14 @@ impl Family for Huffman {
             lengths[changed.unwrap_or(0)] ^= level;
             streams.push(("a code too many or too few", stream_of(&lengths, 0, random)));
         }
-        for extra in (1..8).map(|bit| 1 << bit) {
+        streams.push(("half the codes", stream_of(&[&[2, 2][..], &[0; 254]].concat(), 0, random)));
+        for extra in (1..8).map(|bit| 1 << bit).chain([254]) {
             let table = (0..256).map(|byte| if byte < 2 + extra { (33, 6) } else { (0, 1) });
             streams.push(("too many codes of one bit", pack([(0, 32), (0, 1)].into_iter().chain(table))));
         }
         streams.extend((LONGEST + 1..32).map(|length| ("a code too long", pack([(1, 32), (0, 1), (32 | length, 6)]))));
         streams
     }
-}
-
-/// The least counts that make a tree so deep: each from the fifth on is the sum of the two before it.
-fn deepest(depth: usize) -> Vec<usize> {
-    let rest = std::iter::successors(Some((1, 3)), |&(a, b)| Some((b, a + b))).map(|(a, _)| a);
-    [1, 1].into_iter().chain(rest).take(depth + 1).collect()
-}
-
-/// Random bytes with these counts, in a random order.
-fn with_counts(counts: Vec<usize>, random: &mut Random) -> Vec<u8> {
-    let mut symbols = Vec::from_iter(0..=u8::MAX);
-    symbols.shuffle(random);
-    let mut bytes = Vec::from_iter(symbols.into_iter().zip(counts).flat_map(|(byte, count)| vec![byte; count]));
-    bytes.shuffle(random);
-    bytes
 }
 
 /// The code length of each byte, for a code of every length in which most are near `level`.

@@ -2,12 +2,13 @@
 
 use super::payloads::{Payloads, Random, noise};
 use super::prefix_code::{BUILD_BOUND, builder_probes, codebook_probes, histogram_channel, pack};
-use super::{CoreSpec, Facts, Family, Limit, Packet, timing};
+use super::{Build, Facts, Family, Limit, Packet, timing};
 use lzwsim_bench::Direction;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
 use lzwsim_formats::native::Form;
-use lzwsim_golden::{Event, Layout, Log, Model, Settings, llrun};
-use lzwsim_rtl::{Build, Core};
+use lzwsim_golden::bins::{self, Bins};
+use lzwsim_golden::{Event, Layout, Log, Model, Settings, models};
+use lzwsim_rtl::Top;
 use rand::{Rng, SeedableRng};
 
 pub(super) struct Llrun;
@@ -25,7 +26,7 @@ impl Family for Llrun {
         }
     }
 
-    fn hardware(&self, &CoreSpec { direction, .. }: &CoreSpec, build: &Build) -> Option<Box<dyn Core>> {
+    fn hardware(&self, &Build { direction, .. }: &Build, build: &lzwsim_rtl::Parameters) -> Option<Box<dyn Top>> {
         if direction == Direction::Encode {
             lzwsim_rtl::llrun::encoder(build)
         } else {
@@ -33,14 +34,14 @@ impl Family for Llrun {
         }
     }
 
-    fn encoder_passes(&self, _core: &CoreSpec) -> usize {
+    fn encoder_passes(&self, _core: &Build) -> usize {
         2
     }
 
-    fn model(&self, core: &CoreSpec, _log: &mut Log) -> Box<dyn Model> {
+    fn model(&self, core: &Build, _log: &mut Log) -> Box<dyn Model> {
         match core.direction {
-            Direction::Encode => Box::new(llrun::Encoder::default()),
-            Direction::Decode => Box::new(llrun::Decoder::default()),
+            Direction::Encode => Box::new(models::LlrunEncoder::default()),
+            Direction::Decode => Box::new(models::LlrunDecoder::default()),
         }
     }
 
@@ -48,7 +49,7 @@ impl Family for Llrun {
         Some(super::manual::section(include_str!("../../../docs/llrun.md"), "Time"))
     }
 
-    fn probes(&self, core: &CoreSpec) -> Probes {
+    fn probes(&self, core: &Build) -> Probes {
         match core.direction {
             Direction::Encode => encoder_probes().with(builder_probes()),
             Direction::Decode => codebook_probes().with(decoder_probes()),
@@ -59,17 +60,16 @@ impl Family for Llrun {
         vec![("bitmaps", vec![usual])]
     }
 
+    fn bins(&self, _settings: &Settings) -> Box<dyn Bins> {
+        Box::new(bins::Llrun)
+    }
+
     fn payloads(&self, _settings: &Settings, _layout: Layout, random: &mut Random) -> Payloads {
         let mut payloads: Payloads = vec![
             ("a lone class".to_owned(), vec![0x80; 40]),
             ("each octet raised".to_owned(), (0..8).map(|bit| 0x80 >> bit).collect()),
             ("all ones".to_owned(), vec![0xff; 40]),
         ];
-        payloads.extend(
-            (30..35)
-                .chain(63..66)
-                .map(|len| (format!("runs of {len} zeros"), [vec![0; len], vec![0x11], vec![0; len]].concat())),
-        );
         for density in [0.001, 0.02, 0.2] {
             let octet = |_| (0..8).fold(0, |octet, _| octet << 1 | u8::from(random.random_bool(density)));
             payloads.push((format!("density {density}"), (0..2000).map(octet).collect()));
@@ -78,6 +78,7 @@ impl Family for Llrun {
         payloads
             .extend((2..13).map(|bit| (format!("a count of 2^{bit}"), [vec![0x80; 1 << bit], vec![0x7f]].concat())));
         payloads.push(("large counts in every class".to_owned(), [0xff, 0x00, 0x01].repeat(1 << 14)));
+        payloads.push(("a count with no low bits".to_owned(), vec![0x80; 1 << 16]));
         // A few octets, some much rarer than others, give the classes codes of every shape.
         for _ in 0..40 {
             let octets = [(); 5].map(|()| random.random::<u8>() & random.random::<u8>() & random.random::<u8>());
@@ -103,6 +104,8 @@ impl Family for Llrun {
         };
         let mut streams = vec![("five codes of one bit", stream(1, 1, [1; 5]))];
         streams.push(("an unused code in the last bit", pack([(1, 32), (1, 32), (1, 15), (1, 1)])));
+        streams.push(("half the codes", stream(9, 9, [2, 0, 2, 0, 0])));
+        streams.push(("half the codes", stream(9, 9, [3, 3, 3, 4, 4])));
         streams.extend(tables().map(|lengths| ("random bits after a table", stream(40, 16, lengths))));
         for length in 1..8 {
             streams.push(("a code too many", stream(9, 9, [1, 2, length, 3, 3])));

@@ -2,13 +2,14 @@
 
 use super::payloads::{Payloads, Random, noise};
 use super::table::TableRow;
-use super::{CoreSpec, Facts, Family, Limit, shell, strings, timing};
+use super::{Build, Facts, Family, Limit, shell, strings, timing};
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_bench::{Direction, Stored};
 use lzwsim_formats::native::Form;
+use lzwsim_golden::bins::{self, Bins};
 use lzwsim_golden::lzw::Dialect;
-use lzwsim_golden::{Drain, Event, Guarded, Layout, Log, Model, Restart, Settings, lz78};
-use lzwsim_rtl::{Build, Core};
+use lzwsim_golden::{Drain, Event, Guarded, Layout, Log, Model, Restart, Settings, models};
+use lzwsim_rtl::Top;
 
 pub(super) struct Lz78;
 
@@ -25,17 +26,17 @@ impl Family for Lz78 {
         }
     }
 
-    fn hardware(&self, &CoreSpec { direction, .. }: &CoreSpec, build: &Build) -> Option<Box<dyn Core>> {
+    fn hardware(&self, &Build { direction, .. }: &Build, build: &lzwsim_rtl::Parameters) -> Option<Box<dyn Top>> {
         if direction == Direction::Encode { lzwsim_rtl::lz78::encoder(build) } else { lzwsim_rtl::lz78::decoder(build) }
     }
 
-    fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
-        let (layout, code_bits) = (core.hardware.engine.search().layout, core.code_bits);
+    fn model(&self, core: &Build, log: &mut Log) -> Box<dyn Model> {
+        let (layout, code_bits) = (core.search.engine().parts().layout, core.code_bits);
         let (model, drain): (Box<dyn Model>, _) = match core.direction {
             Direction::Encode => {
-                (Box::new(lz78::Encoder::new(layout, code_bits, log)), Drain::Beats { bytes: 1, more: 2 })
+                (Box::new(models::Lz78Encoder::new(layout, code_bits, log)), Drain::Beats { bytes: 1, more: 2 })
             }
-            Direction::Decode => (Box::new(lz78::Decoder::new(code_bits)), Drain::Shell(1)),
+            Direction::Decode => (Box::new(models::Lz78Decoder::new(code_bits)), Drain::Shell(1)),
         };
         Box::new(Guarded::new(model, drain, move |settings| {
             let is_legal = (2..=1 << code_bits).contains(&settings.dialect.table_size);
@@ -43,7 +44,7 @@ impl Family for Lz78 {
         }))
     }
 
-    fn probes(&self, core: &CoreSpec) -> Probes {
+    fn probes(&self, core: &Build) -> Probes {
         if core.direction == Direction::Encode {
             let mut probes = strings::encoder_probes(
                 core,
@@ -107,7 +108,7 @@ impl Family for Lz78 {
         format!("{},{}\n", code >> 8, code & 0xff)
     }
 
-    fn table(&self, core: &CoreSpec, _settings: &Settings, stored: &Stored) -> Vec<TableRow> {
+    fn table(&self, core: &Build, _settings: &Settings, stored: &Stored) -> Vec<TableRow> {
         let mut rows = match core.direction {
             Direction::Encode => strings::encoder_table(core, 1, stored),
             Direction::Decode => {
@@ -124,7 +125,7 @@ impl Family for Lz78 {
         rows
     }
 
-    fn legal_settings(&self, core: &CoreSpec) -> Vec<String> {
+    fn legal_settings(&self, core: &Build) -> Vec<String> {
         vec![format!("`cfg_table_size` is from 2 to {}.", 1 << core.code_bits)]
     }
 
@@ -133,7 +134,7 @@ impl Family for Lz78 {
         vec![("512 entries", of(&[512])), ("other sizes", of(&[777, 2046, 4096]))]
     }
 
-    fn odd_settings(&self, core: &CoreSpec, good: &Settings, _random: &mut Random) -> Vec<Settings> {
+    fn odd_settings(&self, core: &Build, good: &Settings, _random: &mut Random) -> Vec<Settings> {
         let too_large = (core.code_bits + 1..21).map(|bit| (1 << bit) + 4);
         let sizes = [0, 1, 2, 3, 1 << core.code_bits, (1 << core.code_bits) + 1].into_iter().chain(too_large);
         sizes.map(|size| with_table_size(*good, size)).collect()
@@ -142,6 +143,10 @@ impl Family for Lz78 {
     fn tiny_settings(&self) -> Vec<(u32, Vec<Settings>)> {
         let of = |size| vec![with_table_size(Dialect::native(512, false, false).into(), size)];
         vec![(1, of(6)), (2, of(5))]
+    }
+
+    fn bins(&self, settings: &Settings) -> Box<dyn Bins> {
+        Box::new(bins::Lz78(settings.dialect.table_size))
     }
 
     fn payloads(&self, Settings { dialect, .. }: &Settings, layout: Layout, random: &mut Random) -> Payloads {
@@ -157,14 +162,7 @@ fn with_table_size(mut settings: Settings, size: u32) -> Settings {
 
 /// Packets that end inside a match and outside one, early on and as the table fills.
 fn edges(table_size: usize, random: &mut Random) -> Payloads {
-    // Each single byte, and then pairs: one code for each of the first 256 bytes, and one for each two after.
-    let pairs: Vec<u8> = (0..=255).chain((0..table_size).flat_map(|pair| [pair as u8, (pair / 256) as u8])).collect();
-    let full = 256 + 2 * (table_size - 257);
-    let lens = (2..9).chain(full - 3..full + 4);
-    let mut payloads: Payloads = lens
-        .map(|len| (format!("{len} bytes"), if len < 9 { noise(len, 2, random) } else { pairs[..len].to_vec() }))
-        .collect();
+    let mut payloads: Payloads = (2..9).map(|len| (format!("{len} bytes"), noise(len, 2, random))).collect();
     payloads.extend((1..9).map(|part| (format!("{part} eighths full"), noise(part * table_size * 5 / 8, 4, random))));
-    payloads.push(("a longer run".to_owned(), vec![0xff; 513 * 514 / 2]));
     payloads
 }

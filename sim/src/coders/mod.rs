@@ -1,44 +1,52 @@
 //! The coders. Each has one file here that says all about it: its cores, its model, its probes and
 //! its stimulus. Stalls, checks, waves, counters and back ends then work for it as they are.
 
+mod axes;
+mod build;
+pub(crate) mod channel;
 pub(crate) mod container;
 mod culprit;
 mod engines;
+mod gif_blocks;
 mod huffman;
-mod lanes;
+mod judge;
+pub(crate) mod lanes;
 mod llrun;
 mod lz78;
 mod lzw;
 pub(crate) mod manual;
+pub(crate) mod packet_file;
 pub(crate) mod payloads;
 pub(crate) mod plain;
 mod prefix_code;
-mod referee;
 mod settings;
 mod shell;
 mod spec;
 mod strings;
 mod table;
 mod timing;
+pub(crate) mod unreachable;
 
+pub(crate) use axes::{Axis, Flag, MOST_LINK_BYTES, Request, Role, size};
+pub(crate) use build::{Build, SlotForm};
 pub(crate) use engines::Engine;
-pub(crate) use referee::run;
-pub(crate) use settings::{as_ports, can_be_told, port_value};
-pub(crate) use spec::{CoreSpec, Hardware};
+pub(crate) use judge::{run, write_down};
+pub(crate) use settings::{as_ports, can_be_told, from_ports, in_words, is_of_packet, port_value, ports};
 
 use clap::ValueEnum;
 use lzwsim_bench::probes::Probes;
 use lzwsim_bench::{Direction, Stored};
 use lzwsim_formats::native::Form;
+use lzwsim_golden::bins::Bins;
 use lzwsim_golden::{Layout, Log, Model, Settings};
-use lzwsim_rtl::{Build, Core};
+use lzwsim_rtl::Top;
 use payloads::{Payloads, Random};
 use table::TableRow;
 
 pub(crate) type Packet = lzwsim_bench::Packet<Settings>;
-pub(crate) type Job = lzwsim_bench::Job<CoreSpec>;
+pub(crate) type Job = lzwsim_bench::Job<Build>;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Coder {
     #[default]
@@ -69,8 +77,8 @@ impl Coder {
     }
 
     /// The packets, on the smallest core that takes them all.
-    pub fn job(self, direction: Direction, hardware: Hardware, packets: Vec<Packet>) -> Job {
-        Job::new(CoreSpec::fitting(self, direction, packets.iter().map(|packet| &packet.settings), hardware), packets)
+    pub fn job(self, direction: Direction, hardware: Request, packets: Vec<Packet>) -> Job {
+        Job::new(Build::resolve(self, direction, packets.iter().map(|packet| &packet.settings), hardware), packets)
     }
 }
 
@@ -118,17 +126,17 @@ pub(crate) trait Family {
     fn facts(&self) -> Facts;
 
     /// `None` if there is no such core.
-    fn hardware(&self, core: &CoreSpec, build: &Build) -> Option<Box<dyn Core>>;
+    fn hardware(&self, core: &Build, build: &lzwsim_rtl::Parameters) -> Option<Box<dyn Top>>;
 
     /// How many times in a row the encoder takes each packet.
-    fn encoder_passes(&self, _core: &CoreSpec) -> usize {
+    fn encoder_passes(&self, _core: &Build) -> usize {
         1
     }
 
     /// The golden model, just after a reset.
-    fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model>;
+    fn model(&self, core: &Build, log: &mut Log) -> Box<dyn Model>;
 
-    fn probes(&self, core: &CoreSpec) -> Probes;
+    fn probes(&self, core: &Build) -> Probes;
 
     /// Names that signals had in a release: (that name, how the signal's path ends now).
     fn aliases(&self) -> &'static [(&'static str, &'static str)] {
@@ -136,7 +144,7 @@ pub(crate) trait Family {
     }
 
     /// The final string table, read from the core's memories.
-    fn table(&self, _core: &CoreSpec, _settings: &Settings, _stored: &Stored) -> Vec<TableRow> {
+    fn table(&self, _core: &Build, _settings: &Settings, _stored: &Stored) -> Vec<TableRow> {
         vec![]
     }
 
@@ -146,7 +154,7 @@ pub(crate) trait Family {
     }
 
     /// For an export's datasheet: each rule that this core's settings must keep, besides that for its slots.
-    fn legal_settings(&self, _core: &CoreSpec) -> Vec<String> {
+    fn legal_settings(&self, _core: &Build) -> Vec<String> {
         vec![]
     }
 
@@ -156,19 +164,22 @@ pub(crate) trait Family {
     }
 
     /// For an export's include file: a name, a title and the settings of each format that this encoder can write.
-    fn formats(&self, core: &CoreSpec) -> Vec<(&'static str, String, Settings)> {
+    fn formats(&self, core: &Build) -> Vec<(&'static str, String, Settings)> {
         vec![("NATIVE", "the native format, at the core's full size".to_owned(), core.at_full_size())]
     }
 
     /// The cases of the built-in stimulus: a name, and the settings that go through one core.
     fn scenarios(&self, usual: Settings) -> Vec<(&'static str, Vec<Settings>)>;
 
-    /// Plain bytes that are aimed at this coder's corner cases.
+    /// What can happen in a stream without slots, and how to make it happen.
+    fn bins(&self, settings: &Settings) -> Box<dyn Bins>;
+
+    /// Plain bytes that are aimed at the bins of this coder's netlist, and at its corner cases.
     fn payloads(&self, settings: &Settings, layout: Layout, random: &mut Random) -> Payloads;
 
     /// Settings that this core must refuse, each with a legal neighbour where the rule has an edge.
     /// `good` are some that it takes.
-    fn odd_settings(&self, core: &CoreSpec, good: &Settings, _random: &mut Random) -> Vec<Settings> {
+    fn odd_settings(&self, core: &Build, good: &Settings, _random: &mut Random) -> Vec<Settings> {
         core.odd_slot_sizes(good)
     }
 
@@ -188,7 +199,7 @@ pub(crate) trait Family {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Tables {
     /// One code, built from the counts of all slots

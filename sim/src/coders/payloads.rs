@@ -25,6 +25,29 @@ pub(crate) fn noise(len: usize, alphabet: u32, random: &mut Random) -> Vec<u8> {
     (0..len).map(|_| random.random_range(0..alphabet) as u8).collect()
 }
 
+/// The dice of the model's writers.
+pub(crate) fn dice(random: &mut Random) -> impl FnMut(u32) -> u32 {
+    |sides| random.random_range(0..sides)
+}
+
+/// Short words, each repeated with a byte changed now and then. Keys that differ in one byte alone then follow
+/// each other closely, which in uniform data they hardly ever do.
+pub(crate) fn stutter(len: usize, random: &mut Random) -> Vec<u8> {
+    let mut bytes = vec![];
+    while bytes.len() < len {
+        let word = noise(random.random_range(1..=5), 256, random);
+        for _ in 0..random.random_range(1..=12) {
+            bytes.extend(&word);
+            if random.random_ratio(3, 10) {
+                let at = bytes.len() - 1 - random.random_range(0..word.len());
+                bytes[at] ^= if random.random() { 1 << random.random_range(0..8) } else { random.random::<u8>() };
+            }
+        }
+    }
+    bytes.truncate(len);
+    bytes
+}
+
 pub(crate) fn payloads(coder: Coder, settings: &Settings, layout: Layout, random: &mut Random) -> Payloads {
     let common = [
         ("empty", vec![]),
@@ -41,9 +64,23 @@ pub(crate) fn payloads(coder: Coder, settings: &Settings, layout: Layout, random
         let len = random.random_range(3..6) * table_size + random.random_range(0..100);
         payloads.push((format!("random, {alphabet} symbols"), noise(len, alphabet, random)));
     }
+    payloads.push(("words that stutter".to_owned(), stutter(3 * table_size, random)));
     payloads.extend(match settings.slots {
-        Some(slots) => super::lanes::slot_edges(slots.size.min(1 << 16) as usize, random),
+        Some(slots) => unequal_slots(slots.size.min(1 << 16) as usize, random),
         None => coder.family().payloads(settings, layout, random),
     });
     payloads.into_iter().map(|(name, bytes)| (name, as_literals(bytes, settings))).collect()
+}
+
+/// Streams that neither the encoder nor random damage is likely to make.
+pub(crate) fn bad_streams(coder: Coder, settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
+    settings
+        .slots
+        .filter(|slots| !slots.are_joined)
+        .map_or_else(|| coder.family().bad_streams(settings), |slots| super::lanes::odd_records(slots.size))
+}
+
+/// Slots that take very different times, with some of one byte repeated among them.
+fn unequal_slots(size: usize, random: &mut Random) -> Payloads {
+    vec![("unequal slots".to_owned(), (0..11).flat_map(|slot| noise(size, 1 << (slot % 3 * 4), random)).collect())]
 }

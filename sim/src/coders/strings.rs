@@ -2,7 +2,7 @@
 
 use super::payloads::{Payloads, Random, noise};
 use super::table::TableRow;
-use super::{CoreSpec, timing};
+use super::{Build, timing};
 use lzwsim_bench::Stored;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_golden::lzw::{ClearRule, Dialect};
@@ -25,12 +25,12 @@ pub(super) fn table_resets(resets: &str) -> Vec<Corner> {
 }
 
 /// One search, or one string, can pass through every entry; a table reset may come on top.
-pub(super) fn progress_bound(core: &CoreSpec) -> u64 {
+pub(super) fn progress_bound(core: &Build) -> u64 {
     (2 << core.code_bits) + 1024
 }
 
 /// For a sequencer with a look-up loop. `codes` are the signals that show a code.
-pub(super) fn encoder_probes(core: &CoreSpec, codes: &[&str]) -> Probes {
+pub(super) fn encoder_probes(core: &Build, codes: &[&str]) -> Probes {
     let retired = [
         ("prefix", "lookup.prefix"),
         ("symbol", "lookup.symbol"),
@@ -49,7 +49,7 @@ pub(super) fn encoder_probes(core: &CoreSpec, codes: &[&str]) -> Probes {
         "model.retire.symbol'c",
         ".numbering.next_code",
     ];
-    let search = (core.hardware.engine.search().probes)(core.is_line_rate());
+    let search = (core.search.engine().parts().probes)(core.drops_entries());
     let channels = vec![
         Channel::new(Event::Retire, "retire", "sequencer", "lookup.retires", &retired),
         Channel::codes(Event::Code, "sequencer", "emits_code", "emitted", "numbering.width"),
@@ -72,8 +72,8 @@ pub(super) fn encoder_probes(core: &CoreSpec, codes: &[&str]) -> Probes {
 }
 
 /// The roots and every entry that a search could reach, by code.
-pub(super) fn encoder_table(core: &CoreSpec, roots: u64, stored: &Stored) -> Vec<TableRow> {
-    let mut rows = (core.hardware.engine.search().table)(roots, core.code_bits, stored);
+pub(super) fn encoder_table(core: &Build, roots: u64, stored: &Stored) -> Vec<TableRow> {
+    let mut rows = (core.search.engine().parts().table)(roots, core.code_bits, stored);
     rows.sort();
     rows
 }
@@ -83,7 +83,7 @@ pub(super) fn reversal_view() -> ViewGroup {
 }
 
 /// `last_entry` is a signal. The string of `first_entry` has two bytes, and each later one at most one more.
-pub(super) fn reversal_corners(core: &CoreSpec, last_entry: &str, first_entry: u64) -> Vec<Corner> {
+pub(super) fn reversal_corners(core: &Build, last_entry: &str, first_entry: u64) -> Vec<Corner> {
     let ring = 2 << core.code_bits;
     let fields = ["reverser.draining", "reverser.floor", "reverser.ceiling", last_entry];
     let is_longest = move |[draining, floor, ceiling, last]: [u64; 4]| {
@@ -93,6 +93,45 @@ pub(super) fn reversal_corners(core: &CoreSpec, last_entry: &str, first_entry: u
         Corner::new("the longest string", "reverser.ends.pop", fields, is_longest),
         Corner::value("a full reversal buffer", "reverser.draining", "reverser.has_room", 0),
     ]
+}
+
+/// For each length of key and each of its bytes: the key goes into the table, and the very next look-up is
+/// for one that differs only in that byte and shares its bucket. `twins` has the changes that keep a bucket, byte by byte.
+fn twin_keys(twins: &[Vec<u8>], first_free: u32, random: &mut Random) -> Payloads {
+    // A table learns a word one byte at a time. The noise lets a core that takes several bytes a clock get some in hand.
+    let lessons = |word: &[u8], random: &mut Random| {
+        Vec::from_iter((2..=word.len()).flat_map(|len| [&word[..len], &noise(1, 256, random)].concat()))
+    };
+    let mut payloads = vec![];
+    for (len, place) in (1..=twins.len()).flat_map(|len| (0..len).map(move |place| (len, place))) {
+        for &change in twins[place].iter().cycle().take(4) {
+            let key = noise(len, 256, random);
+            let twin = Vec::from_iter((0..len).map(|at| key[at] ^ if at == place { change } else { 0 }));
+            // After a miss its last byte is the anchor, so that byte comes before the key too.
+            let [known, known_twin] = [&key, &twin].map(|word| [&key[len - 1..], &word[..len - 1]].concat());
+            let other = if place + 1 < len {
+                lessons(&known_twin, random).split_off((2..place + 2).map(|len| len + 1).sum())
+            } else {
+                vec![]
+            };
+            let pieces = [
+                noise(8, 256, random),
+                lessons(&known, random),
+                other,
+                key[len - 1..].to_vec(),
+                key.clone(),
+                twin,
+                key.repeat(2),
+            ];
+            payloads.push((format!("twin keys of {len} bytes"), pieces.concat()));
+        }
+    }
+    // An anchor that is an entry, and then a literal one with the same low byte.
+    for low_byte in (first_free..first_free + 32).filter(|_| twins.len() > 1).map(|code| code as u8) {
+        let word = noise(twins.len() + 1, 256, random);
+        payloads.push(("twin anchors".to_owned(), [lessons(&word, random), word, vec![low_byte; 8]].concat()));
+    }
+    payloads
 }
 
 /// Long searches, and enough table resets for some to meet a stall.
@@ -117,7 +156,11 @@ pub(super) fn search_edges(dialect: &Dialect, restart: Restart, layout: Layout, 
         let bytes = (0..6000).map(|_| if random.random_ratio(1, 4) { random.random() } else { 0 }).collect();
         payloads.push(("random bytes among zeros".to_owned(), bytes));
     }
+    if dialect.table_size <= 4096 && dialect.literal_bits == 8 {
+        payloads.extend(twin_keys(&layout.twins(dialect.code_bits()), dialect.first_free(), random));
+    }
     if dialect.table_size == 512 && dialect.clear_rule == ClearRule::WhenFull {
+        payloads.push(("a last string of 256 bytes".to_owned(), vec![0; 256 * 257 / 2]));
         let bytes_a_reset = if restart == Restart::Symbol { 260 } else { 800 };
         // At 120 some resets meet a stall. A hash table counts its resets, and that count wraps after 512.
         let resets = if matches!(layout, Layout::Tree | Layout::Wide) { 120 } else { 560 };

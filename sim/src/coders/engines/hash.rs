@@ -1,19 +1,19 @@
 //! The hash tables on the bench.
 
-use super::{Search, slot_writes};
+use super::{Parts, slot_writes};
 use crate::coders::table::TableRow;
 use lzwsim_bench::Stored;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_golden::{Event, Layout};
 
-pub(super) const SEARCH: Search = Search {
+pub(super) const PARTS: Parts = Parts {
     in_rtl: lzwsim_rtl::Engine::Hash,
     layout: Layout::Hash,
     probes,
     table: |roots, code_bits, stored| (0..roots).map(TableRow::root).chain(entries(code_bits, stored)).collect(),
 };
 
-fn probes(is_line_rate: bool) -> Probes {
+fn probes(drops_entries: bool) -> Probes {
     let mut channels = vec![];
     for (side, visit, name) in [(0, Event::Visit, "visit"), (1, Event::VisitSecond, "visit_second")] {
         let table = format!("search.hash.tables_{side}");
@@ -37,7 +37,7 @@ fn probes(is_line_rate: bool) -> Probes {
         writes: vec!["search.hash.inserts".to_owned(), "search.hash.sweeping".to_owned()],
         drops: vec!["search.hash.drops".to_owned()],
         corners: vec![
-            match is_line_rate {
+            match drops_entries {
                 true => Corner::strobe("a dropped entry", "search.hash.drops"),
                 false => Corner::strobe("a bucket overflow", "search.hash.overflows"),
             },

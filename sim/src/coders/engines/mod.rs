@@ -9,7 +9,7 @@ use lzwsim_bench::Stored;
 use lzwsim_bench::probes::{Channel, Corner, Probes};
 use lzwsim_golden::{Event, Layout};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Engine {
     /// A binary tree, one node a clock
@@ -22,17 +22,17 @@ pub(crate) enum Engine {
 }
 
 impl Engine {
-    pub(super) fn search(self) -> Search {
+    pub(super) fn parts(self) -> Parts {
         match self {
-            Self::Tree => tree::SEARCH,
-            Self::Wide => wide::SEARCH,
-            Self::Hash => hash::SEARCH,
+            Self::Tree => tree::PARTS,
+            Self::Wide => wide::PARTS,
+            Self::Hash => hash::PARTS,
         }
     }
 }
 
 /// An engine in the RTL, in the model and on the bench.
-pub(super) struct Search {
+pub(super) struct Parts {
     pub in_rtl: lzwsim_rtl::Engine,
     pub layout: Layout,
     /// Given whether it runs at line rate.

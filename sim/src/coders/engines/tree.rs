@@ -1,19 +1,19 @@
 //! The binary tree on the bench.
 
-use super::{Search, deferred_start, has_links};
+use super::{Parts, deferred_start, has_links};
 use crate::coders::table::TableRow;
 use lzwsim_bench::Stored;
 use lzwsim_bench::probes::{Channel, Probes, ViewGroup};
 use lzwsim_golden::{Event, Layout};
 
-pub(super) const SEARCH: Search = Search {
+pub(super) const PARTS: Parts = Parts {
     in_rtl: lzwsim_rtl::Engine::Tree,
     layout: Layout::Tree,
     probes,
     table: |roots, _, stored| table(roots, stored),
 };
 
-fn probes(_is_line_rate: bool) -> Probes {
+fn probes(_drops_entries: bool) -> Probes {
     let tree = "search.tree";
     let view = [".reads", ".address", "model.visit.address", ".node", ".link", ".inserts"];
     Probes {

@@ -1,19 +1,19 @@
 //! The tree of four children to a word on the bench.
 
-use super::{Search, deferred_start, has_links, slot_writes};
+use super::{Parts, deferred_start, has_links, slot_writes};
 use crate::coders::table::TableRow;
 use lzwsim_bench::Stored;
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_golden::{Event, Layout};
 
-pub(super) const SEARCH: Search = Search {
+pub(super) const PARTS: Parts = Parts {
     in_rtl: lzwsim_rtl::Engine::Wide,
     layout: Layout::Wide,
     probes,
     table: |roots, _, stored| (0..roots).map(TableRow::root).chain(entries(roots, stored)).collect(),
 };
 
-fn probes(_is_line_rate: bool) -> Probes {
+fn probes(_drops_entries: bool) -> Probes {
     let wide = "search.wide";
     let channels = [
         Channel::new(Event::Visit, "visit", wide, "reads", &[("address", "address")]),

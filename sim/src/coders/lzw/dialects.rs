@@ -1,20 +1,23 @@
 //! All that the `cfg_*` inputs can say: the formats, the rules, and dialects on both sides of each rule.
 
-use crate::coders::CoreSpec;
+use crate::coders::Build;
 use crate::coders::payloads::Random;
+use crate::coders::settings::CLEAR_RULES;
 use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::{ClearRule, Dialect};
 use rand::Rng;
 use std::collections::BTreeMap;
 
-const RULES: [ClearRule; 4] = [ClearRule::Never, ClearRule::WhenFull, ClearRule::Compress, ClearRule::Libtiff];
-
 /// Legal dialects to draw, and illegal ones for each rule.
 const LEGAL: usize = 60;
 const ILLEGAL: usize = 12;
 
+const LINK_RULE: &str = "On a link, `cfg_literal_bits` is 8, and `cfg_has_clear`, `cfg_groups`, `cfg_msb_first` and `cfg_early_change` are low. The include file has the usual values. For a frozen table `cfg_clear_rule` is 0, and for a fixed width `cfg_first_width` is `cfg_max_width`.";
+
+const JOINING_RULE: &str = "For the encoder, `cfg_literal_bits` is 8, `cfg_has_clear` and `cfg_groups` are high, and `cfg_clear_rule` is 0 or 2.";
+
 /// The rules, in words, with this core's numbers in them.
-pub(super) fn rules(core: &CoreSpec) -> Vec<String> {
+pub(super) fn rules(core: &Build) -> Vec<String> {
     let (capacity, widest) = (1 << core.code_bits, core.code_bits + 1);
     let rules = [
         "`cfg_literal_bits` is at least 1. Call it L, and let F be 2^L + `cfg_has_clear` + `cfg_has_end`.",
@@ -28,11 +31,16 @@ pub(super) fn rules(core: &CoreSpec) -> Vec<String> {
         ),
         "`cfg_groups` is low, and with `cfg_has_clear` the table has at least 2^L + 256 entries.",
     ];
-    rules[..rules.len() - usize::from(core.slots.is_none())].iter().map(|&rule| rule.to_owned()).collect()
+    rules[..rules.len() - usize::from(core.slots.is_none() || core.joins_slots())]
+        .iter()
+        .chain(core.link.map(|_| &LINK_RULE))
+        .chain(core.joins_slots().then_some(&JOINING_RULE))
+        .map(|&rule| rule.to_owned())
+        .collect()
 }
 
 /// A name, a title and the settings of each format that fits the core.
-pub(super) fn formats(core: &CoreSpec) -> Vec<(&'static str, String, Settings)> {
+pub(super) fn formats(core: &Build) -> Vec<(&'static str, String, Settings)> {
     let z_bits = core.code_bits.min(16);
     let others = [
         (
@@ -50,10 +58,11 @@ pub(super) fn formats(core: &CoreSpec) -> Vec<(&'static str, String, Settings)> 
         ("PDF0", "PDF, with EarlyChange 0".to_owned(), Dialect::pdf(false)),
     ];
     let fits = |(.., dialect): &(_, _, Dialect)| {
-        core.slots.is_none() && dialect.broken_rules(core.code_bits, false).is_empty()
+        (core.slots.is_none() || core.joins_slots()) && core.link.is_none() && core.broken_rules(dialect).is_empty()
     };
     let native = ("NATIVE", "the native format, at the core's full size".to_owned(), core.at_full_size());
-    [native]
+    (!core.joins_slots())
+        .then_some(native)
         .into_iter()
         .chain(others.into_iter().filter(fits).map(|(name, title, dialect)| (name, title, dialect.into())))
         .collect()
@@ -63,7 +72,7 @@ pub(super) fn formats(core: &CoreSpec) -> Vec<(&'static str, String, Settings)> 
 fn any(code_bits: u32, random: &mut Random) -> Dialect {
     let mut dialect = Dialect::native(512, false, false);
     [dialect.msb_first, dialect.has_clear, dialect.has_end, dialect.early_change, dialect.groups] = random.random();
-    dialect.clear_rule = RULES[random.random_range(0..RULES.len())];
+    dialect.clear_rule = CLEAR_RULES[random.random_range(0..CLEAR_RULES.len())];
     // (an edge, the bits of the input)
     let mut near = |edges: &[u32], bits: u32| match random.random_range(0..16) {
         0 => random.random_range(0..1 << bits),
@@ -79,15 +88,16 @@ fn any(code_bits: u32, random: &mut Random) -> Dialect {
     dialect
 }
 
-/// Legal and illegal ones in no order, and the one with every input at zero.
-pub(super) fn odd(core: &CoreSpec, random: &mut Random) -> Vec<Dialect> {
+/// Legal and illegal ones in no order, the one with every input at zero, and one whose table is just too large.
+pub(super) fn odd(core: &Build, random: &mut Random) -> Vec<Dialect> {
     let mut zeros = Dialect::native(512, true, false);
     [zeros.table_size, zeros.literal_bits, zeros.first_width, zeros.max_width] = [0; 4];
-    let (mut dialects, mut drawn) = (vec![zeros], BTreeMap::new());
+    let (mut dialects, mut drawn) =
+        (vec![zeros, Dialect::native((1 << core.code_bits) + 1, false, false)], BTreeMap::new());
     for _ in 0..100 * LEGAL {
         let dialect = any(core.code_bits, random);
         // One that breaks two rules would not show that the core had lost one of them.
-        let broken = dialect.broken_rules(core.code_bits, core.slots.is_some());
+        let broken = core.broken_rules(&dialect);
         let most = [LEGAL, ILLEGAL].get(broken.len()).copied().unwrap_or(0);
         let count = drawn.entry(broken).or_insert(0);
         *count += 1;

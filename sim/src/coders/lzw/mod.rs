@@ -1,17 +1,19 @@
 //! The LZW cores on the bench.
 
 mod dialects;
+mod link;
 mod stride;
 
 use super::payloads::{Payloads, Random, no_repeats, noise};
 use super::table::TableRow;
-use super::{CoreSpec, Facts, Family, Limit, Packet, lanes, shell, strings, timing};
+use super::{Build, Facts, Family, Limit, Packet, lanes, shell, strings, timing};
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup, Waiver};
 use lzwsim_bench::{Direction, Stored};
 use lzwsim_formats::native::{FIXED_WIDTH, FREEZE, Form};
+use lzwsim_golden::bins::{self, Bins};
 use lzwsim_golden::lzw::{ClearRule, Dialect};
-use lzwsim_golden::{Drain, Event, Guarded, Layout, Log, Model, Restart, Settings, lzw, slots};
-use lzwsim_rtl::{Build, Core};
+use lzwsim_golden::{Drain, Event, Guarded, Layout, Log, Model, Restart, Settings, models, slots};
+use lzwsim_rtl::Top;
 
 pub(super) struct Lzw;
 
@@ -69,43 +71,60 @@ impl Family for Lzw {
         }
     }
 
-    fn hardware(&self, core: &CoreSpec, build: &Build) -> Option<Box<dyn Core>> {
+    fn hardware(&self, core: &Build, build: &lzwsim_rtl::Parameters) -> Option<Box<dyn Top>> {
         match core.direction {
-            Direction::Encode => lzwsim_rtl::lzw::stride_encoder(build, core.stride(), core.is_line_rate()),
-            Direction::Decode => lzwsim_rtl::lzw::stride_decoder(build, core.stride()),
+            Direction::Encode => lzwsim_rtl::lzw::encoder(build),
+            Direction::Decode => lzwsim_rtl::lzw::decoder(build),
         }
     }
 
-    fn model(&self, core: &CoreSpec, log: &mut Log) -> Box<dyn Model> {
+    fn model(&self, core: &Build, log: &mut Log) -> Box<dyn Model> {
+        if let Some(link) = core.link {
+            return link::model(core, link, log);
+        }
+        let core = *core;
         let plain = |log: &mut Log| -> Box<dyn Model> {
             match core.direction {
                 Direction::Encode => {
-                    Box::new(lzw::Encoder::new(core.layout(), core.code_bits, core.hardware.adaptive_clear, log))
+                    let model = models::LzwEncoder::new(core.layout(), core.code_bits, core.has_monitor, log);
+                    Box::new(model.ending_with_clear(core.joins_slots()))
                 }
-                Direction::Decode => Box::new(lzw::Decoder::with_stride(core.code_bits, core.stride())),
+                Direction::Decode => Box::new(models::LzwDecoder::new(core.code_bits, core.stride)),
             }
         };
-        let (model, drain): (Box<dyn Model>, _) = match (core.direction, core.slots) {
-            (Direction::Encode, None) => {
-                (plain(log), Drain::Beats { bytes: core.stride().into(), more: if core.stride() > 1 { 4 } else { 3 } })
-            }
-            (Direction::Decode, None) => (plain(log), Drain::Shell(2)),
-            (Direction::Encode, Some(build)) => (Box::new(slots::Encoder::new(build.lanes, log, plain)), lanes::DRAIN),
-            (Direction::Decode, Some(build)) => (Box::new(slots::Decoder::new(build.lanes, log, plain)), lanes::DRAIN),
+        let guarded = |log: &mut Log| -> Box<dyn Model> {
+            let (model, drain): (Box<dyn Model>, _) = match (core.direction, core.slots) {
+                (Direction::Encode, None) => {
+                    (plain(log), Drain::Beats { bytes: core.stride.into(), more: if core.stride > 1 { 4 } else { 3 } })
+                }
+                (Direction::Decode, None) => (plain(log), Drain::Shell(2)),
+                (Direction::Encode, Some(build)) => {
+                    (Box::new(slots::Encoder::new(build.lanes, log, plain)), lanes::DRAIN)
+                }
+                (Direction::Decode, Some(build)) => {
+                    (Box::new(slots::Decoder::new(build.lanes, log, plain)), lanes::DRAIN)
+                }
+            };
+            Box::new(Guarded::new(model, drain, move |settings| {
+                core.broken_rules(&settings.dialect).first().copied().or(core.broken_slot_rule(settings))
+            }))
         };
-        let core = *core;
-        Box::new(Guarded::new(model, drain, move |settings| {
-            let broken = settings.dialect.broken_rules(core.code_bits, core.slots.is_some());
-            broken.first().copied().or(core.broken_slot_rule(settings))
-        }))
+        match core.bank {
+            Some(bank) => Box::new(slots::Packets::new(bank.lanes, log, guarded)),
+            None => guarded(log),
+        }
     }
 
-    fn probes(&self, core: &CoreSpec) -> Probes {
-        match core.direction {
+    fn probes(&self, core: &Build) -> Probes {
+        let plain = match core.direction {
             // A search among the 256 children of one prefix can take a cycle for each.
             Direction::Encode => core.on_any_lanes(encoder_probes(core), 512),
-            Direction::Decode if core.stride() > 1 => stride::decoder_probes(core),
+            Direction::Decode if core.stride > 1 => core.on_any_lanes(stride::decoder_probes(core), 8),
             Direction::Decode => core.on_any_lanes(decoder_probes(core), 8),
+        };
+        match core.link {
+            Some(link) => link::probes(core, link, plain),
+            None => plain,
         }
     }
 
@@ -113,10 +132,10 @@ impl Family for Lzw {
         ALIASES
     }
 
-    fn table(&self, core: &CoreSpec, settings: &Settings, stored: &Stored) -> Vec<TableRow> {
+    fn table(&self, core: &Build, settings: &Settings, stored: &Stored) -> Vec<TableRow> {
         let dialect = &settings.dialect;
         let roots = 1 << dialect.literal_bits.min(8);
-        if core.stride() > 1 {
+        if core.stride > 1 {
             return (0..roots).map(TableRow::root).chain(stride::entries(core, dialect, stored)).collect();
         } else if core.direction == Direction::Encode {
             return strings::encoder_table(core, roots, stored);
@@ -128,11 +147,11 @@ impl Family for Lzw {
         (0..roots).map(TableRow::root).chain(entries).collect()
     }
 
-    fn legal_settings(&self, core: &CoreSpec) -> Vec<String> {
+    fn legal_settings(&self, core: &Build) -> Vec<String> {
         dialects::rules(core)
     }
 
-    fn formats(&self, core: &CoreSpec) -> Vec<(&'static str, String, Settings)> {
+    fn formats(&self, core: &Build) -> Vec<(&'static str, String, Settings)> {
         dialects::formats(core)
     }
 
@@ -148,17 +167,21 @@ impl Family for Lzw {
             ("native, 4,096 entries", of(&[native(4096, false, false), native(4096, true, true)])),
             (".Z, 9 bits", of(&[Dialect::compress(9, true), Dialect::compress(9, false)])),
             (".Z", of(&[Dialect::compress(10, true), Dialect::compress(12, true), Dialect::compress(11, false)])),
-            ("GIF", of(&Vec::from_iter((1..=11).map(Dialect::gif)))),
+            ("GIF", of(&Vec::from_iter([8, 1, 2, 3, 4, 5, 6, 7, 9, 10, 11].map(Dialect::gif)))),
             ("TIFF and PDF", of(&[Dialect::tiff(), Dialect::pdf(false)])),
             ("slots", lanes::slot_settings(false)),
         ]
+    }
+
+    fn bins(&self, settings: &Settings) -> Box<dyn Bins> {
+        Box::new(bins::Lzw(settings.dialect))
     }
 
     fn payloads(&self, Settings { dialect, .. }: &Settings, layout: Layout, random: &mut Random) -> Payloads {
         [edges(dialect, random), strings::search_edges(dialect, Restart::Symbol, layout, random)].concat()
     }
 
-    fn odd_settings(&self, core: &CoreSpec, good: &Settings, random: &mut Random) -> Vec<Settings> {
+    fn odd_settings(&self, core: &Build, good: &Settings, random: &mut Random) -> Vec<Settings> {
         let with_dialect = |dialect| {
             let mut settings = *good;
             settings.dialect = dialect;
@@ -184,15 +207,15 @@ impl Family for Lzw {
     }
 }
 
-fn encoder_probes(core: &CoreSpec) -> Probes {
-    let mut probes = match core.stride() {
+fn encoder_probes(core: &Build) -> Probes {
+    let mut probes = match core.stride {
         1 => strings::encoder_probes(core, &[".emits_code", ".emitted", "model.code.value"]),
         _ => stride::encoder_probes(core),
     };
     probes.corners.extend(strings::width_steps("sequencer", "emits_code", 9..=core.code_bits));
-    if core.hardware.adaptive_clear {
+    if core.has_monitor {
         let fields = [("bits_out", "bits_out"), ("ratio", "quotient"), ("best", "best"), ("checkpoint", "checkpoint")];
-        probes.channels.push(Channel::new(Event::Judge, "judge", "ratio", "port_judged", &fields));
+        probes.channels.push(Channel::new(Event::RatioTest, "judge", "ratio", "port_judged", &fields));
     }
     let fields = ["sequencer.emitted", "sequencer.numbering.next_code"];
     probes.corners.extend([
@@ -209,7 +232,7 @@ fn encoder_probes(core: &CoreSpec) -> Probes {
 }
 
 /// Those of any decoder's parser and shell.
-fn parser_corners(core: &CoreSpec) -> Vec<Corner> {
+fn parser_corners(core: &Build) -> Vec<Corner> {
     let own = vec![
         Corner::value("a code from a full table", "parser.order_start", "parser.numbering.is_full", 1),
         Corner::strobe("padding to a group of eight", "parser.fetcher.skips"),
@@ -223,7 +246,7 @@ fn parser_corners(core: &CoreSpec) -> Vec<Corner> {
     .concat()
 }
 
-fn decoder_corners(core: &CoreSpec) -> Vec<Corner> {
+fn decoder_corners(core: &Build) -> Vec<Corner> {
     let fields = ["parser.code", "walker.newest", "walker.has_newest"];
     let own = vec![
         Corner::new(USED_AT_ONCE, "parser.order_start", fields, |[code, newest, is_new]| (code, 1) == (newest, is_new)),
@@ -232,7 +255,7 @@ fn decoder_corners(core: &CoreSpec) -> Vec<Corner> {
     [own, parser_corners(core), strings::reversal_corners(core, "parser.numbering.last_entry", 256)].concat()
 }
 
-fn decoder_probes(core: &CoreSpec) -> Probes {
+fn decoder_probes(core: &Build) -> Probes {
     let codes =
         [".state", ".activity", ".consumes", ".code", "model.code.value", ".numbering.width", ".numbering.next_code"];
     let walk = [
@@ -269,23 +292,38 @@ fn decoder_probes(core: &CoreSpec) -> Probes {
     }
 }
 
-/// Packets that end on each side of every width step and of a full table.
+/// Two stretches of noise and zeros. The model says how much noise the second needs for libtiff's rule to find the same ratio after each.
+fn with_equal_ratios(dialect: &Dialect, random: &mut Random) -> Vec<u8> {
+    let noise = noise(3200, 256, random);
+    let bytes = |len: usize| {
+        [&noise[..1500], &[0; 8500], &noise[1500..1500 + len], &vec![0; 10_200 - len], &noise[..300]].concat()
+    };
+    let rises = |len: &usize| {
+        let log = &mut Log::default();
+        let mut model = models::LzwEncoder::new(Layout::Hash, dialect.code_bits(), true, log);
+        model.open(&(*dialect).into(), log);
+        model.feed(&bytes(*len), log);
+        matches!(log.events(Event::RatioTest), [_, _, _, _, _, ratio, best, ..] if ratio > best)
+    };
+    bytes(Vec::from_iter(0..1700).partition_point(rises))
+}
+
+/// Packets for a full table, and for the ratio monitor.
 fn edges(dialect: &Dialect, random: &mut Random) -> Payloads {
     let (table_size, mut payloads) = (dialect.table_size as usize, vec![]);
-    let steps = (dialect.first_width..dialect.max_width).map(|width| 1 << width).chain([table_size]);
-    for entries in steps.filter(|&entries| entries <= table_size.min(1 << 14)) {
-        let codes = entries.saturating_sub(dialect.first_free() as usize);
-        payloads.extend((codes.saturating_sub(3)..codes + 4).map(|len| (format!("{len} codes"), no_repeats(len))));
-    }
     if table_size <= 1 << 14 {
         // Each turn is of odd length, so that the strings begin on either byte of each pair.
         let bytes = no_repeats(table_size.saturating_sub(dialect.first_free() as usize) + 8);
         let again = bytes[bytes.len().saturating_sub(15)..].repeat(4);
         payloads.push(("the last entries, used again".to_owned(), [bytes, again].concat()));
     }
-    if table_size == 512 {
-        // The nth code stands for n bytes, up to the longest string that the table can hold.
-        payloads.push(("the longest string".to_owned(), vec![0xff; 260 * 261 / 2]));
+    if dialect.clear_rule == ClearRule::Libtiff {
+        payloads.push(("a ratio that stays".to_owned(), with_equal_ratios(dialect, random)));
+        // So many zeros take 140 codes, and each byte after them one. The 253rd code widens, about at byte 10,000.
+        let then_codes = |zeros| [vec![0; zeros], no_repeats(200)].concat();
+        payloads.extend((9882..9892).map(|zeros| ("a ratio test beside a width step".to_owned(), then_codes(zeros))));
+    } else if dialect.watches_ratio() && table_size == 1024 {
+        payloads.push(("a ratio above 256".to_owned(), vec![0; 320_000]));
     }
     if dialect.watches_ratio() {
         // The ratio rises and then falls. A check is due at byte 10,000, with or without more to come.

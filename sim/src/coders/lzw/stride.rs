@@ -2,7 +2,7 @@
 
 use super::{USED_AT_ONCE, parser_corners};
 use crate::coders::table::TableRow;
-use crate::coders::{CoreSpec, strings, timing};
+use crate::coders::{Build, strings, timing};
 use lzwsim_bench::probes::{Channel, Corner, Probes, ViewGroup};
 use lzwsim_bench::{Direction, Stored};
 use lzwsim_golden::Event;
@@ -16,7 +16,7 @@ fn at(signal: &str) -> String {
 }
 
 /// What table `index` answers, and its corner cases.
-fn table_probes(core: &CoreSpec, index: u32) -> Probes {
+fn table_probes(core: &Build, index: u32) -> Probes {
     let (table, bytes) = (at(&format!("tables_{index}")), index + 1);
     let fields = [
         ("row_0", "sides_0.row"),
@@ -28,7 +28,7 @@ fn table_probes(core: &CoreSpec, index: u32) -> Probes {
     let answer = Channel::new(Event::Answer(index as u8), &format!("table_{index}"), &table, "", &fields);
     let when = at(&format!("probe.answers_{index}"));
     let (full, strobe) =
-        if core.is_line_rate() { ("a dropped entry", at("probe.drops")) } else { ("a bucket overflow", at("tries")) };
+        if core.drops_entries() { ("a dropped entry", at("probe.drops")) } else { ("a bucket overflow", at("tries")) };
     let is_full = move |[stops, asked, full]: [u64; 3]| stops & asked & full == 1 << index;
     let [forwards, matches] = ["forwards", "forwarded_match"].map(|name| format!("{table}.sides_0.{name}"));
     let corners = vec![
@@ -55,7 +55,7 @@ fn table_probes(core: &CoreSpec, index: u32) -> Probes {
     Probes { channels: vec![Channel { when, ..answer }], corners, ..Probes::default() }
 }
 
-pub(super) fn encoder_probes(core: &CoreSpec) -> Probes {
+pub(super) fn encoder_probes(core: &Build) -> Probes {
     let step = [
         ("anchor", "strider.anchor"),
         ("next_code", "numbering.next_code"),
@@ -74,7 +74,7 @@ pub(super) fn encoder_probes(core: &CoreSpec) -> Probes {
         "model.step.next_anchor",
         ".numbering.next_code",
     ];
-    let hits = (0..core.stride())
+    let hits = (0..core.stride)
         .flat_map(|index| ["is_match", "code", "inserts"].map(|name| format!(".tables_{index}.{name}")));
     let hits: Vec<String> = hits.chain([".overflows", ".epochs.epoch"].map(str::to_owned)).collect();
     let codes = [".emits_code", ".emitted", "model.code.value", ".numbering.width", "egress.packer.fill"];
@@ -107,10 +107,10 @@ pub(super) fn encoder_probes(core: &CoreSpec) -> Probes {
         progress_bound: strings::progress_bound(core),
         ..Probes::default()
     };
-    (0..core.stride()).map(|index| table_probes(core, index)).fold(probes, Probes::with)
+    (0..core.stride).map(|index| table_probes(core, index)).fold(probes, Probes::with)
 }
 
-pub(super) fn decoder_probes(core: &CoreSpec) -> Probes {
+pub(super) fn decoder_probes(core: &Build) -> Probes {
     let measure = [("entry", "entry"), ("last_index", "last_index"), ("first", "first")];
     let codes = [
         "parser.state",
@@ -123,7 +123,7 @@ pub(super) fn decoder_probes(core: &CoreSpec) -> Probes {
         ".first'c",
     ];
     let pieces = [".live", ".node", "model.piece.node", ".index", "pieces.bytes'h", "placer.after"];
-    let stride = u64::from(core.stride());
+    let stride = u64::from(core.stride);
     let corners = vec![
         Corner::value(USED_AT_ONCE, "measurer.down_start", "measurer.is_newest", 1),
         Corner::new("a string of several pieces", "chain.live", ["chain.index"], move |[index]| index >= stride),
@@ -162,14 +162,15 @@ pub(super) fn decoder_probes(core: &CoreSpec) -> Probes {
 /// An entry as these cores store it: a code that comes before, if any, and the bytes after that.
 type Entry = (Option<u64>, Vec<u8>);
 
-fn stored_in_encoder(core: &CoreSpec, stored: &Stored) -> Vec<(u64, Entry)> {
+fn stored_in_encoder(core: &Build, stored: &Stored) -> Vec<(u64, Entry)> {
     let (epoch, bits, mut entries) = (stored.register(&at("epochs.epoch")), core.code_bits, vec![]);
-    for (index, side) in (0..core.stride() as usize).flat_map(|index| [(index, 0), (index, 1)]) {
+    for (index, side) in (0..core.stride as usize).flat_map(|index| [(index, 0), (index, 1)]) {
         let ram = |name: &str, row| stored.ram(&at(&format!("tables_{index}.sides_{side}.{name}")), row);
         for (row, tag) in (0..1 << (bits - 2)).map(|row| (row, ram("tags", row))).filter(|(_, tag)| tag >> 3 == epoch) {
             entries.extend((0..(tag & 7).min(4)).map(|way| {
                 let slot = ram(&format!("ways_{way}"), row);
-                let bytes = (ram(&format!("tails_{way}"), row) << 8 | slot & 0xff).to_le_bytes()[..=index].to_vec();
+                let tail = if index > 0 { ram(&format!("tails_{way}"), row) } else { 0 };
+                let bytes = (tail << 8 | slot & 0xff).to_le_bytes()[..=index].to_vec();
                 (slot >> (8 + bits), (Some((slot >> 8) % (1 << bits)), bytes))
             }));
         }
@@ -178,10 +179,10 @@ fn stored_in_encoder(core: &CoreSpec, stored: &Stored) -> Vec<(u64, Entry)> {
     entries
 }
 
-fn stored_in_decoder(core: &CoreSpec, dialect: &Dialect, stored: &Stored) -> Vec<(u64, Entry)> {
+fn stored_in_decoder(core: &Build, dialect: &Dialect, stored: &Stored) -> Vec<(u64, Entry)> {
     // The newest entry still lacks its last byte, and the parser may be ahead of it.
     let newest = if stored.register("pieces.grows") == 1 { stored.register("pieces.entry") } else { u64::MAX };
-    let stride = core.stride() as usize;
+    let stride = core.stride as usize;
     let entry = |code| {
         let last = (stored.ram("measurer.measures", code) >> 8) as usize;
         let piece = stored.ram("pieces.stems", code) | stored.ram("pieces.symbols", code) << (8 * stride - 8);
@@ -192,7 +193,7 @@ fn stored_in_decoder(core: &CoreSpec, dialect: &Dialect, stored: &Stored) -> Vec
 }
 
 /// The entries by code. An entry's prefix is not stored; it is the first entry with one byte less.
-pub(super) fn entries(core: &CoreSpec, dialect: &Dialect, stored: &Stored) -> Vec<TableRow> {
+pub(super) fn entries(core: &Build, dialect: &Dialect, stored: &Stored) -> Vec<TableRow> {
     let entries = match core.direction {
         Direction::Encode => stored_in_encoder(core, stored),
         Direction::Decode => stored_in_decoder(core, dialect, stored),

@@ -1,17 +1,16 @@
 //! Lost clocks and waived transitions, planted in the LZW cores.
 
 use crate::coders::payloads::{Random, noise};
-use crate::coders::{Coder, CoreSpec, Engine, Hardware, Job, Packet};
-use lzwsim_bench::circuit::Circuit;
+use crate::coders::{Build, Coder, Engine, Job, Packet, Request};
 use lzwsim_bench::probes::{Probes, Waiver};
 use lzwsim_bench::run::{self, Options, Outputs, Stalls};
-use lzwsim_bench::{Core, Direction, Error, Model, Result};
+use lzwsim_bench::{Core, Direction, Error, Reference, Result};
 use lzwsim_golden::lzw::Dialect;
 use lzwsim_golden::{Settings, transform};
 use rand::SeedableRng;
 
 fn job(direction: Direction, engine: Engine) -> Job {
-    let hardware = Hardware { engine, adaptive_clear: true, fifo_depth: 0, lanes: 1, stride: 1, line_rate: false };
+    let hardware = Request { engine, ..Request::default() };
     let settings = Settings::from(Dialect::native(512, false, false));
     let of =
         |direction, bytes: Vec<u8>| Coder::Lzw.job(direction, hardware, vec![Packet::new("", settings, bytes.into())]);
@@ -29,7 +28,7 @@ fn is_caught_late(job: &Job, block: &str, stalls: Stalls) -> bool {
     let cycles = run::run(job, &options, Outputs::default()).unwrap().cycles;
     let mutations = sound.design.mutations().unwrap().concat();
     let is_late = |&mutation: &_| {
-        let circuit = Circuit { design: sound.design.mutated(mutation), ..sound.clone() };
+        let circuit = sound.with_design(sound.design.mutated(mutation));
         match run::run_on(&circuit, job, &options, Outputs::default()) {
             Ok(outcome) => {
                 assert!(stalls.any() || outcome.cycles <= cycles, "{} passed", sound.design.describe(&mutation));
@@ -63,7 +62,7 @@ fn a_lost_clock_fails_in_the_decoder() {
 
 /// A core with a waiver for a transition that every packet makes.
 #[derive(Clone)]
-struct WronglyWaived(CoreSpec);
+struct WronglyWaived(Build);
 
 impl Core for WronglyWaived {
     type Settings = Settings;
@@ -80,7 +79,7 @@ impl Core for WronglyWaived {
         self.0.hardware()
     }
 
-    fn model(&self) -> Box<dyn Model<Settings>> {
+    fn model(&self) -> Box<dyn Reference<Settings>> {
         self.0.model()
     }
 

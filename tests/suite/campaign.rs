@@ -4,21 +4,41 @@ use crate::support::*;
 
 #[test]
 fn each_coder_and_engine_detects_its_share_of_faults_and_none_is_silent() {
-    let faults = cases("LZWSIM_FAULTS", 80);
-    let others = ["--engine hash --stride 8", "--slot-size 203 --lanes 2", "--coder huffman --slot-size 203 --lanes 2"];
-    for cores in CORES.into_iter().chain(others) {
-        let tally = &Folder::new().report(&format!("check {cores} --faults {faults}"))["faults"];
-        println!("{cores}: logic {}, flips {}", tally["logic"], tally["flips"]);
+    let faults = cases("LZWSIM_FAULTS", 40);
+    let others = [
+        "--engine hash --stride 8 --format tiff",
+        "--slot-size 203 --lanes 2",
+        "--coder huffman --slot-size 203 --lanes 2",
+    ];
+    for cores in
+        others.into_iter().chain(["--engine wide --table-bits 10", "--coder lz78 --engine hash --table-bits 10"])
+    {
+        let tally =
+            &Folder::new().report(&format!("check {cores} --case chosen --faults {faults} --proof-time 0"))["faults"];
         assert_eq!(count(tally, "silent"), 0);
         assert_eq!(count(tally, "detected") + count(tally, "masked"), faults);
-        assert!(count(&tally["flips"], "masked") > 0);
-        if !cores.contains("--lanes") {
-            // The floor is 95%, less two standard deviations of a sample of this size.
-            let [changes, detected] = ["total", "detected"].map(|name| count(&tally["logic"], name) as f64);
-            assert!(detected >= 0.95 * changes - 2.0 * (0.95 * 0.05 * changes).sqrt(), "{cores}: {tally}");
-            assert_eq!(count(&tally["logic"], "slower"), 0, "{cores}: {tally}");
-        }
+        assert!(
+            count(&tally["flips"], "masked") > 0 && count(&tally["logic"], "detected") > faults / 4,
+            "{cores}: {tally}"
+        );
     }
+}
+
+#[test]
+fn each_mutant_of_a_sample_is_detected_proved_killed_or_waived() {
+    let (faults, mut proved) = (cases("LZWSIM_FAULTS", 40), 0);
+    for coder in ["lzw", "lz78", "huffman", "llrun"] {
+        let tally = &Folder::new().report(&format!("check --coder {coder} --faults {faults} --proof-time 8"))["faults"];
+        println!("{coder}: logic {}, {}, flips {}", tally["logic"], tally["survivors"], tally["flips"]);
+        let sorted = ["proved", "killed", "waived", "unexplained"].map(|account| count(&tally["survivors"], account));
+        assert_eq!([sorted.iter().sum(), count(tally, "silent")], [count(&tally["logic"], "masked"), 0]);
+        assert!(sorted[3] <= (faults / 2).div_ceil(100), "{coder}: {:#}", tally["by_line"]);
+        for survivor in tally["by_line"].as_array().unwrap() {
+            assert!(project_file(survivor["file"].as_str().unwrap()).is_file() && count(survivor, "line") > 0);
+        }
+        proved += sorted[0];
+    }
+    assert!(proved > 0);
 }
 
 #[test]

@@ -3,23 +3,91 @@
 use crate::support::*;
 
 #[test]
-fn the_built_in_stimulus_passes_and_misses_nothing() {
-    for cores in CORES {
-        let report = Folder::new().report(&format!("check {cores}"));
-        assert_eq!(report["coverage"]["missed"], serde_json::json!([]), "{cores}");
-        for (kind, known) in [("states", "Idle"), ("transitions", "Idle -> "), ("corner_cases", "reset in mid-packet")]
-        {
-            let points = report["coverage"][kind].as_object().unwrap();
-            let least = if (cores, kind) == ("--coder huffman", "corner_cases") { 9 } else { 10 };
-            assert!(points.len() >= least, "{cores}: {kind}");
-            for core in ["encoder", "decoder"] {
-                assert!(
-                    points.keys().any(|name| name.contains(core) && name.contains(known)),
-                    "{cores}: {core} {kind}"
-                );
-            }
+fn every_build_passes_and_has_no_empty_bin_without_a_reason() {
+    let report = Folder::new().report("check --all-builds --require-coverage");
+    let coverage = &report["coverage"];
+    assert_eq!((&coverage["missed"], &report["not_built"]), (&serde_json::json!([]), &serde_json::json!([])));
+    let kinds = [
+        ("states", "Idle"),
+        ("transitions", "Idle -> "),
+        ("corner_cases", "reset in mid-packet"),
+        ("stream", "more than 2^20 plain bytes"),
+        ("stream", "a stall of more than 2^10 cycles, for a packet's last beat"),
+        ("netlist", "its last word is written"),
+    ];
+    for build in
+        ["--engine tree", "--engine hash --stride 4", "--coder lz78 --engine hash", "--coder huffman", "--coder llrun"]
+    {
+        for ((kind, known), core) in kinds.into_iter().flat_map(|kind| [(kind, "encoder"), (kind, "decoder")]) {
+            let is_it =
+                |name: &String| name.starts_with(&format!("[{build}]")) && name.contains(core) && name.contains(known);
+            assert!(coverage[kind].as_object().unwrap().keys().any(is_it), "{build}: {core} {known}");
         }
     }
+    // A fault in the top byte of this comparison shows only in a cycle that follows a write to the same bucket.
+    let needle =
+        "[--engine hash --stride 4] lzw encoder, sequencer.strider.tables: view == a constant, byte 3 alone differs";
+    assert_eq!(coverage["netlist"][needle], 1);
+    let list = std::fs::read_to_string(project_file("sim/src/coders/unreachable.txt")).unwrap();
+    for pattern in list.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        let is_for = |bin: &String| wildmatch::WildMatch::new(&format!("*{pattern}")).matches(bin);
+        assert!(coverage["waived"].as_object().unwrap().keys().any(is_for), "no bin needs the waiver `{pattern}`");
+    }
+}
+
+#[test]
+fn one_case_runs_alone_and_a_pass_says_what_it_did_not_cover() {
+    let folder = Folder::new();
+    let ran = folder.run("check --format gif --table-bits 10 --case strings").exits(0).says("1 passed");
+    // The nth code of a table has at most n bytes, and the entries are numbered from 258.
+    let ran = ran.says("longest string 766 bytes").says("left out: the other built-in cases");
+    ran.says("not built (--all-builds checks them): lzw encoder (wide, hash,").says("huffman decoder");
+    folder.run("check --case native").exits(2).says("built-in: native, odd sizes");
+    let coverage = &folder.report("check --case waits --format tiff")["coverage"];
+    assert!(count(coverage, "longest_stall") > 1024 && count(coverage, "longest_gap") > 1024);
+    let ran = folder.run("check --case waits --format gif --vcd late.vcd --trace-start 99999999").exits(0);
+    ran.says("the trace is empty");
+}
+
+#[test]
+fn the_writers_reach_every_bin_in_tables_of_any_size() {
+    let formats = [
+        "--format gif --literal-bits 1 --table-size 600",
+        "--format gif --literal-bits 9 --table-size 520",
+        "--format pdf --early-change 0 --table-size 1023",
+        "--format tiff --table-bits 9",
+        "--format z --table-bits 13",
+        "--table-size 5000 --when-full freeze --fixed-width",
+        "--coder lz78 --table-size 513",
+    ];
+    for (format, case) in formats.into_iter().flat_map(|format| [(format, "chosen"), (format, "last")]) {
+        let report = Folder::new().report(&format!("check --engine hash {format} --case {case}"));
+        let bins = report["coverage"]["stream"].as_object().unwrap();
+        assert!(bins.len() > 40, "{format}");
+        assert_eq!(Vec::from_iter(bins.iter().filter(|(_, count)| **count == 0)), [], "{format}");
+    }
+}
+
+#[test]
+fn a_file_reaches_the_bins_that_its_codes_say() {
+    let report = Folder::with(EXAMPLE).report("check in");
+    let bins = report["coverage"]["stream"].as_object().unwrap();
+    let reached = bins
+        .iter()
+        .filter(|(_, count)| **count == 1)
+        .filter_map(|(bin, _)| bin.strip_prefix("lzw encoder, 4096 entries: "));
+    // Its eleven codes have nine bits each, and 262, 263 and 264 stand for runs.
+    let expected = [
+        "a literal at entry 256",
+        "a literal at entry 257",
+        "a packet of 21 bytes",
+        "a run of 2 bytes in one string",
+        "a run of 3 bytes in one string",
+        "a run of 4 bytes in one string",
+        "a stream of 13 bytes",
+        "an end in bit 2 of a beat",
+    ];
+    assert_eq!(Vec::from_iter(reached), expected);
 }
 
 #[test]

@@ -2,23 +2,31 @@
 
 use super::Suite;
 use super::runner::stalled;
+use super::survivors::{Account, Sound, waiver};
 use crate::coders::Job;
 use crate::coders::payloads::Random;
 use lzwsim_bench::circuit::Circuit;
 use lzwsim_bench::files::{Data, Output};
 use lzwsim_bench::run::{self, Injection, Options, Outputs, PacketOutcome, Stalls};
-use lzwsim_bench::{Direction, Error, Result};
-use lzwsim_kernel::Mutation;
-use rand::seq::SliceRandom;
+use lzwsim_bench::{Core, Direction, Error, Result};
+use lzwsim_kernel::{Lines, Mutation};
+use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 /// A flip meets one of this many short runs, each of this many packets.
 const EXCERPTS: usize = 16;
 const EXCERPT_PACKETS: usize = 6;
-/// The bytes above which a packet is very long.
-const LONG: u64 = 1 << 22;
+/// On a link it is the first packets, up to so many.
+const LINK_EXCERPT: usize = 300;
+/// Kinds of change with so many members are drawn equally often, and smaller ones in proportion.
+const FULL_KIND: usize = 200;
+/// The bytes above which a packet is long, and very long.
+const LONG: [u64; 2] = [1 << 18, 1 << 22];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Fate {
@@ -38,6 +46,22 @@ pub(crate) struct Fault {
     /// The core, and what was done to it.
     pub text: String,
     pub fate: Fate,
+    /// For a change to the logic that has survived: its file and line, and why it has.
+    #[serde(default)]
+    pub place: Option<(String, usize)>,
+    #[serde(default)]
+    pub account: Option<Account>,
+}
+
+impl Fault {
+    /// With what has become of a survivor.
+    pub fn label(&self) -> String {
+        match self.fate {
+            Fate::Retimed => format!("{} (retimed)", self.text),
+            Fate::Slower => format!("{} (retimed, slower)", self.text),
+            _ => self.text.clone(),
+        }
+    }
 }
 
 /// A run, and what the sound core makes of it.
@@ -51,7 +75,8 @@ struct Trial {
 impl Trial {
     fn new(circuit: &Circuit, mut job: Job, options: Options) -> Result<Self> {
         let output = &mut Output::scratch()?;
-        let packets = run::run_on(circuit, &job, &options, Outputs { bytes: Some(output), codes: None })?.packets;
+        let packets =
+            run::run_on(circuit, &job, &options, Outputs { bytes: Some(output), codes: None })?.packets.to_vec()?;
         let bytes = output.contents()?;
         job.max_output = bytes.len();
         Ok(Self { job, options, bytes, packets })
@@ -65,7 +90,7 @@ impl Trial {
             Err(Error::Mismatch(mismatch)) => {
                 return Ok(Fate::Detected(mismatch.cycle.unwrap_or(0).saturating_sub(planted)));
             }
-            result => result?.packets,
+            result => result?.packets.to_vec()?,
         };
         let ends =
             |packets: &[PacketOutcome]| Vec::from_iter(packets.iter().map(|packet| (packet.bytes_out, packet.error)));
@@ -86,7 +111,11 @@ impl Trial {
 struct Subject {
     name: &'static str,
     circuit: Circuit,
-    mutations: [Vec<Mutation>; 3],
+    mutations: Vec<Vec<Mutation>>,
+    /// With the time for each survivor, if they are to be sorted.
+    sound: Option<(Sound, Duration)>,
+    /// What has become of each change, since a small kind has the same one drawn again and again.
+    changes: Mutex<HashMap<Mutation, Fault>>,
     /// With stalls and without.
     whole: [Trial; 2],
     excerpts: Vec<Trial>,
@@ -106,17 +135,23 @@ impl Subject {
             return Err(Error::usage("--faults: no input is for the chosen cores; give its --coder and --slot-size"));
         };
         core.code_bits = largest.fold(0, |bits, core| bits.max(core.code_bits));
-        // Most faults then show early, whichever dialect they need.
-        packets.shuffle(random);
-        // What is very long goes last, and only through the calm run.
-        packets.sort_by_key(|packet| packet.data.len() > LONG);
-        let usual = packets.partition_point(|packet| packet.data.len() <= LONG).max(1);
+        // Most faults then show early, whichever dialect they need. A link's packets keep their order.
+        if core.link.is_none() {
+            packets.shuffle(random);
+        }
+        // What is long goes last, and what is very long only through the calm run.
+        packets.sort_by_key(|packet| LONG.map(|bytes| packet.data.len() > bytes));
+        let [short, usual] = LONG.map(|bytes| packets.partition_point(|packet| packet.data.len() <= bytes).max(1));
         let job = Job { survives_errors: true, ..Job::new(core, packets) };
         let circuit = job.circuit()?;
         let calm = Options { waves: None, stalls: Stalls::default(), ..suite.options.clone() };
         let passes = [Options { waves: None, ..stalled(&suite.options, &job) }, calm];
         let excerpt = |index: usize| {
-            let packets = (0..EXCERPT_PACKETS).map(|_| job.packets[random.random_range(0..usual)].clone()).collect();
+            let mut places = Vec::from_iter((0..EXCERPT_PACKETS).map(|_| random.random_range(0..short)));
+            if core.link.is_some() {
+                places = (0..places[0].min(LINK_EXCERPT) + 1).collect();
+            }
+            let packets = places.into_iter().map(|place| job.packets[place].clone()).collect();
             Trial::new(&circuit, Job { packets, ..job.clone() }, passes[index % 2].clone())
         };
         let excerpts = (0..EXCERPTS).map(excerpt).collect::<Result<_>>()?;
@@ -124,20 +159,44 @@ impl Subject {
         let with_stalls = Trial::new(&circuit, Job { packets: job.packets[..usual].to_vec(), ..job.clone() }, rough);
         let without = Trial::new(&circuit, job.clone(), calm);
         let mutations = circuit.design.mutations()?;
-        Ok(Self { name: job.core.name(), mutations, whole: [with_stalls?, without?], excerpts, circuit })
+        let sound = suite
+            .proof_time
+            .map(|time| Sound::new(&job.core, &circuit.design).map(|sound| (sound, time)))
+            .transpose()?;
+        Ok(Self {
+            name: job.core.name(),
+            mutations,
+            sound,
+            changes: Mutex::default(),
+            whole: [with_stalls?, without?],
+            excerpts,
+            circuit,
+        })
     }
 
     fn flip(&self, random: &mut Random) -> Result<Fault> {
         let trial = &self.excerpts[random.random_range(0..EXCERPTS)];
         let cycles = trial.packets.iter().map(|packet| packet.cycles).sum();
         let flip = Injection::anywhere(&self.circuit, self.name, cycles, random);
-        Ok(Fault { is_logic: false, text: format!("a flip of {flip}"), fate: trial.fate(&self.circuit, Some(flip))? })
+        let text = format!("a flip of {flip}");
+        Ok(Fault { is_logic: false, text, fate: trial.fate(&self.circuit, Some(flip))?, place: None, account: None })
     }
 
     fn change_logic(&self, random: &mut Random) -> Result<Fault> {
-        let kind = &self.mutations[random.random_range(0..self.mutations.len())];
+        let draw = |random: &mut Random| {
+            self.mutations.choose(random).filter(|kind| random.random_range(0..FULL_KIND) < kind.len())
+        };
+        let kind = std::iter::repeat_with(|| draw(random)).flatten().next().unwrap_or(&self.mutations[0]);
         let mutation = kind[random.random_range(0..kind.len())];
-        let circuit = Circuit { design: self.circuit.design.mutated(mutation), ..self.circuit.clone() };
+        let changes = || self.changes.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = changes().get(&mutation).cloned();
+        known
+            .map_or_else(|| self.try_change(mutation), Ok)
+            .inspect(|fault| drop(changes().insert(mutation, fault.clone())))
+    }
+
+    fn try_change(&self, mutation: Mutation) -> Result<Fault> {
+        let circuit = self.circuit.with_design(self.circuit.design.mutated(mutation));
         let fate = match self.whole[0].fate(&circuit, None)? {
             first @ (Fate::Masked | Fate::Retimed) => match self.whole[1].fate(&circuit, None)? {
                 Fate::Masked => first,
@@ -145,22 +204,41 @@ impl Subject {
             },
             fate => fate,
         };
-        Ok(Fault { is_logic: true, text: format!("{}.{}", self.name, self.circuit.design.describe(&mutation)), fate })
+        let (design, survives) = (&self.circuit.design, !matches!(fate, Fate::Detected(_) | Fate::Silent));
+        let line = design
+            .site(&mutation)
+            .filter(|_| survives)
+            .and_then(|site| Lines::of(design, self.circuit.sources).find(site));
+        let (text, place) =
+            (format!("{}.{}", self.name, design.describe(&mutation)), line.map(|line| (line.file, line.number)));
+        let mut fault = Fault { is_logic: true, text, fate, place, account: None };
+        if let Some((sound, time)) = self.sound.as_ref().filter(|_| survives) {
+            // A waiver is only for what neither a proof nor a search decides.
+            let account = if fate == Fate::Masked {
+                sound.judge(&circuit.design, *time)?
+            } else {
+                Account::Unexplained { tried: vec![] }
+            };
+            let name = format!("{} {}", self.whole[0].job.core.coder_name(), fault.label());
+            fault.account = waiver(&name).filter(|_| matches!(account, Account::Unexplained { .. })).or(Some(account));
+        }
+        Ok(fault)
     }
 }
 
-/// The places in the campaign of this shard's faults. They are dealt four at a time, one of each kind
-/// for each core, so that all shards take about as long.
-pub(crate) fn places(suite: &Suite) -> Vec<usize> {
-    (0..suite.faults as usize).filter(|place| suite.shard.has(place / 4)).collect()
-}
-
-/// Plants those faults, in the encoder and the decoder by turns, and calls `done` after each.
-pub(super) fn run(suite: &Suite, jobs: &[&Job], done: impl Fn() + Sync) -> Result<Vec<(usize, Fault)>> {
+/// Plants the faults at these places of the campaign, in the encoder and the decoder by turns, and calls `done` after each.
+pub(super) fn run(
+    suite: &Suite,
+    places: Vec<usize>,
+    jobs: &[&Job],
+    done: impl Fn() + Sync,
+) -> Result<Vec<(usize, Fault)>> {
     let mut random = Random::seed_from_u64(suite.options.seed);
+    // It is drawn first, so that a change to the stimulus meets the same mutants.
+    let first_seed = random.random::<u64>();
     let [encoder, decoder] =
         [Direction::Encode, Direction::Decode].map(|way| Subject::new(suite, way, jobs, &mut random));
-    let (subjects, first_seed) = ([encoder?, decoder?], random.random::<u64>());
+    let subjects = [encoder?, decoder?];
     let plant = |index: usize| {
         let (subject, random) =
             (&subjects[index % 2], &mut Random::seed_from_u64(first_seed.wrapping_add(index as u64)));
@@ -168,5 +246,5 @@ pub(super) fn run(suite: &Suite, jobs: &[&Job], done: impl Fn() + Sync) -> Resul
         done();
         Ok((index, fault?))
     };
-    places(suite).into_par_iter().with_max_len(1).map(plant).collect()
+    places.into_par_iter().with_max_len(1).map(plant).collect()
 }

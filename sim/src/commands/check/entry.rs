@@ -57,6 +57,12 @@ impl Entry {
         }
     }
 
+    /// For an error that came before any case could run.
+    pub fn of_setup(error: &Error) -> Self {
+        let result = Err(Error::with_status(error.status(), error.to_string()));
+        Self::of(&Verdict { name: "setting up".to_owned(), file: None, time: Default::default(), result })
+    }
+
     /// For a terminal. The lines of a failure stay whole, so that they can be searched for and copied.
     pub fn lines(&self) -> String {
         if self.status != 0 {

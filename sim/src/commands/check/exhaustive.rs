@@ -1,7 +1,7 @@
 //! Every short input of a small alphabet, through the encoder and back through the decoder.
 
-use super::runner::{Runner, require_decoded};
-use crate::coders::{CoreSpec, Packet};
+use super::runner::{Passes, Runner, require_decoded};
+use crate::coders::Packet;
 use crate::commands::transcode::with_data;
 use lzwsim_bench::{Direction, Result};
 use lzwsim_golden::Settings;
@@ -35,8 +35,9 @@ impl Exhaustive {
                 plain.extend(turns.map(|turn| Packet::new(name.clone(), self.settings[turn], symbols.clone().into())));
             }
         }
+        runner.passes = Passes::Calm;
         let encoder = runner.core(Direction::Encode, &plain);
-        let encoded = with_data(&plain, runner.transform_once(encoder, plain.clone())?);
-        require_decoded(&plain, runner.transform_once(CoreSpec { direction: Direction::Decode, ..encoder }, encoded)?)
+        let encoded = with_data(&plain, runner.transform(encoder, plain.clone())?);
+        require_decoded(&plain, runner.transform(runner.core(Direction::Decode, &plain), encoded)?)
     }
 }

@@ -2,12 +2,14 @@
 
 use super::campaign::Fault;
 use super::{Entry, Tally, Verdict};
+use crate::coders::unreachable;
 use crate::commands::report::SCHEMA;
 use crate::commands::shard::Shard;
 use lzwsim_bench::run::Coverage;
 use lzwsim_bench::{Error, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 /// What all shards of one check have in common.
@@ -22,8 +24,14 @@ pub(crate) struct Charter {
     pub requires_coverage: bool,
     /// The encoder's and the decoder's.
     pub strides: [u32; 2],
-    /// What a pass of someone else's core does not show.
+    /// What ran someone else's core.
+    #[serde(default)]
+    pub simulator: Option<String>,
+    /// What a pass does not show.
     pub left_out: Vec<String>,
+    /// The kinds of our cores that it says nothing about.
+    #[serde(default)]
+    pub not_built: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -102,12 +110,24 @@ impl Findings {
         Self { faults, ..self }
     }
 
+    /// The netlist's empty bins that have a written reason, with it.
+    pub fn waived(&self) -> BTreeMap<&String, &'static str> {
+        let empty = self.coverage.netlist.iter().filter(|(_, count)| **count == 0);
+        empty.filter_map(|(bin, _)| Some((bin, unreachable::reason(bin)?))).collect()
+    }
+
+    /// The other points and bins that were not reached.
+    pub fn missed(&self) -> Vec<&String> {
+        let waived = self.waived();
+        self.coverage.missed().into_iter().filter(|&bin| !waived.contains_key(bin)).collect()
+    }
+
     /// Coverage is judged once the cases have passed, and only when all shards are together.
     pub fn entries(&self) -> Vec<Entry> {
         let mut entries: Vec<Entry> = self.cases.iter().map(|(_, entry)| entry.clone()).collect();
         if self.charter.requires_coverage && self.shard == Shard::WHOLE && entries.iter().all(|entry| entry.status == 0)
         {
-            entries.push(Entry::of(&Verdict::on_coverage(&self.coverage)));
+            entries.push(Entry::of(&Verdict::on_coverage(&self.missed())));
         }
         entries
     }
@@ -129,7 +149,10 @@ impl Findings {
             "coverage": self.coverage, "faults": tally, "left_out": self.charter.left_out,
             "encoder_stride": self.charter.strides[0], "decoder_stride": self.charter.strides[1],
         });
-        report["coverage"]["missed"] = json!(self.coverage.missed());
+        report["backend"] = json!(self.charter.simulator);
+        report["coverage"]["missed"] = json!(self.missed());
+        report["coverage"]["waived"] = json!(self.waived());
+        report["not_built"] = json!(self.charter.not_built);
         report
     }
 }

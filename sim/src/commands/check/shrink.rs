@@ -2,23 +2,27 @@
 
 use crate::coders::payloads::{as_literals, no_repeats};
 use lzwsim_golden::Settings;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-/// The search stops after this long, or after so many tries at cutting pieces out, with the best so far.
-const PATIENCE: Duration = Duration::from_secs(20);
+/// The search stops at its deadline, or after so many tries at cutting pieces out, with the best so far.
 const MOST_CUTS: usize = 200;
 
 /// `None` if `input` does not fail when it is sent alone.
-pub(super) fn shrink(input: &[u8], settings: &Settings, fails: impl Fn(&[u8]) -> bool) -> Option<Vec<u8>> {
+pub(super) fn shrink(
+    input: &[u8],
+    settings: &Settings,
+    deadline: Instant,
+    fails: impl Fn(&[u8]) -> bool,
+) -> Option<Vec<u8>> {
     if as_literals(input.to_vec(), settings) != input || !fails(input) {
         return None;
     }
-    let started = Instant::now();
-    let fails = |bytes: &[u8]| started.elapsed() < PATIENCE && fails(bytes);
+    let fails = |bytes: &[u8]| Instant::now() < deadline && fails(bytes);
     let shortest_start = |mut bytes: Vec<u8>| {
+        // Short inputs are quick to try, so the search comes from below.
         let mut passes = 0;
         while passes + 1 < bytes.len() {
-            let middle = passes.midpoint(bytes.len());
+            let middle = passes.midpoint(bytes.len()).min(4 * passes + 16);
             if fails(&bytes[..middle]) { bytes.truncate(middle) } else { passes = middle }
         }
         bytes

@@ -32,12 +32,13 @@ fn it_opens_with_the_designs_that_no_other_beats() {
     let folder = Folder::with(text(40_000, 1));
     let names = |flags: &str| Vec::from_iter(best(&folder, flags).into_iter().map(|line| line[0].clone()));
     let engines = "--engine tree,wide,hash";
-    assert_eq!(names(engines), ["hash"]);
+    // With no synthesis, area is the estimate of block RAMs. `wide` is both larger and slower than `hash`.
+    assert_eq!(names(engines), ["hash", "tree"]);
     assert!(
         best(&folder, engines)[0][2].ends_with('*') && folder.read_text("page").contains("assumed clock of 100 MHz")
     );
     // Each traffic has its own best.
-    assert_eq!(names(&format!("{engines} --packet-size 100,1K")), ["hash, packet size 1024", "hash, packet size 100"]);
+    assert_eq!(names("--engine wide,hash --packet-size 100,1K"), ["hash, packet size 1024", "hash, packet size 100"]);
 
     // The smallest stays, however slow. So does one whose rivals have no known area.
     [("tree", 900, 70), ("wide", 2000, 60), ("hash", 1500, 60)]
@@ -53,6 +54,26 @@ fn it_opens_with_the_designs_that_no_other_beats() {
     assert_eq!(names(&all), ["wide", "tree"]);
     // That synthesis is of another core.
     assert!(best(&folder, "--engine hash --stride 2 --synth hash")[0][2].ends_with('*'));
+}
+
+#[test]
+fn a_synthesis_of_one_slot_size_is_never_shown_for_another() {
+    let folder = Folder::with(text(20_000, 1));
+    let mut synthesis =
+        folder.report("synth --family xc7 --direction encode --table-bits 9 --lanes 2 --slot-size 100 --fixed-dialect");
+    synthesis["encoder"]["fmax_mhz"] = 50.into();
+    let is_shown = |synthesis: &serde_json::Value, flags: &str| {
+        folder.write("synth", synthesis.to_string());
+        !best(&folder, &format!("--table-bits 9 {flags} --synth synth"))[0][2].ends_with('*')
+    };
+    // Both sizes need buffers of 128 bytes.
+    assert!(is_shown(&synthesis, "--lanes 2 --slot-size 100") && is_shown(&synthesis, "--lanes 2 --slot-size 128"));
+    for other in ["--lanes 2 --slot-size 129", "--lanes 2 --slot-size 64", "--lanes 4 --slot-size 100", ""] {
+        assert!(!is_shown(&synthesis, other), "{other}");
+    }
+    // An earlier release did not record the slots.
+    synthesis.as_object_mut().unwrap().retain(|field, _| !["lanes", "slot_size"].contains(&field.as_str()));
+    assert!(!is_shown(&synthesis, "--lanes 2 --slot-size 100") && !is_shown(&synthesis, ""));
 }
 
 #[test]
@@ -124,7 +145,7 @@ fn a_design_that_failed_on_a_file_is_marked_and_in_no_chart() {
 #[test]
 fn a_sweep_says_which_stride_each_core_got() {
     let folder = Folder::with(text(900, 1));
-    folder.run("sweep in --stride 4").exits(0).says("encoder stride 1, decoder stride 4");
+    folder.run("sweep in --stride 4").exits(0).says("encoder stride 1,").says("decoder stride 4");
     let line = &best(&folder, "--engine hash --stride 8")[0];
-    assert_eq!([&line[4], &line[7]], ["4", "8"]);
+    assert_eq!([&line[4], &line[9]], ["4", "8"]);
 }

@@ -1,10 +1,11 @@
 //! The report of a run: which core it was, and the bench's figures. docs/throughput.md defines each field.
 
-use crate::coders::container::{Cut, Format};
-use crate::coders::{Coder, CoreSpec, Engine, Job, Tables};
+use super::packet_figures::PacketFigures;
+use crate::coders::container::Format;
+use crate::coders::{Build, Coder, Engine, Job, Tables};
 use lzwsim_bench::Direction;
-use lzwsim_bench::report::{Figures, StreamReport, flag_name, folded, grouped, labelled};
-use serde::{Deserialize, Serialize};
+use lzwsim_bench::report::{Figures, flag_name, folded, grouped, labelled};
+use serde::Serialize;
 use std::fmt;
 
 /// Rises only if a field changes its meaning. New fields do not change it.
@@ -20,14 +21,15 @@ pub(crate) struct Report {
     pub engine: Option<Engine>,
     pub format: Format,
     pub table_size: u32,
-    pub lanes: usize,
-    /// The most plain bytes that this core takes or gives in a clock, lanes aside.
-    pub stride: u32,
-    pub line_rate: bool,
+    #[serde(flatten, serialize_with = "reported")]
+    pub build: Build,
     pub slot_size: Option<u32>,
+    /// For a .Z from lanes: the size of one core's file, by the model.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub one_core_bytes: Option<u64>,
     /// For a coder whose slots may share a table.
     pub tables: Option<Tables>,
-    /// Only with `--packet-size`.
+    /// Only for a file that is cut into packets.
     pub packets: Option<PacketFigures>,
     /// What was repaired in the file, or passed over.
     pub notes: Vec<String>,
@@ -39,59 +41,37 @@ pub(crate) struct Report {
     pub description: String,
 }
 
-/// How the packets of a run fared.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct PacketFigures {
-    size: u64,
-    pub count: usize,
-    /// The share whose stream is longer than their plain bytes.
-    pub grown: f64,
-    /// Cycles from the end of the packet before to a packet's own last beat.
-    pub median_latency: u64,
-    pub p99_latency: u64,
-    pub worst_latency: u64,
-}
-
-impl PacketFigures {
-    fn of(size: u64, direction: Direction, streams: &[StreamReport]) -> Self {
-        let mut latencies: Vec<u64> = streams.iter().map(|stream| stream.cycles).collect();
-        latencies.sort_unstable();
-        let [median_latency, p99_latency, worst_latency] =
-            [50, 99, 100].map(|percent| latencies[(streams.len() * percent).div_ceil(100) - 1]);
-        let has_grown = |stream: &&StreamReport| match direction {
-            Direction::Encode => stream.bytes_out > stream.bytes_in,
-            Direction::Decode => stream.bytes_in > stream.bytes_out,
-        };
-        let grown = streams.iter().filter(has_grown).count() as f64 / streams.len() as f64;
-        Self { size, count: streams.len(), grown, median_latency, p99_latency, worst_latency }
-    }
+fn reported<S: serde::Serializer>(build: &Build, serializer: S) -> Result<S::Ok, S::Error> {
+    build.reported().serialize(serializer)
 }
 
 /// Such as `lzw encoder, tree engine, 4,096 entries`.
-pub(crate) fn describe(core: &CoreSpec, table_size: u32) -> String {
+pub(crate) fn describe(core: &Build, table_size: u32) -> String {
     let facts = core.coder.facts();
     let parts = [
         Some(format!("{} {}", flag_name(&core.coder), core.name())),
         (facts.has_strings() && core.direction == Direction::Encode)
-            .then(|| format!("{} engine", flag_name(&core.hardware.engine))),
-        (core.stride() > 1).then(|| format!("stride {}", core.stride())),
-        core.is_line_rate().then(|| "line rate".to_owned()),
+            .then(|| format!("{} engine", flag_name(&core.search.engine()))),
+        (core.stride > 1).then(|| format!("stride {}", core.stride)),
+        core.drops_entries().then(|| "line rate".to_owned()),
+        core.link.map(|link| if link.has_guard { "on a guarded link" } else { "on a link" }.to_owned()),
         facts.has_strings().then(|| format!("{} entries", grouped(table_size.into()))),
         (core.slots.filter(|_| facts.can_share_table))
             .map(|slots| if slots.shares_table { "a shared table" } else { "a table for each slot" }.to_owned()),
-        core.slots.map(|slots| format!("{} lane{}", slots.lanes, if slots.lanes == 1 { "" } else { "s" })),
+        core.lanes().map(|slots| format!("{} lane{}", slots.lanes, if slots.lanes == 1 { "" } else { "s" })),
+        core.bank.map(|bank| format!("whole packets in buffers of {} bytes", grouped(1 << bank.slot_bits))),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
 /// What each core got, if a stride was asked for.
-pub(crate) fn strides([encoder, decoder]: &[CoreSpec; 2]) -> Option<String> {
-    (encoder.hardware.stride > 1)
-        .then(|| format!("the encoder has stride {}, and the decoder stride {}", encoder.stride(), decoder.stride()))
+pub(crate) fn strides([encoder, decoder]: &[Build; 2]) -> Option<String> {
+    (decoder.stride > 1)
+        .then(|| format!("the encoder has stride {}, and the decoder stride {}", encoder.stride, decoder.stride))
 }
 
 impl Report {
-    pub fn new(job: &Job, input: &str, format: Format, figures: Figures) -> Self {
+    pub fn new(job: &Job, engine: Engine, input: &str, format: Format, figures: Figures) -> Self {
         let (core, facts, slots) = (&job.core, job.core.coder.facts(), job.packets[0].settings.slots);
         let entries = job.packets.iter().map(|packet| packet.settings.dialect.table_size);
         let table_size = facts.fixed_table_size.or(entries.max()).unwrap_or(0);
@@ -100,30 +80,22 @@ impl Report {
             input: input.to_owned(),
             direction: core.direction,
             coder: core.coder,
-            engine: (facts.has_strings() && job.dut.is_none()).then_some(core.hardware.engine),
+            engine: (facts.has_strings() && job.dut.is_none()).then_some(engine),
             format,
             table_size,
-            lanes: core.slots.map_or(1, |slots| slots.lanes),
-            stride: core.stride(),
-            line_rate: core.is_line_rate(),
             slot_size: slots.map(|slots| slots.size),
-            tables: (slots.filter(|_| facts.can_share_table))
-                .map(|slots| if slots.share_table { Tables::Shared } else { Tables::PerSlot }),
+            one_core_bytes: None,
+            tables: core.tables(),
             packets: None,
             notes: vec![],
             streams_left_out: 0,
             figures,
+            build: *core,
             description: match &job.dut {
                 Some(dut) => format!("{} {} `{}`", flag_name(&core.coder), core.name(), dut.name()),
                 None => describe(core, table_size),
             },
         }
-    }
-
-    /// With `--packet-size`, adds the figures of the packets.
-    pub fn cut_as(self, cut: Cut) -> Self {
-        let Cut::Every(size) = cut else { return self };
-        Self { packets: Some(PacketFigures::of(size, self.direction, &self.figures.streams)), ..self }
     }
 }
 
@@ -132,18 +104,16 @@ impl fmt::Display for Report {
         let slots = self.slot_size.map(|size| format!(", slots of {} bytes", grouped(size.into()))).unwrap_or_default();
         let title = format!("{}: {}{slots}, {} format", self.input, self.description, flag_name(&self.format));
         write!(f, "{}{}", folded("", "    ", &title), self.figures)?;
-        if let Some(PacketFigures { size, count, grown, median_latency, p99_latency, worst_latency }) = self.packets {
-            let unit = if size == 1 { "byte" } else { "bytes" };
-            let [size, count, median, p99, worst] =
-                [size, count as u64, median_latency, p99_latency, worst_latency].map(grouped);
+        if let Some(alone) = self.one_core_bytes {
+            let change = 100.0 * (self.figures.bytes_out as f64 / alone as f64 - 1.0);
+            let way = if change < 0.0 { "smaller" } else { "larger" };
             f.write_str(&labelled(
-                "packets",
-                &format!("{count} of up to {size} {unit}; {:.1}% of them grew", 100.0 * grown),
+                "slots",
+                &format!("{:.1}% {way} than one core's {} bytes", change.abs(), grouped(alone)),
             ))?;
-            f.write_str(&labelled(
-                "each takes",
-                &format!("{median} cycles (median), {p99} (99th percentile), {worst} (worst)"),
-            ))?;
+        }
+        if let Some(packets) = &self.packets {
+            packets.fmt(f)?;
         } else {
             f.write_str(&self.figures.stream_lines())?;
         }

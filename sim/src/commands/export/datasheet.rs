@@ -1,8 +1,8 @@
 //! The datasheet of one build. Its rules and clocks are those of the manual, less what does not apply.
 
-use super::include::ERRORS;
+use super::include::errors;
 use super::{Export, Port};
-use crate::coders::{CoreSpec, manual, port_value};
+use crate::coders::{Build, manual, port_value};
 use lzwsim_bench::report::grouped;
 
 fn ports_and_rams(export: &Export) -> String {
@@ -21,7 +21,7 @@ fn ports_and_rams(export: &Export) -> String {
             text +=
                 &format!("| `{wrapper}u_{}` | {} | {} |\n", ram.path.replace('.', ".u_"), grouped(ram.words), ram.bits);
         }
-        let bits = grouped(export.rams.iter().map(|ram| ram.words * u64::from(ram.bits)).sum());
+        let bits = grouped(export.rams.iter().map(lzwsim_kernel::RamSize::total_bits).sum());
         text += &format!(
             "\nThat is {bits} bits. Each RAM is an instance of `{}_ram`, whose header has the rules for replacing it.\n",
             export.module
@@ -31,7 +31,7 @@ fn ports_and_rams(export: &Export) -> String {
 }
 
 fn settings(export: &Export) -> String {
-    let core: &CoreSpec = &export.core;
+    let core: &Build = &export.core;
     if let Some((settings, _)) = &export.interface.fixed {
         let tied = export.circuit.settings().filter(|(_, port)| export.interface.tie(port).is_some());
         let values = tied.filter_map(|(_, port)| Some(format!("\n- `{port}` is {}", port_value(settings, port)?)));
@@ -56,9 +56,11 @@ fn settings(export: &Export) -> String {
 }
 
 pub(super) fn write(prefix: &str, origin: &str, cores @ [encoder, decoder]: &[Export; 2]) -> String {
-    let errors = ERRORS.iter().enumerate().map(|(value, (_, meaning))| format!("| {value} | {meaning} |\n"));
+    let errors =
+        errors(encoder).into_iter().enumerate().map(|(value, (_, meaning))| format!("| {value} | {meaning} |\n"));
     let core = &encoder.core;
-    let section = |heading| manual::datasheet(heading, core, encoder.interface.fixed.is_some());
+    let section =
+        |heading| manual::datasheet(heading, &[encoder.core, decoder.core], encoder.interface.fixed.is_some());
     let example = if encoder.interface.fixed.is_some() {
         ""
     } else {
@@ -72,10 +74,19 @@ pub(super) fn write(prefix: &str, origin: &str, cores @ [encoder, decoder]: &[Ex
         cores.each_ref().map(ports_and_rams).join("\n"),
         format!("## Protocol rules\n\n{}", section("Protocol rules")),
         format!("| `error` | Meaning |\n|---|---|\n{}", errors.collect::<String>()),
-        format!("## Legal settings\n\n{}", settings(decoder)),
-        format!("## Largest output\n\n{}", section("Largest output")),
+        format!("## Legal settings\n\n{}", settings(if core.joins_slots() { encoder } else { decoder })),
+        core.link.map_or_else(|| format!("## Largest output\n\n{}", section("Largest output")), |_| String::new()),
         format!("## Timing\n\n{}", core.coder.family().own_clocks().unwrap_or_else(|| section("Clocks"))),
-        core.slots.map_or(String::new(), |_| format!("## Timing of the lanes\n\n{}", manual::lane_clocks())),
+        core.link.map_or(String::new(), |_| manual::link(&[encoder.core, decoder.core])),
+        core.lanes().map_or(String::new(), |lanes| manual::lanes(&[encoder.core, decoder.core], lanes.dealing)),
     ];
-    sections.iter().map(|section| section.trim_end()).collect::<Vec<_>>().join("\n\n").trim_end().to_owned() + "\n"
+    sections
+        .iter()
+        .filter(|section| !section.is_empty())
+        .map(|section| section.trim_end())
+        .collect::<Vec<_>>()
+        .join("\n\n")
+        .trim_end()
+        .to_owned()
+        + "\n"
 }

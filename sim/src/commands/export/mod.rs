@@ -5,11 +5,11 @@ mod include;
 mod testbench;
 mod wrapper;
 
-use crate::coders::{CoreSpec, Packet, port_value};
+use crate::coders::{Build, Packet, is_of_packet, port_value};
 use crate::commands::report::describe;
 use lzwsim_bench::circuit::Circuit;
 use lzwsim_bench::report::flag_name;
-use lzwsim_bench::{Core, Result};
+use lzwsim_bench::{Core, Direction, Result};
 use lzwsim_golden::Settings;
 use lzwsim_kernel::{Printer, RamSize, Role, wrap_comment};
 
@@ -34,7 +34,7 @@ pub(crate) struct Port {
 
 /// One core as Verilog.
 pub(crate) struct Export {
-    pub core: CoreSpec,
+    pub core: Build,
     pub circuit: Circuit,
     pub module: String,
     pub interface: Interface,
@@ -68,15 +68,15 @@ impl Interface {
         format!(".{clock_port}({clock}), .{reset_port}({}{reset})", if self.has_amba_names { "!" } else { "" })
     }
 
-    /// The value of an input that has become a constant. The output limit belongs to a packet, not to a dialect.
+    /// The value of an input that has become a constant.
     fn tie(&self, port: &str) -> Option<u64> {
-        port_value(&self.fixed.as_ref()?.0, port).filter(|_| !port.ends_with("_limit"))
+        port_value(&self.fixed.as_ref()?.0, port).filter(|_| !is_of_packet(port))
     }
 }
 
 impl Export {
     /// The module is `prefix_encoder` or `prefix_decoder`.
-    pub fn new(core: CoreSpec, prefix: &str, interface: Interface) -> Result<Self> {
+    pub fn new(core: Build, prefix: &str, interface: Interface) -> Result<Self> {
         let (circuit, module) = (core.circuit()?, format!("{prefix}_{}", core.name()));
         let is_wrapped = interface.is_wrapped();
         let top = if is_wrapped { format!("{module}_core") } else { module.clone() };
@@ -104,8 +104,10 @@ impl Export {
         let parts = [
             Some(describe(core, 1 << core.code_bits)),
             core.slots.map(|build| format!("slots of up to {} bytes", 1 << build.slot_bits)),
-            (core.hardware.fifo_depth > 0 && core.name() == "encoder")
-                .then(|| format!("an output FIFO of {} beats", core.hardware.fifo_depth)),
+            core.link
+                .filter(|_| core.direction == Direction::Encode)
+                .map(|link| format!("packets of up to {} bytes", link.max_packet)),
+            (core.fifo_depth > 0).then(|| format!("an output FIFO of {} beats", core.fifo_depth)),
         ];
         let settings = match &self.interface.fixed {
             Some((_, format)) if core.coder.facts().has_dialects => {

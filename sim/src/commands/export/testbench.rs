@@ -2,9 +2,9 @@
 
 use super::{Export, Port};
 use crate::coders::{Packet, port_value};
+use crate::commands::link::through;
 use lzwsim_bench::Core;
 use lzwsim_bench::{Error, Result};
-use lzwsim_golden::transform;
 
 /// (data, keep, last) of each beat of `width` bytes.
 fn beats(bytes: &[u8], width: usize) -> impl Iterator<Item = [u64; 3]> {
@@ -41,6 +41,7 @@ pub(super) fn write(export: &Export, packets: &[Packet]) -> Result<(String, Vec<
     let out_widths = [user_bits, export.circuit.wires[export.circuit.ports.error].width, 1, out_bytes, 8 * out_bytes];
 
     let (mut inputs, mut outputs, mut results) = (vec![], vec![], vec![]);
+    let mut model = export.core.golden();
     for (user, packet) in (1..).zip(packets) {
         let bytes = packet.data.to_vec()?;
         for [data, keep, last] in (0..export.core.passes()).flat_map(|_| beats(&bytes, export.circuit.input_bytes())) {
@@ -53,9 +54,8 @@ pub(super) fn write(export: &Export, packets: &[Packet]) -> Result<(String, Vec<
             };
             inputs.push(literal(driven.iter().map(value)));
         }
-        let (mut model, log) = export.core.golden();
-        let result = transform(&mut *model, log, &packet.settings, &bytes)
-            .map_err(|cause| Error::Failed(format!("the model refuses its own stream: {cause}")))?;
+        let result = through(&mut model, &packet.settings, &bytes)
+            .ok_or_else(|| Error::Failed("the model refuses its own stream".to_owned()))?;
         outputs.extend(
             beats(&result, out_bytes as usize)
                 .map(|[data, keep, last]| literal([user, 0, last, keep, data].into_iter().zip(out_widths))),

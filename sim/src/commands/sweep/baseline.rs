@@ -1,7 +1,7 @@
 //! `--baseline`: which points got worse since an earlier sweep.
 
 use super::Row;
-use super::rows::AXES;
+use super::rows::axes;
 use lzwsim_bench::{Error, Result};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,10 +19,23 @@ pub(crate) struct Baseline {
     rows: BTreeMap<String, Vec<Row>>,
 }
 
+/// A name with one mark for each run of bytes that are not UTF-8. Earlier baselines have such marks in place of the bytes.
+fn blurred(name: &str) -> String {
+    let mut parts = name.split("\\x");
+    let (start, mark) = (parts.next().unwrap_or_default().to_owned(), char::REPLACEMENT_CHARACTER);
+    let marked = parts.fold(start, |name, part| format!("{name}{mark}{}", part.get(2..).unwrap_or_default()));
+    let mut letters = Vec::from_iter(marked.chars());
+    letters.dedup_by(|a, b| a == b && *a == mark);
+    String::from_iter(letters)
+}
+
 /// How surely two paths, each with its file's size, name one file: by the parts that they end with
 /// in common. A name alone, in folders of different names, counts only if the sizes agree too.
 fn likeness(a: (&str, u64), b: (&str, u64)) -> Option<(usize, bool)> {
-    let [ours, theirs] = [a.0, b.0]
+    let is_blurred = [a.0, b.0].iter().any(|path| path.contains(char::REPLACEMENT_CHARACTER));
+    let paths = [a.0, b.0].map(|path| if is_blurred { blurred(path) } else { path.to_owned() });
+    let [ours, theirs] = paths
+        .each_ref()
         .map(|path| Path::new(path).components().rev().filter(|part| *part != Component::CurDir).collect::<Vec<_>>());
     let common = ours.iter().zip(&theirs).take_while(|(ours, theirs)| ours == theirs).count();
     let is_sure = common > 1 || common == ours.len().min(theirs.len()) || a.1 == b.1;
@@ -68,7 +81,7 @@ impl Baseline {
     /// The row that sent the same file through the same cores, under the same stalls.
     fn row(&self, input: &str, settings: &Value) -> Option<&Row> {
         let is_calm = settings["stall_in"] == 0.0 && settings["stall_out"] == 0.0;
-        let fields = || AXES.into_iter().chain((!is_calm).then_some("seed"));
+        let fields = || axes().chain((!is_calm).then_some("seed"));
         self.rows.get(input)?.iter().find(|old| fields().all(|field| old.json[field] == settings[field]))
     }
 

@@ -1,7 +1,7 @@
 //! The rows of a sweep as CSV.
 
 use super::Row;
-use super::rows::AXES;
+use super::rows::axes;
 use lzwsim_bench::Result;
 use lzwsim_bench::error::During;
 use serde_json::Value;
@@ -31,11 +31,26 @@ const NEWER_FIGURES: [&str; 6] = [
     "packets/worst_latency",
 ];
 
+const LINK_FIGURES: [&str; 3] = ["packets/worst_growth", "packets/per_second", "packets/raw"];
+
+const COSTS: [&str; 10] = [
+    "ram_bits",
+    "block_rams",
+    "decoder/ram_bits",
+    "decoder/block_rams",
+    "activity_per_byte/ram_bits_read",
+    "activity_per_byte/ram_bits_written",
+    "activity_per_byte/register_bits_toggled",
+    "decoder/activity_per_byte/ram_bits_read",
+    "decoder/activity_per_byte/ram_bits_written",
+    "decoder/activity_per_byte/register_bits_toggled",
+];
+
 pub(crate) fn csv(rows: &[Row]) -> Result<String> {
     // A column that is newer than the figures stands after them.
-    let (axes, newer_axes) = AXES.split_at(14);
-    let columns: Vec<&str> =
-        ["input"].iter().chain(axes).chain(&FIGURES).chain(newer_axes).chain(&NEWER_FIGURES).copied().collect();
+    let axes = Vec::from_iter(axes());
+    let groups = [&axes[..14], &FIGURES, &axes[14..21], &NEWER_FIGURES, &axes[21..], &LINK_FIGURES, &COSTS];
+    let columns: Vec<&str> = [&["input"][..], &groups.concat()].concat();
     let mut writer = csv::Writer::from_writer(vec![]);
     writer.write_record(columns.iter().map(|column| column.replace('/', "_"))).during("write CSV")?;
     for row in rows {

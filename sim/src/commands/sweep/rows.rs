@@ -1,36 +1,19 @@
 //! The rows of a sweep, as they are read back for a merge, a baseline or a chart.
 
-use crate::commands::report::PacketFigures;
-use lzwsim_bench::run::Progress;
-use lzwsim_bench::{Error, Result};
+use crate::coders::{Axis, Build, Request};
+use crate::commands::packet_figures::PacketFigures;
+use crate::commands::synth::Family;
+use lzwsim_bench::run::{Activity, Progress};
+use lzwsim_bench::{Direction, Error, Result};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 /// The fields that tell one point from another, besides `input`. A file that lacks one has it null.
-pub(super) const AXES: [&str; 21] = [
-    "coder",
-    "engine",
-    "format",
-    "table_size",
-    "when_full",
-    "fixed_width",
-    "literal_bits",
-    "early_change",
-    "slot_size",
-    "tables",
-    "lanes",
-    "fifo_depth",
-    "stall_in",
-    "stall_out",
-    "dut",
-    "stride",
-    "line_rate",
-    "packet_size",
-    "image",
-    "rows_per_strip",
-    "predictor",
-];
+pub(super) fn axes() -> impl Iterator<Item = &'static str> + Clone {
+    Axis::swept().map(|axis| axis.name)
+}
 
 /// What one core did at one point.
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -44,6 +27,10 @@ pub(crate) struct Figures {
     pub search_depth_histogram: Option<Vec<u64>>,
     pub timeline: Vec<Progress>,
     pub packets: Option<PacketFigures>,
+    pub activity: Option<Activity>,
+    /// Unknown for someone else's core, and in a file of an earlier release.
+    pub ram_bits: Option<u64>,
+    pub block_rams: Option<u64>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -51,6 +38,9 @@ pub(crate) struct Row {
     pub input: String,
     pub status: u8,
     pub error: Option<String>,
+    /// The one that `block_rams` is for.
+    #[serde(default)]
+    pub family: Family,
     /// Its place in the grid, the size of the grid, and a checksum of all the grid's files and settings.
     point: usize,
     points: usize,
@@ -69,14 +59,22 @@ pub(crate) struct Row {
 impl Row {
     pub fn new(mut json: Value) -> serde_json::Result<Self> {
         // What a file from before these axes ran with.
-        for (axis, value) in [("stride", Value::from(1)), ("line_rate", false.into())] {
-            json.as_object_mut().map(|fields| fields.entry(axis).or_insert(value));
+        static USUAL: LazyLock<Map<String, Value>> = LazyLock::new(|| Request::default().fields());
+        for (axis, value) in axes().filter_map(|axis| Some((axis, USUAL.get(axis)?))) {
+            json.as_object_mut().map(|fields| fields.entry(axis).or_insert_with(|| value.clone()));
         }
-        Ok(Self { json: json.clone(), ..serde_json::from_value(json)? })
+        let row = Self::deserialize(&json)?;
+        Ok(Self { json, ..row })
     }
 
     pub fn axes(&self) -> Vec<&Value> {
-        AXES.iter().map(|axis| &self.json[axis]).collect()
+        axes().map(|axis| &self.json[axis]).collect()
+    }
+
+    /// `None` for someone else's core. The axes name that on either side, and an encoder of theirs has no FIFO of ours.
+    pub fn build(&self, side: Direction) -> Option<Build> {
+        let is_theirs = !self.json["dut"].is_null() && self.json["fifo_depth"].is_null() == (side == Direction::Encode);
+        Build::of_fields(&self.json, side).filter(|_| !is_theirs)
     }
 
     /// What the encoder and the decoder got. The axis `stride` has what was asked for.
@@ -86,13 +84,7 @@ impl Row {
 
     /// The choices on those of `axes` that apply: `lzw, hash, table_size 4096`.
     pub fn label(&self, axes: &[&str]) -> String {
-        let word = |axis: &&str| match &self.json[axis] {
-            Value::Null | Value::Bool(false) => None,
-            Value::String(name) => Some(name.clone()),
-            Value::Bool(true) => Some(axis.replace('_', " ")),
-            number if *axis == "table_size" => Some(format!("{number} entries")),
-            number => Some(format!("{} {number}", axis.replace('_', " "))),
-        };
+        let word = |axis: &&str| Axis::label(axis, &self.json[axis]);
         axes.iter().filter_map(word).collect::<Vec<_>>().join(", ")
     }
 
@@ -104,9 +96,9 @@ impl Row {
             let names = ["dut", "engine"].contains(axis) && rows.clone().any(|row| !row.json["dut"].is_null());
             names || values.next().is_some_and(|first| values.any(|other| other != first))
         };
-        Some(AXES.into_iter().filter(varies).collect::<Vec<_>>())
+        Some(axes().filter(varies).collect::<Vec<_>>())
             .filter(|axes| !axes.is_empty())
-            .unwrap_or_else(|| AXES[..2].to_vec())
+            .unwrap_or_else(|| axes().take(2).collect())
     }
 }
 

@@ -1,5 +1,6 @@
 //! Area, clock rate and MB/s of the cores on an FPGA part.
 
+mod block_rams;
 mod flow;
 mod part;
 mod verify;
@@ -7,6 +8,7 @@ mod verify;
 pub(crate) use part::{Family, Part};
 
 use crate::coders::container::Encoding;
+use crate::coders::{Request, Tables};
 use crate::commands::export::Export;
 use crate::commands::report::{SCHEMA, describe};
 use crate::commands::transcode::round_trip;
@@ -17,6 +19,7 @@ use lzwsim_bench::tools::YOSYS;
 use lzwsim_bench::{Direction, Result};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 use std::fmt;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -44,15 +47,24 @@ pub(crate) struct Synthesis {
     pub part: String,
     pub tools: Vec<String>,
     pub coder: String,
-    pub engine: String,
     #[serde(default)]
     pub design: String,
     pub table_size: u32,
-    #[serde(default)]
-    pub line_rate: bool,
-    #[serde(default)]
-    pub fifo_depth: u32,
+    /// The encoder's value for each hardware flag. A file from before a flag was recorded lacks it.
+    #[serde(flatten)]
+    pub hardware: Map<String, Value>,
     pub fixed_dialect: bool,
+    /// The format that is built in, with a fixed dialect.
+    #[serde(default)]
+    pub format: Option<String>,
+    /// The largest slot, if there are lanes.
+    #[serde(default)]
+    pub slot_size: Option<u32>,
+    /// The encoder joins its slots into one .Z.
+    #[serde(default)]
+    pub joins_slots: bool,
+    #[serde(default)]
+    pub tables: Option<Tables>,
     pub block_ram_kbits: u32,
     pub input: Option<String>,
     pub encoder: Option<CoreFigures>,
@@ -60,8 +72,8 @@ pub(crate) struct Synthesis {
 }
 
 /// Cycles a byte of the encoder and the decoder on a file.
-fn measure(input: &Input, encoder: &Export, encoding: &Encoding) -> Result<[Option<f64>; 2]> {
-    let reports = round_trip(input, encoding, encoder.core.hardware, &Options::default(), None)?;
+fn measure(input: &Input, request: Request, encoding: &Encoding) -> Result<[Option<f64>; 2]> {
+    let reports = round_trip(input, encoding, request, &Options::default(), None)?;
     Ok(reports.map(|report| report.figures.cycles_per_byte))
 }
 
@@ -76,14 +88,15 @@ pub(crate) fn run(
 ) -> Result<Synthesis> {
     let tools = [YOSYS].into_iter().chain(part.placer.as_ref().map(|(placer, _)| *placer)).map(|tool| tool.version());
     let tools = tools.collect::<Result<_>>()?;
-    let rates = input.map_or(Ok([None; 2]), |input| measure(input, &exports[0], encoding))?;
+    let request = Request { stride: exports[1].core.stride, ..exports[0].core.request() };
+    let rates = input.map_or(Ok([None; 2]), |input| measure(input, request, encoding))?;
     let figures = |(export, cycles_per_byte): (&Export, Option<f64>)| {
         if only.is_some_and(|direction| direction != export.core.direction) {
             return Ok(None);
         }
         let figures = flow::run(export, part, seed, verifies.then_some(encoding))?;
         let mb_per_second = figures.fmax_mhz.zip(cycles_per_byte).map(|(mhz, cycles)| mhz / cycles);
-        Ok(Some(CoreFigures { stride: Some(export.core.stride()), cycles_per_byte, mb_per_second, ..figures }))
+        Ok(Some(CoreFigures { stride: Some(export.core.stride), cycles_per_byte, mb_per_second, ..figures }))
     };
     let mut cores = exports.par_iter().zip(rates).map(figures).collect::<Result<Vec<_>>>()?;
     let core = &exports[0].core;
@@ -92,13 +105,15 @@ pub(crate) fn run(
         part: part.name.clone(),
         tools,
         coder: flag_name(&core.coder),
-        engine: flag_name(&core.hardware.engine),
         design: describe(core, 1 << core.code_bits).replace(" encoder", ""),
         table_size: 1 << core.code_bits,
-        line_rate: core.is_line_rate(),
-        fifo_depth: core.hardware.fifo_depth,
+        hardware: request.fields(),
         fixed_dialect: exports[0].interface.fixed.is_some(),
-        block_ram_kbits: part.block_ram_kbits(),
+        format: exports[0].interface.fixed.as_ref().map(|(_, format)| format.clone()),
+        slot_size: core.slots.map(|slots| 1 << slots.slot_bits),
+        joins_slots: core.joins_slots(),
+        tables: core.tables(),
+        block_ram_kbits: part.family.block_ram_kbits(),
         input: input.map(|input| input.name.clone()),
         encoder: cores[0].take(),
         decoder: cores[1].take(),

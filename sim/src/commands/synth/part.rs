@@ -3,7 +3,8 @@
 use lzwsim_bench::tools::{NEXTPNR_ECP5, NEXTPNR_ICE40, NEXTPNR_NEXUS, Tool};
 use lzwsim_bench::{Error, Result};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Family {
     /// Lattice ECP5: Yosys and nextpnr
     #[default]
@@ -69,11 +70,6 @@ impl Part {
             Family::Nexus => "synth_nexus",
             Family::Xc7 => "synth_xilinx -flatten -noiopad",
         }
-    }
-
-    /// The size of the block RAM that reports count in.
-    pub(super) fn block_ram_kbits(&self) -> u32 {
-        if self.family == Family::Ice40 { 4 } else { 18 }
     }
 }
 

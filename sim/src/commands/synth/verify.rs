@@ -1,7 +1,7 @@
 //! Runs what Yosys made of a core, with its models of the iCE40's cells, through the built-in stimulus.
 
 use crate::coders::container::Encoding;
-use crate::commands::check::Suite;
+use crate::commands::check::{Check, Suite};
 use crate::commands::export::Export;
 use crate::commands::shard::Shard;
 use lzwsim_bench::backend::{BackendKind, Dut, Manners, PortMap, Project};
@@ -30,17 +30,9 @@ pub(super) fn run(export: &Export, encoding: &Encoding, folder: &Path) -> Result
         &PortMap::default(),
         Manners { direction, progress_bound, is_ours: true, ..Manners::default() },
     )?;
-    let suite = Suite {
-        encoding: *encoding,
-        is_encoding_chosen: true,
-        hardware: export.core.hardware,
-        dut: Some(dut.into()),
-        options: Options::default(),
-        fault_folder: std::env::current_dir().during("find the current folder")?,
-        faults: 0,
-        shard: Shard::WHOLE,
-    };
-    let verdicts = suite.run(&suite.cases(vec![]), |_| {});
+    let folder = std::env::current_dir().during("find the current folder")?;
+    let suite = Suite::new(*encoding, export.core.request(), Some(dut.into()), Options::default(), folder);
+    let verdicts = Check::new(suite, &[], Shard::WHOLE)?.run(|_| {});
     let cycles = verdicts.into_iter().map(|(_, verdict)| verdict.result.map(|totals| totals.subject_cycles));
     cycles.sum::<Result<u64>>().map_err(|error| match error {
         Error::Mismatch(mismatch) => Error::Failed(format!("the synthesized {} fails: {mismatch}", export.core.name())),

@@ -1,6 +1,6 @@
 //! The designs that no other beats.
 
-use super::designs::{Design, SIDES, TRAFFIC};
+use super::designs::{Design, SIDES};
 
 /// Pairs of costs, the first of each for `a`. `None` if the two cannot be compared.
 fn costs(a: &Design, b: &Design) -> Option<Vec<[f64; 2]>> {
@@ -17,7 +17,11 @@ fn costs(a: &Design, b: &Design) -> Option<Vec<[f64; 2]>> {
             }
             // `b` may be the smaller of the two.
             (_, Some(_)) => return None,
-            (_, None) => {}
+            (_, None) => match [a, b].map(|design| design.block_rams(side)) {
+                [Some(ours), Some(theirs)] => costs.push([ours as f64, theirs as f64]),
+                [None, Some(_)] => return None,
+                [_, None] => {}
+            },
         }
         costs.push([a.cycles_per_byte(side) / mhz[0], b.cycles_per_byte(side) / mhz[1]]);
     }
@@ -31,12 +35,14 @@ fn beats(a: &Design, b: &Design) -> bool {
     let is_better = |costs: Vec<[f64; 2]>| {
         costs.iter().all(|[a, b]| *a <= b * TIE) && costs.iter().any(|[a, b]| a * TIE * TIE < *b)
     };
-    TRAFFIC.iter().all(|axis| a.axis(axis) == b.axis(axis)) && costs(a, b).is_some_and(is_better)
+    a.traffic() == b.traffic() && costs(a, b).is_some_and(is_better)
 }
 
-/// Fastest encoder first. A design that failed on a file which another passed takes no part.
-pub(super) fn unbeaten<'a>(designs: &'a [Design<'a>]) -> Vec<&'a Design<'a>> {
-    let whole = || designs.iter().filter(|design| design.is_whole);
+/// Fastest encoder first. A design takes no part if it failed on a file which another passed, or if one of its cores
+/// is known to need more block RAMs than the `budget`.
+pub(super) fn unbeaten<'a>(designs: &'a [Design<'a>], budget: u64) -> Vec<&'a Design<'a>> {
+    let fits = |design: &Design| SIDES.iter().all(|&(_, side)| design.block_rams(side).unwrap_or(0) <= budget);
+    let whole = || designs.iter().filter(|design| design.is_whole && fits(design));
     let mut best: Vec<_> = whole().filter(|design| !whole().any(|other| beats(other, design))).collect();
     let side = SIDES[0].1;
     best.sort_by(|a, b| {

@@ -1,5 +1,6 @@
 //! Finds the synthesis of a core that a sweep ran.
 
+use crate::coders::Build;
 use crate::commands::sweep::Row;
 use crate::commands::synth::{CoreFigures, Synthesis};
 use lzwsim_bench::Direction;
@@ -20,25 +21,21 @@ impl<'a> Built<'a> {
         })
     }
 
-    /// Whether this is the core that made the row.
+    /// `None` for a file from before slots were recorded, if it has lanes: it could be of any slot size.
+    /// Such a file has its lanes only in its title.
+    fn build(&self) -> Option<Build> {
+        let mut fields = serde_json::to_value(self.synthesis).ok()?;
+        fields["stride"] = self.core.stride.unwrap_or(1).into();
+        let is_vague = fields["lanes"].is_null() && self.synthesis.design.contains(" lane");
+        Build::of_fields(&fields, self.side).filter(|_| !is_vague)
+    }
+
+    /// Whether this is the core that made the row. One for a fixed dialect is that core with less in it.
     pub fn ran(&self, row: &Row) -> bool {
-        let stride = row.strides()[usize::from(self.side == Direction::Decode)];
-        let (built, row, is_encoder) = (self.synthesis, &row.json, self.side == Direction::Encode);
-        // The axes name someone else's core on either side. An encoder of theirs has no FIFO of ours.
-        let is_theirs = !row["dut"].is_null() && row["fifo_depth"].is_null() == is_encoder;
-        let has_lanes = match row["lanes"].as_u64().filter(|_| !row["slot_size"].is_null()) {
-            Some(lanes) => built.design.contains(&format!(", {lanes} lane")),
-            None => !built.design.contains(" lane"),
-        };
-        let has_search = (row["engine"].is_null() || row["engine"] == built.engine)
-            && row["line_rate"] == built.line_rate
-            && row["fifo_depth"] == built.fifo_depth;
-        !is_theirs
-            && row["coder"] == built.coder
-            && row["table_size"].as_u64().is_none_or(|size| size.next_power_of_two() == u64::from(built.table_size))
-            && stride == u64::from(self.core.stride.unwrap_or(1))
-            && has_lanes
-            && (row["tables"] == "shared") == built.design.contains("a shared table")
-            && (has_search || !is_encoder)
+        let (Some(built), Some(ran)) = (self.build(), row.build(self.side)) else { return false };
+        match &self.synthesis.format {
+            Some(format) => row.json["format"] == *format && built == Build { has_monitor: built.has_monitor, ..ran },
+            None => built == ran,
+        }
     }
 }

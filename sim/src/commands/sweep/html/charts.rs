@@ -2,9 +2,10 @@
 
 use super::bars::{bars, stacked};
 use super::built::Built;
-use super::designs::{Design, LATENCIES, SCALES, SIDES, figures, grouped};
+use super::designs::{Design, LATENCIES, SIDES, figures, grouped};
 use super::markup::{BLACK, Colour, GREY};
 use super::plot::{Axis, Look, Series, chart, linear, logarithmic};
+use crate::coders::{self, Role};
 use crate::commands::sweep::Row;
 use crate::commands::synth::{CoreFigures, Synthesis};
 use lzwsim_bench::run::Progress;
@@ -51,7 +52,14 @@ impl<'a> Charts<'a> {
             let choices = designs.iter().filter(|design| design.is_whole && !design.axis(scale).is_null());
             Some((scale, choices.min_by(|a, b| distance(a).total_cmp(&distance(b)))?))
         };
-        Self { designs, axes, held: SCALES.into_iter().filter(|scale| axes.contains(scale)).filter_map(hold).collect() }
+        let scales = [Role::Size, Role::Traffic]
+            .into_iter()
+            .flat_map(|role| coders::Axis::swept().filter(move |axis| axis.role == role));
+        Self {
+            designs,
+            axes,
+            held: scales.map(|axis| axis.name).filter(|scale| axes.contains(scale)).filter_map(hold).collect(),
+        }
     }
 
     /// The whole designs with every scale held, but for `free`.
@@ -80,7 +88,7 @@ impl<'a> Charts<'a> {
             points
         };
         let others: Vec<&str> = self.axes.iter().copied().filter(|other| *other != axis).collect();
-        let line = |designs: Vec<&Design>| match SCALES.contains(&axis) {
+        let line = |designs: Vec<&Design>| match coders::Axis::is_scale(axis) {
             true => vec![series(designs[0], Look::Marked, points(&designs))],
             false => [other("", GREY, Look::Guide, points(&designs))]
                 .into_iter()
@@ -107,7 +115,7 @@ impl<'a> Charts<'a> {
 
     fn trade_off(&self, (axis, x): (&str, Axis)) -> Result<String> {
         let mut figures = String::new();
-        if SCALES.contains(&axis) && x.is_logarithmic {
+        if coders::Axis::is_scale(axis) && x.is_logarithmic {
             let series = self.against(axis, |design| design.ratio()).into_iter().chain(self.references()).collect();
             figures += &chart(&self.titled(&format!("Ratio against {}", x.name), axis), x, linear("ratio"), series)?;
         }
@@ -208,16 +216,23 @@ impl<'a> Charts<'a> {
                 let on_part = |name: &str| format!("{name}, on {}", built.synthesis.part);
                 // A decoder belongs to the design of every engine, and is shown as that of its own synthesis.
                 let owners = self.typical("table_size").into_iter().filter(has_it);
-                Some(match owners.min_by_key(|design| *design.axis("engine") != built.synthesis.engine) {
-                    Some(design) => Series {
-                        full_name: on_part(&design.full_name),
-                        ..series(design, Look::Points, at(design.cycles_per_byte(side))?)
+                Some(
+                    match owners.min_by_key(|design| {
+                        *design.axis("engine") != built.synthesis.hardware["engine"].as_str().unwrap_or_default()
+                    }) {
+                        Some(design) => Series {
+                            full_name: on_part(&design.full_name),
+                            ..series(design, Look::Points, at(design.cycles_per_byte(side))?)
+                        },
+                        // It is not in this sweep, but was measured on a file of its own.
+                        None => other(
+                            &on_part(&built.synthesis.design),
+                            GREY,
+                            Look::Points,
+                            at(built.core.cycles_per_byte?)?,
+                        ),
                     },
-                    // It is not in this sweep, but was measured on a file of its own.
-                    None => {
-                        other(&on_part(&built.synthesis.design), GREY, Look::Points, at(built.core.cycles_per_byte?)?)
-                    }
-                })
+                )
             };
             let points = Built::all(syntheses, side).filter_map(point).collect();
             chart(&format!("{core} MB/s against {name}"), linear(name), linear("MB/s"), points)

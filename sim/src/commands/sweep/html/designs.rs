@@ -2,7 +2,8 @@
 
 use super::built::Built;
 use super::markup::{Colour, design_colour};
-use crate::commands::report::PacketFigures;
+use crate::coders::{Axis, Role};
+use crate::commands::packet_figures::PacketFigures;
 use crate::commands::sweep::Row;
 use crate::commands::sweep::rows::Figures;
 use crate::commands::synth::Synthesis;
@@ -10,15 +11,10 @@ use lzwsim_bench::Direction;
 use serde_json::Value;
 use std::collections::BTreeSet;
 
-/// The axes along which a design keeps its name and its colour: its sizes, and then the traffic that it meets.
-pub(super) const SCALES: [&str; 6] =
-    ["table_size", "slot_size", "rows_per_strip", "packet_size", "stall_in", "stall_out"];
-pub(super) const TRAFFIC: &[&str] = SCALES.split_at(3).1;
-
 /// One point of the grid, with the row of each file.
 pub(super) struct Design<'a> {
     pub rows: Vec<&'a Row>,
-    /// Such as `hash, stride 4`. It is the same at every point of the [`SCALES`].
+    /// Such as `hash, stride 4`. It is the same at every size, and in all traffic.
     pub name: String,
     /// The name, and its place on those of the scales that vary.
     pub full_name: String,
@@ -49,14 +45,13 @@ pub(super) fn grouped<T, K: PartialEq>(items: impl IntoIterator<Item = T>, key: 
 
 /// The short and the full name. They leave out a choice of nothing, such as stride 1.
 pub(super) fn names(row: &Row, varying: &[&str]) -> [String; 2] {
-    let is_nothing = |axis: &str| match axis {
-        "stride" | "lanes" | "predictor" => row.json[axis] == 1,
-        _ => axis == "fifo_depth" && row.json[axis] == 0,
+    let is_nothing = |name: &str| {
+        Axis::swept().any(|axis| axis.name == name && axis.nothing.is_some_and(|value| row.json[name] == value))
     };
     let has_coder = varying.contains(&"coder") || (row.json["engine"].is_null() && row.json["dut"].is_null());
     let first = if has_coder { &["coder", "engine"][..] } else { &["engine"] };
     let rest = varying.iter().copied().filter(|axis| !["coder", "engine"].contains(axis) && !is_nothing(axis));
-    let (scales, choices): (Vec<&str>, Vec<&str>) = rest.partition(|axis| SCALES.contains(axis));
+    let (scales, choices): (Vec<&str>, Vec<&str>) = rest.partition(|axis| Axis::is_scale(axis));
     [row.label(&[first, &choices].concat()), row.label(&[first, &choices, &scales].concat())]
 }
 
@@ -99,6 +94,41 @@ impl<'a> Design<'a> {
 
     pub fn mhz(&self, side: Direction) -> f64 {
         self.placed_mhz(side).unwrap_or(self.rows[0].encoder.clock_mhz)
+    }
+
+    /// Those of the largest core that a file needed.
+    pub fn ram_bits(&self, side: Direction) -> Option<u64> {
+        self.rows.iter().map(|row| figures(row, side).ram_bits).max()?
+    }
+
+    /// The same for its block RAMs in the sweep's family.
+    pub fn estimated_block_rams(&self, side: Direction) -> Option<u64> {
+        self.rows.iter().map(|row| figures(row, side).block_rams).max()?
+    }
+
+    /// A synthesis outranks the estimate, if it counted blocks of the same size.
+    pub fn measured_block_rams(&self, side: Direction) -> Option<u64> {
+        let is_alike = |built: &&Built| built.synthesis.block_ram_kbits == self.rows[0].family.block_ram_kbits();
+        Some(self.built(side).iter().find(is_alike)?.core.block_rams)
+    }
+
+    pub fn block_rams(&self, side: Direction) -> Option<u64> {
+        self.measured_block_rams(side).or(self.estimated_block_rams(side))
+    }
+
+    /// One of the counts of `--activity`, for each byte.
+    pub fn activity(&self, side: Direction, which: usize) -> f64 {
+        let count = |row: &Row| figures(row, side).activity.map(|activity| activity.counts()[which]);
+        if self.rows.iter().all(|row| count(row).is_some()) {
+            self.per_byte(|row| count(row).unwrap_or(0))
+        } else {
+            f64::NAN
+        }
+    }
+
+    /// Its packets and its stalls. Only designs in the same traffic are compared.
+    pub fn traffic(&self) -> Vec<&'a Value> {
+        Axis::swept().filter(|axis| axis.role == Role::Traffic).map(|axis| self.axis(axis.name)).collect()
     }
 
     /// The bytes a clock that a core was built for, which may be fewer than the sweep asked for.

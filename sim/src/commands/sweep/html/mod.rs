@@ -8,12 +8,16 @@ mod designs;
 mod markup;
 mod plot;
 mod tables;
+mod wish;
+
+pub(crate) use wish::Wish;
 
 use super::Row;
 use crate::commands::synth::Synthesis;
 use charts::Charts;
 use designs::{Design, SIDES, grouped};
 use lzwsim_bench::Result;
+use lzwsim_bench::report::flag_name;
 use markup::escape;
 
 /// Where the clock rates behind MB/s come from.
@@ -35,22 +39,50 @@ fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// What the best designs have to fit in, and where their block RAMs come from.
+fn room(rows: &[Row], wish: Wish) -> (u64, String) {
+    let family = rows.first().map(|row| row.family).unwrap_or_default();
+    let (budget, kbits) = (wish.budget(family), family.block_ram_kbits());
+    let whose =
+        if wish.max_block_rams.is_none() { format!(", as the {} has", family.largest().0) } else { String::new() };
+    let note = format!(
+        "Each core has at most {budget} block RAMs of {kbits} kbit{whose}. \
+         <em>≈ marks an estimate for the family {}, from the sizes of the core's memories.</em>",
+        flag_name(&family)
+    );
+    (budget, note)
+}
+
+/// The sentences that name the smallest design for a wanted rate.
+pub(crate) fn recommendations(rows: &[Row], syntheses: &[Synthesis], wish: Wish) -> Vec<String> {
+    let axes = Row::varying(rows.iter());
+    wish.answers(&Design::all(rows, &axes, syntheses), &axes)
+}
+
 /// `command` is the line that asked for the page.
-pub(crate) fn html(rows: &[Row], syntheses: &[Synthesis], command: &str) -> Result<String> {
+pub(crate) fn html(rows: &[Row], syntheses: &[Synthesis], wish: Wish, command: &str) -> Result<String> {
     let axes = Row::varying(rows.iter());
     let designs = Design::all(rows, &axes, syntheses);
     let (charts, clocks) = (Charts::new(&designs, &axes), clocks(&designs));
     let failures: Vec<&Row> = rows.iter().filter(|row| row.status != 0).collect();
     let grid = |charts: String| if charts.is_empty() { charts } else { format!("<section>\n{charts}</section>\n") };
 
+    let (budget, room) = room(rows, wish);
+    let best = match &best::unbeaten(&designs, budget)[..] {
+        [] if !designs.is_empty() => "<p><b>No design of this sweep fits.</b></p>\n".to_owned(),
+        best => tables::designs(best, true),
+    };
+    let answers = wish.answers(&designs, &axes).into_iter().map(|text| format!("<p><b>{}</b></p>\n", escape(&text)));
+
     let sections = [
+        ("For the wanted rate", String::new(), answers.collect()),
         (
             "The best designs",
             format!(
-                "No other design beats one of these in speed, size and, where it is known, area, under the same packets and stalls. \
-                 A ratio is compressed size over plain size. Figures are summed over the files. {clocks}"
+                "No other design beats one of these in speed, ratio and area, under the same packets and stalls. \
+                 A ratio is compressed size over plain size. Figures are summed over the files. {room} {clocks}"
             ),
-            tables::designs(&best::unbeaten(&designs), true),
+            best,
         ),
         (
             "Failed points",
@@ -66,13 +98,20 @@ pub(crate) fn html(rows: &[Row], syntheses: &[Synthesis], command: &str) -> Resu
         ),
         (
             "Packets",
-            "A latency is the encoder's cycles for one packet, in the file where that figure is highest.".to_owned(),
+            "A latency is the encoder's cycles for one packet, in the file where that figure is highest. \
+             On a link it is end to end, so it also has the decoder's cycles."
+                .to_owned(),
             grid(charts.packets()?),
         ),
         (
             "Trade-offs",
             "Point at a mark to see its values. Designs that coincide share a line, in dashes.".to_owned(),
             grid(charts.trade_offs()?),
+        ),
+        (
+            "Activity",
+            "Bits for each plain byte. They rank designs by likely power, and are no measure of it.".to_owned(),
+            tables::activity(&designs),
         ),
         ("Where the cycles go", String::new(), grid(charts.cycles()?)),
         ("Along the longest file", clocks.clone(), grid(charts.along_a_file()?)),

@@ -31,12 +31,21 @@ fn core_columns(designs: &[&Design], side: Direction, has_area: bool) -> Vec<Col
         columns.push(column("stride", &|design| design.stride(side).to_string()));
     }
     if has_area && designs.iter().any(|design| !design.built(side).is_empty()) {
-        let area = |design: &Design, which: usize| {
-            let count = design.built(side).first().map(|built| [built.core.luts, built.core.block_rams][which]);
-            count.map_or("-".to_owned(), thousands)
+        let luts =
+            |design: &Design| design.built(side).first().map_or("-".to_owned(), |built| thousands(built.core.luts));
+        columns.extend([column("MHz", &|design| at_its_clock(design, design.mhz(side))), column("LUTs", &luts)]);
+    }
+    if has_area {
+        let block_rams = |design: &Design| {
+            let measured = design.built(side).first().map(|built| thousands(built.core.block_rams));
+            let estimate = design
+                .estimated_block_rams(side)
+                .map(|count| format!("<em title=\"an estimate\">≈{}</em>", thousands(count)));
+            measured.into_iter().chain(estimate).reduce(|measured, estimate| format!("{measured} ({estimate})"))
         };
-        columns.push(column("MHz", &|design| at_its_clock(design, design.mhz(side))));
-        columns.extend([column("LUTs", &|design| area(design, 0)), column("block RAMs", &|design| area(design, 1))]);
+        let kbits = |design: &Design| design.ram_bits(side).map(|bits| thousands(bits.div_ceil(1024)));
+        columns.push(column("block RAMs", &|design| block_rams(design).unwrap_or("-".to_owned())));
+        columns.push(column("RAM, kbit", &|design| kbits(design).unwrap_or("-".to_owned())));
     }
     columns
 }
@@ -52,11 +61,27 @@ fn packet_columns(designs: &[&Design]) -> Vec<Column> {
 }
 
 pub(super) fn designs(designs: &[&Design], has_area: bool) -> String {
+    let cores = SIDES.map(|(core, side)| (core, core_columns(designs, side, has_area)));
+    of_columns(designs, cores.into_iter().chain([("Packets", packet_columns(designs))]))
+}
+
+/// Nothing, if the sweep did not count it.
+pub(super) fn activity(designs: &[Design]) -> String {
+    let counted = |design: &&Design| SIDES.iter().any(|&(_, side)| design.activity(side, 0).is_finite());
+    let designs = Vec::from_iter(designs.iter().filter(counted));
+    let columns = |side| {
+        let cells = |which| designs.iter().map(|design| decimal(design.activity(side, which), 1)).collect();
+        let heads = ["RAM bits read", "RAM bits written", "register bits toggled"];
+        heads.into_iter().enumerate().map(|(which, head)| (head.to_owned(), cells(which))).collect()
+    };
+    of_columns(&designs, SIDES.into_iter().map(|(core, side)| (core, columns(side))))
+}
+
+/// A line for each design, with groups of columns that each have a heading.
+fn of_columns<'a>(designs: &[&Design], groups: impl Iterator<Item = (&'a str, Vec<Column>)>) -> String {
     if designs.is_empty() {
         return String::new();
     }
-    let cores = SIDES.map(|(core, side)| (core, core_columns(designs, side, has_area)));
-    let groups = cores.into_iter().chain([("Packets", packet_columns(designs))]);
     let groups: Vec<_> = groups.filter(|(_, columns)| !columns.is_empty()).collect();
     let columns = || groups.iter().flat_map(|(_, columns)| columns);
     let upper: String =

@@ -1,7 +1,7 @@
 // An exported LZW core with its source and its sink, as a user would simulate it: the benchmark's yardstick.
 // It sends one file as one packet, in the native dialect at 12 bits. Only the clock comes from outside.
 //
-// Define CORE, IN and OUT as the bytes of a beat, and DECODER for a decoder.
+// Define CORE, IN and OUT as the bytes of a beat, DECODER for a decoder, and SLOT_SIZE for lanes.
 
 `timescale 1ns / 1ps
 
@@ -60,6 +60,9 @@ module bench (
         .cfg_table_size(21'd4096), .cfg_literal_bits(4'd8), .cfg_first_width(5'd9), .cfg_max_width(5'd12),
         .cfg_msb_first(1'b0), .cfg_has_clear(1'b0), .cfg_has_end(1'b0), .cfg_early_change(1'b0), .cfg_groups(1'b0),
         .cfg_clear_rule(2'd1),
+`ifdef SLOT_SIZE
+        .cfg_slot_size(`SLOT_SIZE),
+`endif
 `ifdef DECODER
         .cfg_has_limit(1'b0), .cfg_limit(32'd0),
 `endif

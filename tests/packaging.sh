@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs lzwsim from a local git URL and from its packaged crates, and runs the main job with each
-# in an empty folder. It tests what is committed.
+# in an empty folder. Then it does the same for the Python package. It tests what is committed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 project=$PWD
@@ -22,7 +22,7 @@ main_job() (
 
 # Cargo takes a git checkout never to change, and would reuse the crates of an earlier commit.
 cargo clean --release --workspace
-cargo package --locked --workspace --no-verify
+cargo package --locked --workspace --exclude lzwsim-bindings --no-verify
 cd "$work"
 cargo install --locked --root "$work/git" --git "file://$project"
 main_job git
@@ -40,4 +40,8 @@ for part in rtl bench golden kernel formats; do
 done
 cargo install --root "$work/packaged" --path crates/lzwsim "${patches[@]}"
 main_job packaged
-echo "Both installs work."
+
+python3 -m venv fresh
+fresh/bin/pip install --quiet "git+file://$project#subdirectory=sim/bindings"
+LZWSIM=$work/git/bin/lzwsim fresh/bin/python "$project/tests/python/test_package.py"
+echo "All three installs work."

@@ -9,4 +9,7 @@ if [ -n "${LZWSIM_DATA:-}" ]; then
     LZWSIM_DATA=$(realpath "$LZWSIM_DATA")
     set -- --include-ignored "$@"
 fi
-cargo test --locked --release --workspace -- "$@"
+# Many tests hold the kernel against rust-hdl's own simulator, which is slow unless the RTL is optimised. So must all
+# dependencies be, since at this level a crate calls their copies of generic functions.
+optimised=(--config profile.release.package.lzwsim-rtl.opt-level=1 --config 'profile.release.package."*".opt-level=1')
+cargo test --locked --release "${optimised[@]}" --workspace -- "$@"

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# Source this from the project's root. It installs the Debian packages that are missing, and the
-# Python ones into target/venv, which it puts on PATH.
+# Source this from the project's root. It installs the Debian packages that are missing, a second Verilator, and the
+# Python packages into target/venv, which it puts on PATH.
 
 [ -v also_needed ] || also_needed=()
 missing=()
@@ -18,6 +18,7 @@ need make make
 need iverilog iverilog
 need ghdl ghdl
 need yosys yosys
+command -v yosys-abc > /dev/null || need berkeley-abc berkeley-abc
 need nextpnr-ice40 nextpnr-ice40
 python3 -c 'import ensurepip' 2> /dev/null || missing+=(python3-venv)
 # cocotb embeds Python, so it needs the shared library.
@@ -35,6 +36,28 @@ if [ ${#missing[@]} -gt 0 ]; then
     "${as_root[@]}" apt-get update -qq
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 fi
+
+# Installs a package of conda-forge's, such as verilator=5.020, into a folder of its own under target, and prints its bin folder.
+from_conda_forge() {
+    local folder=$PWD/target/conda/${1//=/-} conda
+    if [ ! -e "$folder/installed" ]; then
+        if ! conda=$(command -v micromamba || command -v mamba || command -v conda); then
+            echo "The tests need $1 from conda-forge. Install micromamba, then run this again." >&2
+            return 2
+        fi
+        rm -rf "$folder"
+        "$conda" create --yes --quiet --prefix "$folder" --override-channels --channel conda-forge "$1" >&2 || return 2
+        # Only the tool itself goes on PATH, and not the compiler and the Python that came with it.
+        mkdir "$folder/tools"
+        for tool in "$folder"/bin/{verilator,verilator_coverage,iverilog,vvp}; do
+            [ ! -e "$tool" ] || ln -s "$tool" "$folder/tools"
+        done
+        touch "$folder/installed"
+    fi
+    echo "$folder/tools"
+}
+NEWEST_VERILATOR=${NEWEST_VERILATOR:-$(from_conda_forge verilator)}
+export NEWEST_VERILATOR
 
 if ! cmp -s tests/requirements.txt target/venv/requirements.txt; then
     python3 -m venv --clear target/venv

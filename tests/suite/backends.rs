@@ -4,7 +4,7 @@ use crate::support::*;
 
 /// Runs both cores on every back end under stalls, and compares.
 pub fn all_agree(input: &[u8], format: &str, backends: &[&str]) {
-    let folder = Folder::with(input);
+    let folder = Folder::with(input).for_short_runs();
     let run = |backend: &str| {
         let bench = format!("--backend {backend} --stall-in 0.2 --stall-out 0.4 --seed 5 {format}");
         let reports = folder.round_trip("", &bench);
@@ -30,7 +30,9 @@ pub const DIALECTS: [&str; 8] = [
 #[test]
 fn in_every_dialect_under_stalls() {
     for format in DIALECTS {
-        all_agree(&text(1200, 1), format, &["rust-hdl", "icarus", "verilator"]);
+        // rust-hdl's own simulator is by far the slowest. So it gets one dialect of each bit order.
+        let has_all = ["--format z --table-bits 9", "--format tiff"].contains(&format);
+        all_agree(&text(600, 1), format, &["icarus", "rust-hdl"][..1 + usize::from(has_all)]);
         // Long enough for table resets and ratio checks.
         all_agree(&[text(60_000, 2), noise(30_000, 3)].concat(), format, &["verilator"]);
     }
@@ -61,5 +63,13 @@ fn a_missing_tool_is_named_with_its_install_command() {
             .shell(&format!("PATH=/nowhere $LZWSIM {arguments}"))
             .exits(2)
             .says(&format!("apt-get install {package}"));
+    }
+}
+
+/// Icarus starts each register as `x`, and a longer packet would have flushed that out.
+#[test]
+fn the_first_packet_after_power_on_may_be_short() {
+    for flags in ["--engine hash --stride 2", "--engine hash --stride 4", "--engine hash --stride 8 --link --guard"] {
+        (1..=3).for_each(|len| all_agree(&b"abc"[..len], &format!("--table-bits 9 {flags}"), &["icarus"]));
     }
 }

@@ -42,10 +42,9 @@ fn halved_counts() {
     assert_close("--coder huffman", "", [(0..27).zip(counts).flat_map(|(byte, count)| vec![byte; count]).collect()]);
 }
 
-/// These are too short to repay compiling a core with lanes.
 #[test]
 fn short_packets_on_lanes() {
-    let bench = |lanes: u32| format!("--lanes {lanes} --backend rust-hdl");
+    let bench = |lanes: u32| format!("--lanes {lanes}");
     for (slot, lanes, fifo) in [(1, 8, 0), (5, 1, 0), (16, 4, 4)] {
         let format = format!("--table-bits 9 --slot-size {slot} --fifo-depth {fifo}");
         assert_close(&format, &bench(lanes), [vec![], vec![1], text(8, 1), uneven(slot, 20)]);

@@ -30,7 +30,7 @@ fn all_give_the_same_bytes_and_table_in_every_dialect() {
 #[test]
 fn each_runs_on_every_back_end() {
     for engine in ["wide", "hash"] {
-        all_agree(&text(700, 1), &format!("--engine {engine}"), &["rust-hdl", "icarus"]);
+        all_agree(&text(400, 1), &format!("--engine {engine}"), &["rust-hdl", "icarus"]);
         for format in &DIALECTS[..7] {
             all_agree(
                 &[text(60_000, 2), noise(30_000, 3)].concat(),
@@ -110,4 +110,19 @@ fn the_corpus_is_within_each_engines_budget() {
             assert!(cycles / bytes as f64 <= budget, "{engine} at {bits} bits: {}", cycles / bytes as f64);
         }
     }
+}
+
+#[test]
+fn a_flag_that_changes_nothing_draws_a_note() {
+    let folder = Folder::with(EXAMPLE);
+    let idle = [
+        ("encode in --coder huffman --engine hash", "--engine has no effect on this encoder"),
+        ("encode in --coder lz78 --no-adaptive-clear -o packed", "--no-adaptive-clear has no effect"),
+        ("decode packed --fifo-depth 4", "--fifo-depth has no effect on this decoder"),
+        ("decode packed --lanes 2", "--lanes has no effect"),
+        ("verilog -o v --coder llrun --engine wide", "--engine has no effect on these cores"),
+        ("check in --slot-size 8 --no-adaptive-clear", "--no-adaptive-clear has no effect"),
+    ];
+    idle.into_iter().for_each(|(command, note)| drop(folder.run(command).exits(0).says(note)));
+    assert!(!folder.run("check in --engine hash --fifo-depth 4 --stride 8").exits(0).text.contains("no effect"));
 }

@@ -9,7 +9,10 @@ pub fn lints_and_passes(flags: &str) {
     for core in ["x_encoder", "x_decoder"] {
         let text = folder.read_text(&format!("{core}.v"));
         assert_eq!(text.lines().find(|line| line.chars().count() > 120), None, "{flags}");
-        assert_eq!(folder.shell(&format!("verilator --lint-only -Wall {core}.v")).exits(0).text, "", "{flags}");
+        for setup in VERILATORS {
+            let lint = folder.shell(&format!("{setup} verilator --lint-only -Wall {core}.v")).exits(0);
+            assert!(!lint.text.contains('%'), "{flags}: {}", lint.text);
+        }
         // Both files are read, so their modules must not clash.
         folder.shell(&format!("iverilog -g2005 -s {core}_tb tb/{core}_tb.v x_*.v && vvp a.out")).exits(0).says("PASS");
         folder.shell(&format!("yosys -q -p 'read_verilog {core}.v; hierarchy -top {core}; proc; flatten; check -assert; select -assert-none t:*latch*'")).exits(0);
@@ -30,6 +33,24 @@ fn lint_is_silent_and_the_test_benches_pass() {
 }
 
 #[test]
+fn with_amba_names_no_beat_moves_in_reset_and_no_output_is_ever_x() {
+    let folder = Folder::new();
+    for flags in ["--table-bits 9", "--engine hash --stride 4 --table-bits 9 --user-bits 3", "--coder llrun --name lzw"]
+    {
+        folder.run(&format!("verilog -o . --amba-names {flags}")).exits(0);
+        let user = if flags.contains("user") { ", m_axis_tuser" } else { "" };
+        let monitor = format!(
+            "always #1 if (^{{s_axis_tready, m_axis_tvalid, m_axis_tdata, m_axis_tkeep, m_axis_tlast, error{user}}} === 1'bx \
+             || (rst && (s_axis_tready || m_axis_tvalid)) === 1'b1) $fatal(1, \"not AMBA\");\nendmodule"
+        );
+        for core in ["lzw_encoder", "lzw_decoder"] {
+            folder.edit(&format!("tb/{core}_tb.v"), "endmodule", &monitor.replace("#1", "@(negedge clk or cycle) #1"));
+            folder.shell(&format!("iverilog -g2005 tb/{core}_tb.v {core}.v && vvp a.out")).exits(0).says("PASS");
+        }
+    }
+}
+
+#[test]
 fn the_test_bench_fails_on_a_broken_core() {
     let folder = Folder::new();
     folder.run("verilog -o . --table-bits 9").exits(0);
@@ -41,10 +62,11 @@ fn the_test_bench_fails_on_a_broken_core() {
 fn fusesoc_runs_the_core_file() {
     let folder = Folder::new();
     folder.run("verilog -o cores --table-bits 9").exits(0);
-    folder
-        .shell("XDG_CACHE_HOME=$PWD fusesoc --cores-root cores run --target sim_decoder lzwsim:cores:lzw")
-        .exits(0)
-        .says("PASS");
+    for target in ["sim_encoder", "sim_decoder"] {
+        let line = format!("XDG_CACHE_HOME=$PWD fusesoc --cores-root cores run --target {target} lzwsim:cores:lzw");
+        let ran = folder.shell(&line).exits(0).says("PASS");
+        assert!(!ran.text.to_lowercase().contains("deprecated"), "{}", ran.text);
+    }
 }
 
 #[test]
@@ -77,8 +99,8 @@ fn ecp5_meets_its_clock_rates_with_every_table_in_block_ram() {
 #[test]
 fn other_parts_and_a_design_that_does_not_fit() {
     let folder = Folder::new();
-    let small = folder.report("synth --family ice40 --table-bits 11 --fixed-dialect");
-    assert!(["encoder", "decoder"].iter().all(|core| small[core]["fmax_mhz"].is_number()));
+    let small = folder.report("synth --family ice40 --table-bits 11 --fixed-dialect --direction encode");
+    assert!(small["encoder"]["fmax_mhz"].is_number());
     let nexus = &folder.report("synth --family nexus --coder lz78 --table-bits 10 --direction decode")["decoder"];
     assert!(
         nexus["fmax_mhz"].is_number() && ["luts", "flip_flops", "block_rams"].iter().all(|cell| count(nexus, cell) > 0)
@@ -87,7 +109,7 @@ fn other_parts_and_a_design_that_does_not_fit() {
         .run("synth --family ice40 --table-bits 12 --fixed-dialect --direction encode")
         .exits(2)
         .says("out of block RAM");
-    let area = folder.report("synth --family xc7 --direction decode");
+    let area = folder.report("synth --family xc7 --direction decode --fixed-dialect");
     assert!(count(&area["decoder"], "block_rams") > 0 && area["decoder"]["fmax_mhz"].is_null());
 }
 

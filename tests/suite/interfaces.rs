@@ -4,11 +4,7 @@ use crate::support::*;
 use crate::waves::{Trace, check_view};
 
 pub fn with_examples(input: impl AsRef<[u8]>) -> Folder {
-    let folder = Folder::with(input);
-    for name in ["gif_encoder.vhd", "gif_encoder.ports", "gif_decoder.v"] {
-        folder.write(name, std::fs::read(project_file("examples/cores").join(name)).unwrap());
-    }
-    folder
+    Folder::with(input).and_files_of("examples/cores")
 }
 
 const ENCODER: &str = "--format gif --dut gif_encoder.vhd --top gif_encoder --port-map gif_encoder.ports";
@@ -17,7 +13,9 @@ const DECODER: &str = "--format gif --dut gif_decoder.v --top gif_decoder --code
 #[test]
 fn a_vhdl_encoder_with_a_code_bus_and_done_passes_and_writes_our_bytes() {
     let folder = with_examples(text(20_000, 1));
-    folder.run(&format!("check {ENCODER} --strict")).exits(0);
+    // The manual's walk runs the whole stimulus on this core.
+    folder.write("short", text(500, 2));
+    folder.run(&format!("check short {ENCODER} --strict")).exits(0);
     let report = folder.report(&format!("encode in -o theirs {ENCODER}"));
     folder.run("encode in -o ours --format gif").exits(0);
     assert!(folder.read("theirs") == folder.read("ours"));
@@ -29,36 +27,46 @@ fn a_vhdl_encoder_with_a_code_bus_and_done_passes_and_writes_our_bytes() {
 }
 
 #[test]
-fn vhdl_keeps_its_when_others_and_the_text_of_its_assertions() {
-    let folder = with_examples(text(300, 1));
+fn vhdl_under_verilog_keeps_its_when_others_and_the_text_of_its_assertions() {
+    let folder = with_examples(text(300, 1)).for_short_runs();
     folder.edit("gif_encoder.vhd", "when finished =>\n                        null;\n", "");
     folder.edit(
         "gif_encoder.vhd",
         "when stop =>\n                        emit(to_unsigned(257, 12));\n                        state <= finished;",
         "when finished => null; when others => emit(to_unsigned(257, 12)); state <= finished;",
     );
+    // Under a Verilog top it is translated.
+    let ports = "clk, rst_n, pixel, pixel_last, pixel_valid, pixel_ready, code, code_valid, code_ready, done";
+    let top = format!(
+        "module top ({ports}); input clk, rst_n, pixel_last, pixel_valid, code_ready; input [7:0] pixel;
+         output pixel_ready, code_valid, done; output [11:0] code; gif_encoder inner (.*); endmodule"
+    );
+    folder.write("top.sv", top);
+    let mixed = "--format gif --dut gif_encoder.vhd top.sv --top top --port-map gif_encoder.ports";
     for backend in ["verilator", "icarus"] {
-        folder.run(&format!("check in {ENCODER} --backend {backend}")).exits(0);
+        folder.run(&format!("check in {mixed} --backend {backend}")).exits(0).says("translation");
     }
     folder.edit("gif_encoder.vhd", "when blank =>\n", "when blank =>\nassert free /= 300 report \"300 is unlucky\";\n");
-    folder.run(&format!("check in {ENCODER}")).exits(1).says("gif_encoder.vhd:").says("300 is unlucky");
+    for core in [ENCODER, mixed] {
+        folder.run(&format!("check in {core}")).exits(1).says("gif_encoder.vhd:").says("300 is unlucky");
+    }
 }
 
 #[test]
-fn a_fault_after_3000_codes_is_shrunk_to_about_3000_bytes_that_the_printed_command_runs() {
-    let folder = with_examples(text(20_000, 1));
+fn a_fault_after_300_codes_is_shrunk_to_about_300_bytes_that_the_printed_command_runs() {
+    let folder = with_examples(text(2000, 1));
     folder.edit(
         "gif_encoder.vhd",
         "emit(prefix);\n                            prefix",
-        "emit(prefix xor resize(unsigned'(\"\" & (free ?= 3258)), 12));\nprefix",
+        "emit(prefix xor resize(unsigned'(\"\" & (free ?= 558)), 12));\nprefix",
     );
     let ran = folder.run(&format!("check in {ENCODER} --judge valid")).exits(1).says("other bytes than the input has");
     assert_eq!(ran.text.matches("mismatch in cycle").count(), 1);
     // Each code needs a byte, and the last of them is not written in this state.
-    assert!((3002..=2 * 3002).contains(&folder.read("1-in.fault.input").len()));
+    assert!((302..=2 * 302).contains(&folder.read("1-in.fault.input").len()));
     let again = ran.text.lines().find_map(|line| line.trim().strip_prefix("reproduce")).unwrap();
     assert!(again.contains("check 1-in.fault.input"));
-    folder.shell(again).exits(1).says("number 3001 (from 0) is");
+    folder.shell(again).exits(1).says("number 301 (from 0) is");
 }
 
 #[test]
@@ -96,7 +104,7 @@ fn junk_on_an_idle_bus_and_state_that_is_left_over_both_fail() {
     folder.write("gif_decoder.v", sound);
     folder.edit("gif_decoder.v", "default: state <= IDLE;", "");
     folder.run(&format!("check {DECODER} --dut-timeout 500")).exits(1).says("hangs").says("give --reset-each-stream");
-    folder.run(&format!("check {DECODER} --reset-each-stream")).exits(0);
+    folder.run(&format!("check {DECODER} --reset-each-stream --case waits")).exits(0);
 }
 
 #[test]

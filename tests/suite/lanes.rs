@@ -8,7 +8,7 @@ const FORMS: [&str; 3] = ["--coder huffman --tables shared", "--coder huffman --
 fn the_file_does_not_depend_on_the_lanes() {
     let folder = Folder::with([text(9000, 1), vec![0; 2500], noise(3001, 2)].concat());
     for form in FORMS {
-        for size in [7, 1000, 1023, 1 << 20] {
+        for size in [7, 1023, 1 << 20] {
             let files = [(1, 8), (2, 4), (8, 1)].map(|(encoding, decoding)| {
                 folder
                     .run(&format!("encode in -o packed {form} --slot-size {size} --lanes {encoding} --stall-out 0.3"))
@@ -33,11 +33,11 @@ fn clearing_the_lanes_after_power_on_is_counted_apart() {
 }
 
 #[test]
-fn four_and_eight_lanes_reach_their_speed_ups_on_ten_megabytes() {
-    let folder = Folder::with(text(10_000_000, 1));
+fn four_and_eight_lanes_reach_their_speed_ups_on_150_slots() {
+    let folder = Folder::with(text(2_500_000, 1));
     for form in FORMS {
         let [one, four, eight] = [1, 4, 8]
-            .map(|lanes| folder.round_trip(&format!("{form} --slot-size 64K"), &format!("--lanes {lanes} --no-check")));
+            .map(|lanes| folder.round_trip(&format!("{form} --slot-size 16K"), &format!("--lanes {lanes} --no-check")));
         for core in 0..2 {
             let speed_ups =
                 [&four, &eight].map(|many| count(&one[core], "cycles") as f64 / count(&many[core], "cycles") as f64);

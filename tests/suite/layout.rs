@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use syn::visit::Visit;
 
-const CRATES: [&str; 6] = ["rtl", "sim", "sim/bench", "sim/formats", "sim/golden", "sim/kernel"];
+const CRATES: [&str; 7] = ["rtl", "sim", "sim/bench", "sim/bindings", "sim/formats", "sim/golden", "sim/kernel"];
 
 /// (path within the folder, text)
 fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
@@ -91,6 +91,21 @@ fn no_crate_has_a_circle_of_imports() {
 }
 
 #[test]
+fn no_two_files_of_a_folder_import_each_other() {
+    for folder in CRATES {
+        let files = BTreeMap::from_iter(sources(&project_file(folder).join("src")));
+        let siblings = |file: &PathBuf| {
+            let paths = Paths::of(&files[file]).into_iter().filter(|path| path.len() > 1 && path[0] == "super");
+            let others = paths.map(|path| file.with_file_name(&path[1]).with_extension("rs"));
+            BTreeSet::from_iter(others.filter(|other| files.contains_key(other) && !file.ends_with("mod.rs")))
+        };
+        for file in files.keys() {
+            siblings(file).iter().for_each(|other| assert!(!siblings(other).contains(file), "{file:?} and {other:?}"));
+        }
+    }
+}
+
+#[test]
 fn a_circle_is_found_however_it_is_spelled() {
     for back in ["use crate::a::A;", "use crate::{A as B};", "use super::super::a;", "fn f() { crate::a::f() }"] {
         let files = [("lib.rs", "pub use a::A;"), ("a.rs", "use crate::b;"), ("b/inner.rs", back), ("c.rs", "")];
@@ -115,8 +130,9 @@ fn no_update_is_over_120_lines_and_each_port_has_a_comment() {
             let place = format!("{}:{}", path.display(), at + 1);
             let field = line.trim().strip_prefix("pub ").and_then(|rest| rest.split_once(": ")).map(|(name, _)| name);
             if *line == "    fn update(&mut self) {" {
-                let len = lines[at..].iter().position(|line| *line == "    }").unwrap() + 1;
-                assert!(len <= 120, "{place}: `update` has {len} lines");
+                let body = lines[at + 1..].iter().take_while(|line| **line != "    }");
+                let len = body.filter(|line| line.ends_with([';', '{', '}', ','])).count();
+                assert!(len <= 120, "{place}: `update` has {len} statements");
                 bodies += 1;
             } else if field.is_some_and(|name| !name.contains([' ', '(']) && name != "clock" && name != "reset") {
                 assert!(lines[at - 1].trim().starts_with("///"), "{place}: the port has no comment");

@@ -136,7 +136,7 @@ fn ctrl_c_keeps_the_earlier_output_and_a_trace_that_opens() {
 
 #[test]
 fn odd_file_names_work_everywhere() {
-    let folder = Folder::new();
+    let folder = Folder::new().for_short_runs();
     let name = |ending: &str| OsStr::from_bytes(&[b"a 'b\" $c\xff", ending.as_bytes()].concat()).to_owned();
     let home = folder.path("").join(name(""));
     std::fs::create_dir(&home).unwrap();

@@ -48,7 +48,6 @@ fn every_coder_takes_packets_in_check_and_sweep() {
     }
     assert!(folder.read_text("csv").contains("packets_p99_latency"));
     folder.run("encode in --packet-size 0").exits(2).says("at least one byte");
-    folder.run("encode in --packet-size 64 -o out").exits(2).says("--packet-size");
     folder.write("empty", "");
     folder.run("encode empty --packet-size 64").exits(0);
 }

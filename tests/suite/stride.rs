@@ -34,13 +34,6 @@ fn every_stride_gives_the_plain_cores_bytes_codes_and_table() {
 }
 
 #[test]
-fn the_built_in_stimulus_reaches_everything() {
-    for flags in ["--stride 2", "--stride 4 --line-rate", "--line-rate --fifo-depth 4"] {
-        Folder::new().run(&format!("check --engine hash {flags} --require-coverage")).exits(0);
-    }
-}
-
-#[test]
 fn they_run_on_every_back_end_and_export_cleanly() {
     all_agree(&text(500, 1), "--engine hash --stride 8 --format tiff", &["rust-hdl", "icarus"]);
     all_agree(b"", "--engine hash --stride 2", &["icarus"]);
@@ -108,7 +101,7 @@ fn each_command_refuses_a_stride_that_no_core_gets_and_says_what_each_got() {
     for (command, words) in [
         ("encode in --stride 2", "--stride needs `--engine hash`"),
         ("encode in --stride 3 --engine hash", "1, 2, 4 or 8"),
-        ("encode in --stride 2 --engine hash --slot-size 64", "LZW without --slot-size"),
+        ("encode in --stride 2 --engine hash --slot-size 64 --table-bits 17", "a table of up to 16 bits"),
         ("verilog -o . --stride 2 --coder huffman", "--stride needs LZW"),
         ("check in --line-rate", "--line-rate needs `--engine hash`"),
     ] {

@@ -19,6 +19,8 @@ pub const CORES: [&str; 8] = [
     "--coder huffman",
     "--coder llrun",
 ];
+/// What puts each Verilator first on PATH: the system's, and the newest from conda-forge, which tests/tools.sh installs.
+pub const VERILATORS: [&str; 2] = ["", "test -x \"$NEWEST_VERILATOR/verilator\" && PATH=$NEWEST_VERILATOR:$PATH"];
 pub const LZWSIM: &str = env!("CARGO_BIN_EXE_lzwsim");
 
 pub fn project_file(path: &str) -> PathBuf {
@@ -79,11 +81,17 @@ impl Ran {
     }
 }
 
-pub struct Folder(tempfile::TempDir);
+/// With the variables that its commands get.
+pub struct Folder(tempfile::TempDir, Vec<(&'static str, &'static str)>);
 
 impl Folder {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self(tempfile::tempdir().unwrap(), vec![])
+    }
+
+    /// For runs under Verilator that are over sooner than its C++ would be optimised.
+    pub fn for_short_runs(self) -> Self {
+        Self(self.0, vec![("OPT_FAST", "-O0")])
     }
 
     /// A folder that holds one file, named `in`.
@@ -91,6 +99,14 @@ impl Folder {
         let folder = Self::new();
         folder.write("in", input);
         folder
+    }
+
+    /// Copies the files of one of the project's folders into this one.
+    pub fn and_files_of(self, folder: &str) -> Self {
+        for entry in project_file(folder).read_dir().unwrap().map(Result::unwrap) {
+            self.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
+        }
+        self
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -123,6 +139,7 @@ impl Folder {
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env("LZWSIM", LZWSIM).env("LZWSIM_CACHE", env!("CARGO_TARGET_TMPDIR"));
+        command.envs(self.1.clone());
         command
     }
 

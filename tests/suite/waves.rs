@@ -16,7 +16,7 @@ impl Trace {
     }
 
     /// The signal at each time in the file; `None` is `z`.
-    fn samples(&mut self, name: &str) -> Vec<Option<u64>> {
+    pub fn samples(&mut self, name: &str) -> Vec<Option<u64>> {
         let hierarchy = self.0.hierarchy();
         let id = hierarchy
             .all_vars()

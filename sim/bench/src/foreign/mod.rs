@@ -1,4 +1,4 @@
-//! Runs a core that someone else wrote. Its timing and its beats are its own: it is held to the
+//! The adapter for a core that someone else wrote. Its timing and its beats are its own: it is held to the
 //! AXI4-Stream rules in each cycle, and a [`Judge`] judges each packet of its output.
 //!
 //! A *symbol* is a byte, or on a bus of codes a code.
@@ -15,9 +15,9 @@ mod source;
 pub use portable::PortableBench;
 
 use crate::backend::{Dut, Launch};
-use crate::error::{Error, Mismatch, Result};
+use crate::error::{Mismatch, Result};
 use crate::files::Output;
-use crate::run::{Options, Outcome};
+use crate::run::{Options, Outcome, course};
 use crate::tools::work_folder;
 use crate::waves::{CYCLES_AFTER_FAULT, CYCLES_BEFORE_FAULT, WaveOptions};
 use session::Session;
@@ -80,14 +80,12 @@ pub trait Judge {
 }
 
 pub fn run(dut: &Dut, judge: &dyn Judge, options: &Options, output: Option<&mut Output>) -> Result<Outcome> {
-    let mut result = Session::new(dut, judge, options, &Launch { seed: Some(options.seed), dump: None })?.run(output);
-    if let (Err(Error::Mismatch(mismatch)), Some(path)) = (&mut result, &options.fault_waves) {
+    let launch = Launch { seed: Some(options.seed), dump: None };
+    let mut result = Session::new(dut, judge, options, &launch, output)?.finish();
+    course::draw_mismatch(&mut result, options, |mismatch, path| {
         mismatch.source = dut.drivers_of(&mismatch.signal);
-        // If the folder cannot be made, the attempt to write there says so.
-        path.parent().map(std::fs::create_dir_all);
-        mismatch.waves =
-            Some(draw(dut, judge, options, mismatch, path).map(|()| path.clone()).map_err(|error| error.to_string()));
-    }
+        draw(dut, judge, options, mismatch, path)
+    });
     result
 }
 
@@ -98,6 +96,6 @@ fn draw(dut: &Dut, judge: &dyn Judge, options: &Options, mismatch: &Mismatch, pa
     let dump = folder.path().join("inner.vcd");
     let replay = Options { waves: Some(WaveOptions::around(mismatch, path)), progress: None, ..options.clone() };
     let launch = Launch { seed: Some(options.seed), dump: Some((dump.clone(), steps.clone())) };
-    Session::new(dut, judge, &replay, &launch)?.replay(tick, steps.end)?;
+    Session::new(dut, judge, &replay, &launch, None)?.replay(tick..steps.end)?;
     inner_waves::add(path, &dump, dut, steps, &mismatch.source)
 }

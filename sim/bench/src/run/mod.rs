@@ -4,6 +4,7 @@ mod accounts;
 mod activity;
 mod aside;
 mod checker;
+pub(crate) mod course;
 mod coverage;
 mod difference;
 mod driver;
@@ -14,7 +15,7 @@ mod outcome;
 mod pieces;
 mod points;
 mod prepared;
-pub(crate) mod reset;
+mod reset;
 mod runner;
 mod sink;
 mod source;
@@ -181,22 +182,16 @@ fn run_work(circuit: &Circuit, work: &Work, options: &Options, outputs: Outputs)
         })?),
     };
     let mut result = Runner::new(work, options, circuit, flip.clone(), outputs)?.finish();
-
-    // A run is deterministic, so it is simply repeated with a window of waves around the fault.
-    // That costs the runs that pass nothing.
-    if let (Err(Error::Mismatch(mismatch)), Some(path)) = (&mut result, &options.fault_waves) {
+    course::draw_mismatch(&mut result, options, |mismatch, path| {
         let replay = Options { waves: Some(WaveOptions::around(mismatch, path)), ..quiet };
-        // If the folder cannot be made, the attempt to write there says so.
-        path.parent().map(std::fs::create_dir_all);
-        mismatch.waves =
-            Some(match Runner::new(work, &replay, circuit, flip, Outputs::default()).and_then(Runner::finish) {
-                Err(Error::Mismatch(again)) if again.tick.abs_diff(mismatch.tick) < CYCLES_BEFORE_FAULT => {
-                    mismatch.source = again.source;
-                    Ok(path.clone())
-                }
-                Ok(_) | Err(Error::Mismatch(_)) => Err("a second run did not fail there".to_owned()),
-                Err(error) => Err(error.to_string()),
-            });
-    }
+        match Runner::new(work, &replay, circuit, flip, Outputs::default()).and_then(Runner::finish) {
+            Err(Error::Mismatch(again)) if again.tick.abs_diff(mismatch.tick) < CYCLES_BEFORE_FAULT => {
+                mismatch.source = again.source;
+                Ok(())
+            }
+            Ok(_) | Err(Error::Mismatch(_)) => Err(Error::Failed("a second run did not fail there".to_owned())),
+            Err(error) => Err(error),
+        }
+    });
     result
 }

@@ -20,7 +20,7 @@ pub(super) fn garbage(circuit: &Circuit, seed: u64) -> Vec<(SignalId, u64)> {
 
 /// A reset that cuts a packet short. What the packet had given is dropped, and it is sent again.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Reset {
+pub(super) struct Reset {
     pub packet: usize,
     /// Cycles from the moment that the packet is next to leave. If it leaves sooner, the reset follows at once.
     pub delay: u64,
@@ -28,7 +28,7 @@ pub(crate) struct Reset {
 }
 
 /// For packets of these lengths, in order. The first that is drawn meets the longest packet; some follow the last within a few cycles.
-pub(crate) fn plan(lens: &[u64], seed: u64) -> Vec<Reset> {
+pub(super) fn plan(lens: &[u64], seed: u64) -> Vec<Reset> {
     let len = |packet: usize| lens[packet];
     let Some(longest) = (0..lens.len()).max_by_key(|&packet| len(packet)) else { return vec![] };
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed ^ len(longest));

@@ -1,5 +1,6 @@
 //! One run of someone else's core, cycle by cycle. A *tick* here counts from the start of the first reset.
 
+mod adapter;
 mod verdict;
 
 use super::accounts::{Accounts, Activity};
@@ -8,24 +9,23 @@ use super::recorder::Recorder;
 use super::sink::{Sink, Violation, unknown};
 use super::source::Source;
 use super::{Ending, Judge, QUIET_CYCLES};
-use crate::backend::{Bound, Dut, Launch, MAX_BATCH, Moved, SOURCE_IDLE, Simulator, Stop};
-use crate::error::{Error, Result};
+use crate::backend::{Bound, Dut, Launch, Moved, SOURCE_IDLE, Simulator, Stop};
+use crate::error::Result;
 use crate::files::Output;
-use crate::run::reset::{self, Reset};
 use crate::run::stalls::StallPattern;
-use crate::run::{Options, Outcome, Waits};
+use crate::run::{Options, Outcome, Waits, course};
 use crate::waves::Span;
-use std::collections::VecDeque;
 use std::ops::Range;
 use std::time::Instant;
 
 /// The fewest cycles that a batch is given. After one that ended early, the next gets twice what that ran.
 const LEAST_BATCH: u64 = 32;
 
-pub(super) struct Session<'a> {
+pub(super) struct Session<'a, 'o> {
     dut: &'a Dut,
     judge: &'a dyn Judge,
     options: &'a Options,
+    output: Option<&'o mut Output>,
     simulator: Simulator,
     /// `rst` and `s_axis_tready`.
     controls: [Option<&'a Bound>; 2],
@@ -39,28 +39,34 @@ pub(super) struct Session<'a> {
     waits: Waits,
     recorder: Option<Recorder<'a>>,
     tick: u64,
-    /// The ticks of the present or last reset, and the resets in mid-packet that are to come.
+    /// The ticks of the present or last reset, and the packet that the next is aimed at.
     reset: Range<u64>,
-    resets: VecDeque<Reset>,
+    doomed: Option<usize>,
     /// The tick from which the oldest packet has been the oldest.
     turn_began: u64,
     /// For each tick in which that packet gave a beat, the symbols of it that had gone in.
     offsets: Vec<(u64, u64)>,
-    /// In a replay, the tick to mark.
-    fault: Option<u64>,
+    /// In a replay: from the tick of the mismatch, to that at which to stop.
+    aftermath: Option<Range<u64>>,
 }
 
-impl<'a> Session<'a> {
-    pub fn new(dut: &'a Dut, judge: &'a dyn Judge, options: &'a Options, launch: &Launch) -> Result<Self> {
+impl<'a, 'o> Session<'a, 'o> {
+    pub fn new(
+        dut: &'a Dut,
+        judge: &'a dyn Judge,
+        options: &'a Options,
+        launch: &Launch,
+        output: Option<&'o mut Output>,
+    ) -> Result<Self> {
         let feeder = Feeder::new(dut, judge, Source::new(dut, options.seed, options.null_bytes));
         Ok(Self {
             dut,
             judge,
             options,
+            output,
             recorder: options.waves.as_ref().map(|waves| Recorder::new(dut, waves, options)).transpose()?,
             simulator: dut.launch(launch)?,
             controls: ["rst", "s_axis_tready"].map(|role| dut.port(role)),
-            resets: reset::plan(if options.resets { &feeder.lens } else { &[] }, options.seed).into(),
             feeder,
             sink: Sink::new(dut, options.stalls.varies),
             stalls: StallPattern::new(options.stalls, options.seed),
@@ -70,9 +76,10 @@ impl<'a> Session<'a> {
             waits: Waits::default(),
             tick: 0,
             reset: 0..dut.manners.reset_cycles,
+            doomed: None,
             turn_began: 0,
             offsets: vec![],
-            fault: None,
+            aftermath: None,
         })
     }
 
@@ -81,11 +88,9 @@ impl<'a> Session<'a> {
     }
 
     /// Runs to the end. The waves are kept however it ends.
-    pub fn run(mut self, mut output: Option<&mut Output>) -> Result<Outcome> {
-        let (started, mut result) = (Instant::now(), Ok(()));
-        while result.is_ok() && (self.has_packets() || self.tick < self.turn_began + QUIET_CYCLES) {
-            result = self.cycle(output.as_deref_mut());
-        }
+    pub fn finish(mut self) -> Result<Outcome> {
+        let (started, options) = (Instant::now(), self.options);
+        let result = course::follow(&mut self, options);
         let notes = self.recorder.map(|recorder| recorder.tracer.finish()).transpose();
         result?;
         Ok(Outcome {
@@ -97,23 +102,15 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// Runs up to the tick `end`, with a mark in the waves at `fault`.
-    pub fn replay(mut self, fault: u64, end: u64) -> Result<()> {
-        self.fault = Some(fault);
-        while self.tick < end {
-            match self.cycle(None) {
-                Err(Error::Mismatch(_)) if self.simulator.stops().any(|stop| stop.is_final) => break,
-                Err(Error::Mismatch(_)) => self.tick += 1,
-                other => other?,
-            }
-        }
-        self.recorder.map(|recorder| recorder.tracer.finish()).transpose().map(drop)
+    /// Runs on through a mismatch, with a mark in the waves at the first of these ticks.
+    pub fn replay(mut self, aftermath: Range<u64>) -> Result<()> {
+        self.aftermath = Some(aftermath);
+        self.finish().map(drop)
     }
 
-    /// Drops whatever is in the core, from the next cycle on.
-    fn begin_reset(&mut self, at_least: u64) {
-        let cycles = at_least.max(self.dut.manners.reset_cycles);
-        self.reset = self.tick + 1..self.tick + 1 + cycles;
+    /// Drops whatever is in the core, from the tick `start` on.
+    fn begin_reset(&mut self, start: u64, at_least: u64) {
+        self.reset = start..start + at_least.max(self.dut.manners.reset_cycles);
         self.turn_began = self.reset.end;
         self.waits.interrupt();
         self.feeder.clear();
@@ -132,21 +129,14 @@ impl<'a> Session<'a> {
     }
 
     /// Runs the simulator up to the next tick in which the bench may have to drive something else.
-    fn run_batch(&mut self) -> Result<()> {
-        crate::interrupt::check()?;
+    fn run_batch(&mut self, most: u64) -> Result<()> {
         self.stalls.advance(self.read as u64);
         let is_in_reset = self.reset.contains(&self.tick);
         let awake = self.reset.end + self.dut.waking_cycles();
-        let next_reset = self.resets.front().filter(|reset| reset.packet == self.accounts.closed());
-        let last_ticks = [
-            next_reset.map(|reset| self.turn_began + reset.delay),
-            self.quiet_end(),
-            self.sink.has_finished.then_some(self.tick),
-        ];
+        let last_ticks = [self.quiet_end(), self.sink.has_finished.then_some(self.tick)];
         let ends = last_ticks.into_iter().flatten().map(|last| last.max(self.tick).saturating_add(1));
         let ends = ends.chain([self.reset.end, awake].into_iter().filter(|&end| end > self.tick));
-        let cycles =
-            ends.map(|end| end - self.tick).fold((2 * self.read as u64).clamp(LEAST_BATCH, MAX_BATCH), u64::min);
+        let cycles = ends.map(|end| end - self.tick).fold((2 * self.read as u64).max(LEAST_BATCH).min(most), u64::min);
 
         self.simulator.begin();
         self.controls[0].inspect(|reset| self.simulator.set(reset, is_in_reset.into()));
@@ -168,10 +158,8 @@ impl<'a> Session<'a> {
         stop.is_final || !is_too_early || (self.reset.start == 0 && self.dut.is_static_check(stop))
     }
 
-    fn cycle(&mut self, output: Option<&mut Output>) -> Result<()> {
-        if !self.simulator.has_cycles() {
-            self.run_batch()?;
-        }
+    /// Reads the next cycle of the batch.
+    fn cycle(&mut self) -> Result<()> {
         let moved = self.simulator.step().unwrap_or_default();
         self.sink.follow(self.batch[self.read]);
         self.read += 1;
@@ -181,7 +169,7 @@ impl<'a> Session<'a> {
         if let Some(recorder) = &mut self.recorder {
             let due = self.feeder.open.front().zip(self.sink.offered(&self.simulator).filter(|_| !is_in_reset));
             let due = due.and_then(|(exercise, len)| exercise.expected.get(symbols_out..)?.chunks(len.max(1)).next());
-            let is_fault = self.fault.map_or(seen.is_err(), |fault| fault == self.tick);
+            let is_fault = self.aftermath.as_ref().map_or(seen.is_err(), |ticks| ticks.start == self.tick);
             let span = Span { tick: self.tick, origin: self.accounts.origin, offset, beat_bytes: 1 };
             recorder.record(&self.simulator, &span, due.unwrap_or_default(), is_fault)?;
         }
@@ -189,20 +177,9 @@ impl<'a> Session<'a> {
             return Err(self.stopped(stop));
         }
         match seen {
-            Err(violation) => return Err(self.violation(violation)?),
-            Ok(Some(ending)) => self.close(ending, output)?,
-            Ok(None) => {}
+            Err(violation) => Err(self.violation(violation)?),
+            Ok(ending) => ending.map_or(Ok(()), |ending| self.end_packet(ending)),
         }
-        let is_due =
-            |reset: &mut Reset| reset.packet == self.accounts.closed() && self.tick >= self.turn_began + reset.delay;
-        while self.resets.pop_front_if(|reset| reset.packet < self.accounts.closed()).is_some() {}
-        if !self.simulator.has_cycles()
-            && let Some(reset) = self.resets.pop_front_if(is_due)
-        {
-            self.begin_reset(reset.cycles);
-        }
-        self.tick += 1;
-        Ok(())
     }
 
     fn watch_reset(&mut self) -> std::result::Result<(), Violation> {
@@ -260,11 +237,11 @@ impl<'a> Session<'a> {
     }
 
     /// Has the oldest packet judged, and goes on to the next.
-    fn close(&mut self, ending: Ending, output: Option<&mut Output>) -> Result<()> {
+    fn end_packet(&mut self, ending: Ending) -> Result<()> {
         let packet = self.accounts.closed();
         let bytes =
             self.judge.verdict(packet, &self.sink.symbols, ending)?.map_err(|objection| self.objection(objection))?;
-        output.map_or(Ok(()), |output| output.append(&bytes))?;
+        self.output.as_mut().map_or(Ok(()), |output| output.append(&bytes))?;
         self.accounts.close(self.tick, self.feeder.lens[packet], bytes.len() as u64)?;
         self.turn_began = self.tick + 1;
         self.waits.end_output();
@@ -272,7 +249,7 @@ impl<'a> Session<'a> {
         self.offsets.clear();
         self.sink.clear();
         if self.dut.manners.resets_each_stream && self.has_packets() {
-            self.begin_reset(0);
+            self.begin_reset(self.tick + 1, 0);
         }
         Ok(())
     }

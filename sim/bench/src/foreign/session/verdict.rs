@@ -5,25 +5,32 @@ use crate::backend::Stop;
 use crate::error::{Error, Mismatch, Result};
 use crate::foreign::sink::Violation;
 use crate::foreign::{Ending, Objection};
+use crate::run::course;
 
-impl Session<'_> {
+impl Session<'_, '_> {
+    /// The most cycles that may pass with no beat on either side.
+    fn progress_bound(&self) -> u64 {
+        let bound = self.dut.manners.progress_bound.saturating_add(self.options.stalls.longest_run());
+        bound.saturating_add(self.dut.manners.end_idle.unwrap_or(0))
+    }
+
+    fn has_hung(&self) -> bool {
+        let idle = self.tick.saturating_sub(self.accounts.last_move().max(self.reset.end));
+        self.has_packets() && idle > self.progress_bound()
+    }
+
     /// No run hangs or writes for ever, and nothing follows the last packet.
     pub(super) fn check_bounds(&self, ending: Option<Ending>) -> std::result::Result<(), Violation> {
-        let bound = self.dut.manners.progress_bound.saturating_add(self.options.stalls.longest_run());
-        let bound = bound.saturating_add(self.dut.manners.end_idle.unwrap_or(0));
         let (written, surplus) = (self.sink.symbols.len(), |why: &str| Err(("m_axis_tvalid", [0, 1], why.to_owned())));
         match self.feeder.open.front() {
             None if ending.is_some() || written > self.judge.opening_symbols() => {
                 surplus("a beat follows the end of the last stream")
             }
             Some(exercise) if written >= exercise.too_many => surplus("the core does not stop writing"),
-            _ if self.has_packets()
-                && self.tick.saturating_sub(self.accounts.last_move().max(self.reset.end)) > bound =>
-            {
+            _ if self.has_hung() => {
                 let waits = self.sink.waits_for_valid;
-                let signal = if self.feeder.source.has_beats() && !waits { "s_axis_tready" } else { "m_axis_tvalid" };
+                let (signal, why) = course::hang(self.feeder.source.has_beats() && !waits, self.progress_bound());
                 let hint = "; the sink is waiting for tvalid before it raises tready, as AXI4-Stream allows";
-                let why = format!("the core hangs: no beat has moved on either side for {bound} cycles");
                 Err((signal, [1, 0], why + if waits { hint } else { "" }))
             }
             _ => Ok(()),
@@ -76,7 +83,7 @@ impl Session<'_> {
         {
             return Ok(self.objection(objection));
         }
-        let stage = if why.starts_with("the core hangs") { "progress" } else { "ports" };
+        let stage = if self.has_hung() { "progress" } else { "ports" };
         Ok(Error::Mismatch(Box::new(self.mismatch(self.tick, stage, signal, values, why))))
     }
 

@@ -1,41 +1,34 @@
-//! One run of a core, batch by batch: reset, power-on, the packets, and the quiet after them.
+//! The adapter for a core with our ports, which is held against its model in every cycle.
 //!
 //! The driver clocks a batch. Its records then go to the checker, the accounts, the waves and the
 //! coverage, none of which steers the stimulus.
 
-mod resets;
+mod adapter;
 
 use super::accounts::Accounts;
 use super::activity::Meter;
 use super::aside::Aside;
 use super::checker::Checker;
+use super::course;
 use super::coverage::Coverer;
 use super::difference::Difference;
 use super::driver::Driver;
 use super::inject::Flip;
-use super::reset;
 use super::source::Position;
 use super::values::Finished;
 use super::waivers::Watch;
 use super::wiring::Wiring;
 use super::work::Work;
 use super::{Options, Outcome, Outputs};
-use crate::backend::{self, Batch, MAX_BATCH, MAX_TRACED_BATCH, Ran, Stamp};
+use crate::backend::{self, Counters, MAX_TRACED_BATCH, Ran, Stamp};
 use crate::circuit::Circuit;
 use crate::error::{Error, Mismatch, Result};
-use crate::job::Stored;
 use crate::probes::Probes;
 use crate::waves::{Span, Tracer};
-use std::ops::Range;
-use std::time::{Duration, Instant};
+use adapter::Stopwatch;
 
 /// After the last packet the core is watched in steps of this many cycles, until it has nothing left to do.
 const QUIET_CYCLES: u64 = 8;
-
-/// What all threads of the process have used.
-fn processor_time() -> Duration {
-    rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime).try_into().unwrap_or_default()
-}
 
 pub(super) struct Runner<'a, 'o> {
     work: &'a Work<'a>,
@@ -55,6 +48,12 @@ pub(super) struct Runner<'a, 'o> {
     flip: Option<Flip>,
     /// The most cycles that may pass with no beat on either side.
     progress_bound: u64,
+    /// The packets that the source was last given.
+    loaded: usize,
+    /// What a reset does is no transition, so it is added to this and not counted.
+    uncounted: Counters,
+    was_reset_in_mid_packet: bool,
+    started: Stopwatch,
 }
 
 impl<'a, 'o> Runner<'a, 'o> {
@@ -115,6 +114,10 @@ impl<'a, 'o> Runner<'a, 'o> {
             flip,
             progress_bound: probes.progress_bound.max(2 * QUIET_CYCLES).saturating_add(options.stalls.longest_run()),
             probes,
+            loaded: 0,
+            uncounted: Counters::default(),
+            was_reset_in_mid_packet: false,
+            started: Stopwatch::now(Default::default()),
         })
     }
 
@@ -128,7 +131,8 @@ impl<'a, 'o> Runner<'a, 'o> {
 
     /// Runs to the end. The waves are kept however it ends.
     pub fn finish(mut self) -> Result<Outcome> {
-        let mut result = self.clock();
+        let options = self.options;
+        let mut result = course::follow(&mut self, options);
         if let (Err(Error::Mismatch(mismatch)), Some(tracer)) = (&mut result, &mut self.tracer) {
             mismatch.source = tracer.explain(self.circuit, mismatch);
         }
@@ -136,69 +140,6 @@ impl<'a, 'o> Runner<'a, 'o> {
         self.driver.backend.put_away();
         result?;
         Ok(Outcome { notes: notes?.unwrap_or_default(), ..self.accounts.outcome })
-    }
-
-    fn clock(&mut self) -> Result<()> {
-        let (work, options) = (self.work, self.options);
-        self.driver.load(work.inputs(0..work.packets.len()))?;
-        if options.resets {
-            self.driver.backend.power_on(&reset::garbage(self.circuit, options.seed));
-        }
-        self.driver.backend.run(&Batch { cycles: reset::POWER_ON_CYCLES, reset: true, ..Batch::default() })?;
-        // What a reset does is no transition, so it is added to this and not counted.
-        let (mut uncounted, mut was_in_mid_packet) = (self.driver.backend.counters(), false);
-        let (started, aside, used) = (Instant::now(), self.driver.backend.time_aside(), processor_time());
-        let mut first = 0;
-        let len = |number| Ok(work.packets.get(number)?.map_or(0, |packet| packet.data.len() * work.passes as u64));
-        let lens = (0..if options.resets { work.packets.len() } else { 0 }).map(len).collect::<Result<Vec<_>>>()?;
-        for reset in reset::plan(&lens, options.seed) {
-            was_in_mid_packet |= self.run_into(first, reset)?;
-            if self.accounts.is_cut_short() {
-                break;
-            }
-            self.hold_reset(reset.cycles, &mut uncounted)?;
-            first = reset.packet;
-        }
-        self.accounts.doomed = None;
-        self.begin(first..work.packets.len())?;
-        self.run_up_to(work.packets.len())?;
-        if let Some(counts) = self.ask(|checker| checker.counts())? {
-            (self.accounts.outcome.datasheet_cycles, self.accounts.outcome.search_depths) = counts;
-        }
-        self.accounts.outcome.sim_cpu_seconds = options.is_alone.then(|| (processor_time() - used).as_secs_f64());
-        // In a checked run, the kernel beside a Verilog simulator is part of the check.
-        let aside = if options.check { Duration::ZERO } else { self.driver.backend.time_aside() - aside };
-        self.accounts.outcome.sim_seconds = started.elapsed().saturating_sub(aside).as_secs_f64();
-        self.count()?;
-        if !self.accounts.is_cut_short() {
-            self.watch_quiet()?;
-        }
-        if let Some(coverer) = &self.coverer {
-            self.accounts.outcome.coverage =
-                coverer.read(&uncounted, &self.driver.backend.counters(), was_in_mid_packet);
-            self.accounts.outcome.waits = coverer.waits;
-        }
-        Ok(())
-    }
-
-    /// Makes these the packets for a core that has just been reset.
-    fn begin(&mut self, packets: Range<usize>) -> Result<()> {
-        let inputs = self.work.inputs(packets);
-        self.accounts.opened.clear();
-        self.checker = (self.options.check && self.aside.is_none())
-            .then(|| Checker::new(self.work, inputs, self.circuit, &self.probes));
-        self.driver.load(inputs)
-    }
-
-    /// Runs until so many packets have left.
-    fn run_up_to(&mut self, packets: usize) -> Result<()> {
-        while self.accounts.outcome.packets.len() < packets && !self.accounts.is_cut_short() {
-            if self.driver.origin.is_some() && self.accounts.outcome.timeline.is_due(self.driver.cycle()) {
-                self.accounts.note_progress(&self.driver, &self.wiring);
-            }
-            self.batch(MAX_BATCH)?;
-        }
-        Ok(())
     }
 
     /// The tick at which a core that moves no further beat is held to have hung.
@@ -226,7 +167,6 @@ impl<'a, 'o> Runner<'a, 'o> {
 
     /// Clocks up to `most` cycles, and deals with what they have recorded.
     fn batch(&mut self, most: u64) -> Result<()> {
-        crate::interrupt::check()?;
         let (mut span, tracing, until_trace_changes) = self.span();
         let before = self.driver.source.position;
         let (cycles, resets) = self.prepare(most.min(until_trace_changes), tracing)?;
@@ -308,43 +248,9 @@ impl<'a, 'o> Runner<'a, 'o> {
     /// This check is made even with no model, so that no run hangs.
     fn check_progress(&self, ran: Ran) -> Option<Difference> {
         (self.driver.tick + ran.cycles >= self.deadline()).then(|| {
-            let signal = if self.driver.source.packet.is_some() { "s_axis_tready" } else { "m_axis_tvalid" };
-            let why = format!("the core hangs: no beat has moved on either side for {} cycles", self.progress_bound);
+            let (signal, why) = course::hang(self.driver.source.packet.is_some(), self.progress_bound);
             Difference::missing(Stamp::new(ran.cycles - 1, 0, ran.beats), "progress", signal, why)
         })
-    }
-
-    /// Reads the counters and the table, before the core starts to clear it.
-    fn count(&mut self) -> Result<()> {
-        self.accounts.close(&self.driver, &self.wiring);
-        let outcome = &mut self.accounts.outcome;
-        outcome.activity = self.meter.as_ref().map(|meter| meter.total);
-        if self.options.keeps_table {
-            let read = &|location: &_| self.driver.backend.stored(location);
-            let stored = Stored { circuit: self.circuit, read, unknown: Default::default() };
-            let last = self.work.packets.get(self.work.packets.len() - 1)?;
-            outcome.table = self.work.core.table(last.map_or(0, |packet| packet.whole), &stored);
-            if let Some(path) = stored.unknown.get() {
-                return Err(Error::usage(format!(
-                    "the core has no register or RAM `{path}`, which its table is read from"
-                )));
-            }
-        }
-        Ok(())
-    }
-
-    /// Nothing may follow the last `tlast`, and the core must finish what the model has done.
-    fn watch_quiet(&mut self) -> Result<()> {
-        if let Some(tracer) = &mut self.tracer {
-            tracer.stop_by_default_at(self.driver.tick + QUIET_CYCLES / 2);
-        }
-        loop {
-            self.batch(QUIET_CYCLES)?;
-            let Some(difference) = self.ask(|checker| checker.missing_step())?.flatten() else { return Ok(()) };
-            if self.driver.tick + QUIET_CYCLES >= self.deadline() {
-                return Err(self.mismatch(difference, self.driver.source.position));
-            }
-        }
     }
 
     /// Places a difference of the present batch in the run. `before` is where the batch's input began.

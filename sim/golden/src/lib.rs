@@ -54,7 +54,7 @@ pub mod timing;
 
 pub use invalid::Invalid;
 pub use log::{Event, Log, Place};
-pub use model::{Model, transform};
+pub use model::{Model, run_packet, transform};
 pub use refusal::{Drain, Guarded};
 pub use settings::{Settings, Slots};
 pub use table::{Layout, Restart};

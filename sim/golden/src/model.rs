@@ -26,14 +26,20 @@ pub trait Model {
 
 /// Runs a model over a whole packet, and returns its output. `log` is the one that it was made with.
 pub fn transform(model: &mut dyn Model, mut log: Log, settings: &Settings, input: &[u8]) -> Result<Vec<u8>, Invalid> {
+    run_packet(model, &mut log, settings, input)?;
+    Ok(log.output)
+}
+
+/// The same for a caller that wants more of the log, or the output that comes before a fault.
+pub fn run_packet(model: &mut dyn Model, log: &mut Log, settings: &Settings, input: &[u8]) -> Result<(), Invalid> {
     for _ in 0..model.passes() {
-        model.open(settings, &mut log);
+        model.open(settings, log);
         for piece in input.chunks(4096) {
-            model.feed(piece, &mut log);
-            while model.resume(&mut log) {}
+            model.feed(piece, log);
+            while model.resume(log) {}
             log.forget_events();
         }
-        model.finish(&mut log)?;
+        model.finish(log)?;
     }
-    Ok(log.output)
+    Ok(())
 }

@@ -107,9 +107,10 @@ impl Family for Huffman {
     }
 
     fn bad_streams(&self, _settings: &Settings) -> Vec<(&'static str, Vec<u8>)> {
-        // Nine bytes to come, and a table whose only code is 0. Then ones.
-        let unused = [&[0, 0, 0, 9, 0x42][..], &[0; 31], &[3], &[0xff; 4]].concat();
-        let mut streams = vec![("an unused code", unused), ("no lone byte", vec![0, 0, 0, 9, 0x80])];
+        // Nine bytes to come, and a table whose only code is 0. Then a one, and ones or zeros.
+        let unused =
+            |rest: u8| ("an unused code", [&[0, 0, 0, 9, 0x42][..], &[0; 31], &[2 | rest & 1], &[rest; 4]].concat());
+        let mut streams = vec![unused(0xff), unused(0), ("no lone byte", vec![0, 0, 0, 9, 0x80])];
         let random = &mut Random::seed_from_u64(0);
         for level in 1..=LONGEST {
             // Each bit of the number of bytes has to count.

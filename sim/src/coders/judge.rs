@@ -6,9 +6,9 @@ use lzwsim_bench::backend::{Bound, Dut};
 use lzwsim_bench::foreign::{self, Ending, Exercise, Objection, PortableBench};
 use lzwsim_bench::run::{Options, Outcome, Outputs, Stalls};
 use lzwsim_bench::{Core, Direction, Error, Result};
-use lzwsim_golden::Settings;
 use lzwsim_golden::lzw::pack;
 use lzwsim_golden::lzw::strict::{self, Breach, Stream};
+use lzwsim_golden::{Settings, run_packet};
 use rand::{Rng, SeedableRng};
 use std::cell::Cell;
 
@@ -77,15 +77,7 @@ impl StreamJudge<'_> {
     fn model(&self, settings: &Settings, input: &[u8]) -> (Vec<u8>, Vec<u32>) {
         let (mut model, mut log) = self.job.core.golden();
         log.places = self.dut.manners.has_code_bus.then(Vec::new);
-        for _ in 0..model.passes() {
-            model.open(settings, &mut log);
-            for piece in input.chunks(4096) {
-                model.feed(piece, &mut log);
-                while model.resume(&mut log) {}
-                log.forget_events();
-            }
-            let _ = model.finish(&mut log);
-        }
+        let _ = run_packet(&mut *model, &mut log, settings, input);
         (log.output, log.places.into_iter().flatten().map(|place| place.code).collect())
     }
 

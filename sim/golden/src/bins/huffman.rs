@@ -1,7 +1,8 @@
-//! The bins of Huffman coding: the depth of the tree, the number of its leaves, the largest count and the last bit.
+//! The bins of Huffman coding: the depth of the tree and how often it is built, the number of its leaves, the largest count and the last bit.
 
 use super::{Aim, Bins, Census, Dice, Goal, Reached, last_bit, powers};
-use crate::prefix_code::{LONGEST, lengths};
+use crate::observer::Observer;
+use crate::prefix_code::{LONGEST, Step, lengths};
 
 /// For the linear form.
 pub struct Huffman;
@@ -18,6 +19,19 @@ fn of_largest(bits: u32) -> String {
     format!("a largest count of {bits} bits")
 }
 
+fn of_trees(count: u32) -> String {
+    format!("a tree that is built {count} times")
+}
+
+/// Counts the trees: one, and another each time that the counts are halved.
+struct Trees(u32);
+
+impl Observer<Step<'_>> for Trees {
+    fn saw(&mut self, step: Step) {
+        self.0 += u32::from(matches!(step, Step::Tree(_)));
+    }
+}
+
 struct Counts([u32; 256]);
 
 impl Census for Counts {
@@ -30,10 +44,12 @@ impl Census for Counts {
             (self.0.iter().filter(|&&count| count > 0).count(), self.0.into_iter().fold(0, u32::max));
         let mut bins = vec![of_leaves(leaves), of_largest(u32::BITS - largest.leading_zeros())];
         if leaves > 1 {
-            let lengths = lengths(&self.0, &mut ());
+            let mut trees = Trees(0);
+            let lengths = lengths(&self.0, &mut trees);
             let codes: u64 =
                 self.0.iter().zip(&lengths).map(|(&count, &length)| u64::from(count) * u64::from(length)).sum();
             bins.extend([
+                of_trees(trees.0),
                 of_depth(lengths.into_iter().fold(0, u32::max)),
                 last_bit(33 + 256 + 5 * leaves as u64 + codes),
             ]);
@@ -80,6 +96,12 @@ impl Bins for Huffman {
             // Each byte of two takes one bit.
             Aim::Ends => {
                 (1..=32).map(|len| counted(last_bit(33 + 256 + 10 + 1 + len), vec![len as usize, 1])).collect()
+            }
+            // Halving leaves a count odd, so these are twice the least odd ones that make a tree too deep.
+            Aim::Counts => {
+                let odd = std::iter::successors(Some((1, 1)), |&(a, b)| Some((b, a + b + 1))).map(|(a, _)| a);
+                let counts = [1].into_iter().chain(odd).take(LONGEST as usize + 2).map(|count| 2 * count);
+                vec![counted(of_trees(3), counts.collect())]
             }
             _ => vec![],
         }

@@ -1,7 +1,7 @@
 //! Packets whose order matters, or that are aimed at a core's queues rather than at its code.
 
 use super::runner::Runner;
-use crate::coders::payloads::{Random, as_literals, noise};
+use crate::coders::payloads::{Random, as_literals, no_repeats, noise};
 use crate::coders::{Packet, Request};
 use lzwsim_golden::Settings;
 
@@ -34,6 +34,13 @@ pub(super) fn returning_tables(name: &str, settings: Settings, granule: usize, r
         [vec![full.clone()], between, vec![full]].concat()
     };
     PERIODS.repeat(RETURNS).into_iter().flat_map(round).collect()
+}
+
+/// Packets that end around the table's last entry, each twice in a row: the second looks up all that the first has left.
+pub(super) fn repeated_tables(name: &str, settings: Settings) -> Vec<Packet> {
+    let entries = settings.dialect.table_size.min(1 << 12).saturating_sub(settings.dialect.first_free()) as usize;
+    let twice = |len| vec![packet(format!("{name}, the same {len} bytes twice"), settings, no_repeats(len)); 2];
+    (entries..entries + 3).flat_map(twice).collect()
 }
 
 /// A packet that is longer than any queue, unless the simulator is slow or the core cannot be told its length.

@@ -3,7 +3,7 @@
 use super::goals::construct;
 use super::packets::{Stimulus, damaged, limit_of};
 use super::runner::{Passes, Runner, require_decoded};
-use super::sequences::{PERIODS, backlog, many_packets, returning_tables, small_slots};
+use super::sequences::{PERIODS, backlog, many_packets, repeated_tables, returning_tables, small_slots};
 use super::{Suite, link};
 use crate::coders::container::Encoding;
 use crate::coders::payloads::{EXAMPLE, Random, as_literals, bad_streams, no_repeats, noise, payloads};
@@ -258,11 +258,12 @@ impl Scenario {
             && !runner.suite.is_cut_short()
             && runner.longest_plain() >= 1 << 12;
         let granule = dut.map_or(1, |dut| dut.granule("s_axis"));
-        stimulus
-            .plain
-            .extend(returns.then(|| returning_tables(&self.name, settings, granule, random)).into_iter().flatten());
+        if returns {
+            stimulus.plain.extend(repeated_tables(&self.name, settings));
+            stimulus.plain.extend(returning_tables(&self.name, settings, granule, random));
+        }
         self.send_in(Passes::Calm, runner, stimulus, random)?;
-        for period in PERIODS.into_iter().filter(|_| returns) {
+        for period in [1].into_iter().chain(PERIODS).filter(|_| returns) {
             Self::enter(runner, &[Direction::Encode], &format!("a full table again after {period} resets of it"));
         }
         Ok(())

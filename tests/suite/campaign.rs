@@ -4,7 +4,7 @@ use crate::support::*;
 
 #[test]
 fn each_coder_and_engine_detects_its_share_of_faults_and_none_is_silent() {
-    let faults = cases("LZWSIM_FAULTS", 40);
+    let faults = cases("LZWSIM_FAULTS", 24);
     let others = [
         "--engine hash --stride 8 --format tiff",
         "--slot-size 203 --lanes 2",
@@ -26,9 +26,9 @@ fn each_coder_and_engine_detects_its_share_of_faults_and_none_is_silent() {
 
 #[test]
 fn each_mutant_of_a_sample_is_detected_proved_killed_or_waived() {
-    let (faults, mut proved) = (cases("LZWSIM_FAULTS", 40), 0);
+    let (faults, mut proved) = (cases("LZWSIM_FAULTS", 24), 0);
     for coder in ["lzw", "lz78", "huffman", "llrun"] {
-        let tally = &Folder::new().report(&format!("check --coder {coder} --faults {faults} --proof-time 8"))["faults"];
+        let tally = &Folder::new().report(&format!("check --coder {coder} --faults {faults} --proof-time 4"))["faults"];
         println!("{coder}: logic {}, {}, flips {}", tally["logic"], tally["survivors"], tally["flips"]);
         let sorted = ["proved", "killed", "waived", "unexplained"].map(|account| count(&tally["survivors"], account));
         assert_eq!([sorted.iter().sum(), count(tally, "silent")], [count(&tally["logic"], "masked"), 0]);

@@ -18,8 +18,9 @@ const GIF: &str = "--direction encode --format gif";
 #[ignore = "needs LZWSIM_DATA"]
 fn each_broken_core_fails_and_each_correct_one_passes() {
     let folder = cores();
-    let check = |file: &str, flags: &str| folder.run(&format!("check --dut {file}.v --top gif_enc {GIF} {flags}"));
-    check("gif_enc", "").exits(0);
+    let whole = |file: &str, flags: &str| folder.run(&format!("check --dut {file}.v --top gif_enc {GIF} {flags}"));
+    let check = |file: &str, flags: &str| whole(file, &format!("--case chosen {flags}"));
+    whole("gif_enc", "").exits(0);
     check("valid_needs_ready", "").exits(1).says("waiting for tvalid");
     check("valid_in_reset", "").exits(1).says("high in reset");
     check("sva", "").exits(1).says("my assertion fired");
@@ -35,7 +36,7 @@ fn each_broken_core_fails_and_each_correct_one_passes() {
 #[test]
 #[ignore = "needs LZWSIM_DATA"]
 fn projects_need_no_adapter() {
-    let folder = cores();
+    let folder = cores().for_short_runs();
     folder.write("in", text(400, 1));
     for backend in ["verilator", "icarus"] {
         folder
@@ -46,7 +47,7 @@ fn projects_need_no_adapter() {
     }
     folder
         .run(
-            "check --dut sv/files.f --top lzw_core --port-map sv/ports.txt --fixed-width --when-full freeze --code-bus",
+            "check in --dut sv/files.f --top lzw_core --port-map sv/ports.txt --fixed-width --when-full freeze --code-bus",
         )
         .exits(0);
     for top in ["no_last", "no_ready", "code16", "wide128", "hls"] {

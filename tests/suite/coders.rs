@@ -118,8 +118,8 @@ fn every_back_end_agrees() {
         // rust-hdl's own simulator is by far the slowest, so it gets no lanes, which are copies of a core.
         all_agree(&text(300, 1), flags, &["icarus", "rust-hdl"][..2 - usize::from(flags.contains("--slot-size"))]);
     }
-    // Their C++ is slow to compile, so one form on lanes stands for all.
-    for flags in FORMS.into_iter().filter(|flags| !flags.contains("--tables")) {
+    // Their C++ is slow to compile, so LLRUN stands for Huffman, whose blocks it has, and one form on lanes for all.
+    for flags in [FORMS[0], FORMS[4], FORMS[5]] {
         all_agree(&[text(9000, 2), noise(3000, 3), vec![0; 2000]].concat(), flags, &["verilator"]);
     }
 }

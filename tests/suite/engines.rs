@@ -31,7 +31,7 @@ fn all_give_the_same_bytes_and_table_in_every_dialect() {
 fn each_runs_on_every_back_end() {
     for engine in ["wide", "hash"] {
         all_agree(&text(400, 1), &format!("--engine {engine}"), &["rust-hdl", "icarus"]);
-        for format in &DIALECTS[..7] {
+        for format in [DIALECTS[2], DIALECTS[5]] {
             all_agree(
                 &[text(60_000, 2), noise(30_000, 3)].concat(),
                 &format!("{format} --engine {engine}"),

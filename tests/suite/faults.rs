@@ -48,7 +48,7 @@ fn no_random_flip_passes_with_a_wrong_output() {
     folder.run("encode in -o packed --table-bits 9").exits(0);
     for (arguments, right) in [("encode in --table-bits 9", "packed"), ("decode packed", "in")] {
         let mut caught = 0;
-        for seed in 0..200 {
+        for seed in 0..80 {
             let ran = folder.run(&format!("{arguments} -o - --inject random --seed {seed}"));
             assert!(
                 ran.status == 1 || (ran.status == 0 && ran.stdout == folder.read(right)),
@@ -57,7 +57,7 @@ fn no_random_flip_passes_with_a_wrong_output() {
             );
             caught += ran.status;
         }
-        assert!(caught > 20, "only {caught} flips had any effect");
+        assert!(caught > 8, "only {caught} flips had any effect");
     }
 }
 

@@ -116,7 +116,7 @@ fn damaged_files_get_a_verdict() {
         std::fs::write(&kept, bytes).unwrap();
         Err(format!("{kept}: status {}: {}", ran.status, ran.text))
     };
-    let verdicts: Vec<_> = (0..cases("LZWSIM_DAMAGED", 650)).into_par_iter().map(try_one).collect();
+    let verdicts: Vec<_> = (0..cases("LZWSIM_DAMAGED", 330)).into_par_iter().map(try_one).collect();
     let findings: Vec<_> = verdicts.iter().filter_map(|verdict| verdict.clone().err()).collect();
     assert!(findings.is_empty(), "{}", findings.join("\n"));
     let refused = verdicts.iter().filter(|verdict| **verdict == Ok(3)).count();

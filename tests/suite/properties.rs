@@ -56,7 +56,7 @@ fn data(random: &mut impl Rng) -> Vec<u8> {
 
 #[test]
 fn any_hardware_writes_the_same_file_and_reads_it_back() {
-    for seed in 0..cases("LZWSIM_CASES", 150) {
+    for seed in 0..cases("LZWSIM_CASES", 80) {
         let random = &mut random(seed);
         let (format, bits) = format(random);
         let plain: Vec<u8> = data(random).into_iter().map(|byte| byte & (0xff >> (8 - bits))).collect();

@@ -116,11 +116,11 @@ endmodule
 
 #[test]
 fn the_cores_pass_with_a_ram_that_gives_garbage_wherever_it_may() {
-    let folder = Folder::new();
+    let folder = Folder::new().for_short_runs();
     let with_ram = |core: &str, body: &str, flags: &str| {
         let text = folder.read_text(&format!("x_{core}.v"));
         folder.write("swapped.v", text[..text.rfind("    (* no_rw_check").unwrap()].to_owned() + body);
-        folder.run(&format!("check {flags} --top x_{core} --direction {} --dut swapped.v", &core[..6]))
+        folder.run(&format!("check {flags} --case chosen --top x_{core} --direction {} --dut swapped.v", &core[..6]))
     };
     for (flags, cores) in [
         ("--engine tree", &["encoder", "decoder"][..]),

@@ -34,7 +34,7 @@ fn shards_of_a_campaign_merge_into_the_same_verdicts_and_counts() {
 
 #[test]
 fn coverage_is_judged_on_all_shards_together() {
-    let [whole, merged] = whole_and_merged(&folder(), "check --coder lz78 --require-coverage", 3, 0);
+    let [whole, merged] = whole_and_merged(&folder(), "check --coder llrun --require-coverage", 3, 0);
     assert_eq!(whole, merged);
     let [whole, merged] = whole_and_merged(&folder(), "check data --require-coverage --faults 4", 2, 1);
     assert!(whole == merged && merged["faults"].is_null());

@@ -69,6 +69,24 @@ fn a_clear_that_forgets_all_but_the_last_entries_is_caught() {
 }
 
 #[test]
+fn a_search_that_overlooks_one_bit_of_an_old_key_is_caught() {
+    // This table is never wiped: an entry counts if it is below `free` and still has that key.
+    let search = "reg [11:0] where [0:1048575];
+        reg [19:0] keys [0:4095];
+        always @(posedge clk) if (!rst && !m_axis_tvalid && state == SEARCH && node == 0)
+            {where[{prefix, symbol}], keys[free]} <= {free, prefix, symbol};
+        wire [19:0] key = {prefix, s_axis_tdata};
+        wire [11:0] old = where[key];
+        wire [11:0] child = old >= 258 && old < free && (keys[old] | `BIT) == (key | `BIT) ? old : 12'd0;";
+    let folder = with_examples("");
+    folder.edit("byte_encoder.v", "wire [11:0] child = has_child[prefix] ? children[prefix] : 12'd0;", search);
+    folder.edit("byte_encoder.v", "symbols[node] == symbol", "1");
+    let check = "check --format gif --dut byte_encoder.v --top byte_encoder --direction encode --case chosen";
+    folder.run(&format!("{check} -D BIT=0")).exits(0);
+    folder.run(&format!("{check} -D BIT={}", 1 << 19)).exits(1).says("a key of the table before");
+}
+
+#[test]
 fn no_two_rows_of_a_view_share_a_label() {
     let folder = Folder::with(text(300, 1));
     folder.run("encode in --engine hash --stride 4 --vcd w.vcd").exits(0);
@@ -117,7 +135,7 @@ fn a_saved_case_of_version_1_runs_and_a_damaged_one_is_refused() {
 
 #[test]
 fn the_search_finds_what_the_fixed_input_does_not_and_shrinks_it() {
-    let folder = with_examples(EXAMPLE);
+    let folder = with_examples(EXAMPLE).with_time_to_shrink("20");
     folder.edit("gif_decoder.v", "stack[depth];", "stack[depth] ^ {7'd0, depth == 37 && free[3:0] == 5};");
     folder.run(&format!("check in {DECODER}")).exits(0);
     let found = mismatch(&folder, &format!("check in {DECODER} --fuzz 120"));

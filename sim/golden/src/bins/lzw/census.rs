@@ -1,6 +1,7 @@
 //! Reads the codes of a stream, and notes the bins that they reach.
 
 use super::place::{END_AFTER_CLEAR, Kind, Place, entries};
+use super::twins::{Key, Twins, key};
 use super::{CLEAR_BITS, CLEARS, CODES};
 use crate::bins::strings::{Shape, Strings};
 use crate::bins::{COUNT_BITS, Census, Reached, last_bit, last_bit_at, passed};
@@ -11,8 +12,9 @@ pub(super) struct Reader {
     dialect: Dialect,
     /// For each place, a bit for each kind that has been seen there; above those the same after a clear, and then with its key again.
     seen: Vec<u16>,
-    /// For each place, its last *key*: the code there, and the byte after that.
-    keys: Vec<Option<(u32, u8)>>,
+    /// For each place, the last key that its entry was made of.
+    keys: Vec<Option<Key>>,
+    twins: Twins,
     bits: BitReader,
     numbering: Numbering,
     table: Vec<Shape>,
@@ -35,6 +37,7 @@ impl Reader {
             dialect,
             seen: vec![],
             keys: vec![],
+            twins: Twins::default(),
             bits: BitReader::new(dialect.msb_first),
             numbering: Numbering::new(dialect),
             table: vec![],
@@ -70,9 +73,12 @@ impl Reader {
             self.strings.note_recalled(string);
         }
         if let Some((kind, Place { entry, .. }, prefix)) = self.last {
-            let key = Some((prefix, string.first));
-            let is_again = std::mem::replace(&mut self.keys[entry as usize], key) == key;
-            self.seen[entry as usize] |= u16::from(is_again) << (kind as u8 + 8);
+            let key = key(prefix, string.first);
+            let old = self.keys[entry as usize].replace(key);
+            self.seen[entry as usize] |= u16::from(old == Some(key)) << (kind as u8 + 8);
+            if entry + 1 == self.numbering.next {
+                self.twins.note(key, old);
+            }
         }
         let place = self.place();
         self.seen.resize(self.seen.len().max(place.entry as usize + 1), 0);
@@ -96,6 +102,7 @@ impl Reader {
         }
         if self.numbering.pass(code) {
             self.table.clear();
+            self.twins.clear();
             (self.stem, self.clears) = (None, self.clears + u64::from(!is_opening));
         }
     }
@@ -127,6 +134,7 @@ impl Census for Reader {
             bins.extend([place.end(), kind.last_at(place), last_bit(self.position)]);
             bins.extend(last_bit_at(&place.to_string(), self.position));
         }
+        bins.extend(self.twins.bins());
         bins.extend(self.is_just_cleared.then(|| END_AFTER_CLEAR.to_owned()));
         bins.extend([passed(self.codes, &COUNT_BITS, CODES), passed(self.clears, &[CLEAR_BITS], CLEARS)].concat());
         self.strings.add_to(&mut self.reached);

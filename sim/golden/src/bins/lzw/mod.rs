@@ -2,6 +2,7 @@
 
 mod census;
 mod place;
+mod twins;
 mod writer;
 
 use super::strings::Texture;
@@ -152,7 +153,10 @@ impl Side {
                     writer.fill(entry - writer.entry(), dice);
                     writer.push_kind(Kind::Defining, false, dice);
                 }
-                writer.repeat_table();
+                // The first code comes once more, to end the last one's entry.
+                let table = writer.table();
+                writer.start_again(&table);
+                writer.start_again(&table[..1]);
                 writer.finish(false)
             }))
         };
@@ -160,7 +164,10 @@ impl Side {
     }
 
     fn codes(self) -> Vec<Goal> {
-        let mut goals = if self.can_clear() && !self.is_decoder { self.repeats() } else { vec![] };
+        let mut goals = vec![];
+        if self.can_clear() && !self.is_decoder {
+            goals.extend(self.repeats().into_iter().chain(twins::goals(self.dialect, self.last())));
+        }
         let first = self.dialect.first_free();
         for place in self.places() {
             let (route, entry) = (self.routes(place)[0], place.entry);

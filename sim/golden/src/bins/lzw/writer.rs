@@ -3,6 +3,7 @@
 //! Each code that it allows is the longest match at its place, so an encoder makes those very codes of the plain bytes.
 
 use super::place::Kind;
+use super::twins::Key;
 use crate::bins::strings::Followers;
 use crate::bins::{Dice, Sample};
 use crate::lzw::{Dialect, Numbering, pack};
@@ -107,13 +108,29 @@ impl Writer {
         }
     }
 
-    /// After the first table, clears it and adds the same codes again. The first comes once more, to end the last one's entry.
-    pub fn repeat_table(&mut self) {
-        let table = self.codes[usize::from(self.dialect.has_end)..].to_vec();
-        for codes in [&table[..], &table[..1]] {
-            self.clear();
-            codes.iter().for_each(|&code| self.push(code));
-        }
+    /// The codes of the first table so far.
+    pub fn table(&self) -> Vec<u32> {
+        self.codes[usize::from(self.dialect.has_end)..].to_vec()
+    }
+
+    /// Clears a full table, and begins the next with these codes.
+    pub fn start_again(&mut self, codes: &[u32]) {
+        self.clear();
+        codes.iter().for_each(|&code| self.push(code));
+    }
+
+    /// Whether the key's code is defined, and no entry is made of the key.
+    pub fn lacks(&self, key: Key) -> bool {
+        let code = key >> 8;
+        let is_defined = code < self.alphabet || (self.dialect.first_free()..self.entry() - 1).contains(&code);
+        is_defined && !self.followers[self.slot(code)].has(key as u8)
+    }
+
+    /// Adds three codes, of which the second makes an entry of the key.
+    pub fn push_key(&mut self, key: Key, dice: Dice) {
+        let first = self.first(key >> 8);
+        let before = self.any(|code| !self.followers[self.slot(code)].has(first), dice);
+        [before, key >> 8, key & 0xff].into_iter().for_each(|code| self.push(code));
     }
 
     /// A code that is allowed and wanted, and a literal if that is easy to find.

@@ -58,21 +58,24 @@ fn compile(sources: &Sources, purpose: Purpose) -> Result<()> {
         return std::fs::set_permissions(folder.join(PROGRAM), PermissionsExt::from_mode(0o700)).on("write", &folder);
     }
 
-    let (runtime, compiler) = (Cache::of(&setup), CXX.installed_name()?);
+    // The harness sees only the wrapper's ports, so an edit of the core leaves it as it is.
+    let seen = [read("Vdut.h")?, read("sizes.h")?, format!("{level} {purpose:?}").into(), Verilator.harness().into()];
+    let (runtime, harness) = (Cache::of(&setup), Cache::of(setup.iter().chain(&seen)));
+    let compiler = CXX.installed_name()?;
     let tools = [format!("CXX={compiler}"), format!("LINK={compiler}")];
     let jobs = format!("-j{}", std::thread::available_parallelism().map_or(1, usize::from).min(8));
     // Verilator's makefile refuses a `CURDIR` with a space in it, though it uses only relative paths here.
     let mut arguments = vec!["-C", "model", "-f", "Vdut.mk", "CURDIR=.", "AR=ar", "OPT_GLOBAL=-O1", level, &jobs];
     arguments.extend(tools.iter().map(String::as_str));
     let mut missing = vec![];
-    for name in RUNTIME {
-        match runtime.get(name) {
+    for (cache, name) in RUNTIME.map(|name| (&runtime, name)).into_iter().chain([(&harness, "harness.o")]) {
+        match cache.get(name) {
             Some(object) => write(name, object).map(|()| arguments.extend(["-o", name]))?,
-            None => missing.push(name),
+            None => missing.push((cache, name)),
         }
     }
     sources.run(MAKE, &arguments)?;
-    missing.into_iter().for_each(|name| read(name).iter().for_each(|object| runtime.put(name, object)));
+    missing.into_iter().for_each(|(cache, name)| read(name).iter().for_each(|object| cache.put(name, object)));
     read(PROGRAM).map(|program| model.put(PROGRAM, &program))
 }
 

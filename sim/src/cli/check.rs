@@ -8,7 +8,7 @@ use super::format_flags::FormatFlags;
 use super::hardware_flags::HardwareFlags;
 use crate::coders::Request;
 use crate::coders::container::Delimiter;
-use crate::commands::check::{Check, Conclusion, Entry, Findings, Suite, Verdict, junit_xml};
+use crate::commands::check::{Check, Conclusion, Entry, Findings, SHRINK_TIME, Suite, Verdict, junit_xml};
 use crate::commands::report::strides;
 use crate::commands::shard::Shard;
 use lzwsim_bench::backend::{BackendKind, Manners};
@@ -43,6 +43,9 @@ pub(super) struct Args {
     /// With --faults: the time for proving or killing each change to the logic that survives; 0 only lists them [default: 20, and 0 with files]
     #[arg(long, value_name = "SECONDS", requires = "faults")]
     proof_time: Option<u32>,
+    /// The time for cutting the inputs that fail down to small ones
+    #[arg(long, value_name = "SECONDS", env = "LZWSIM_SHRINK_TIME", default_value_t = SHRINK_TIME)]
+    shrink_time: u32,
     /// Run only the built-in case with this name, or with this in its name
     #[arg(long, value_name = "NAME", conflicts_with = "inputs")]
     case: Option<String>,
@@ -202,6 +205,7 @@ fn set_up(args: &Args, files: &[PathBuf]) -> Result<Check> {
     );
     (suite.is_encoding_chosen, suite.faults, suite.case) =
         (is_encoding_chosen, args.faults.unwrap_or(0), args.case.clone());
+    suite.shrink_time = Duration::from_secs(args.shrink_time.into());
     let has_prover = args.faults.is_some() && (args.proof_time.is_some() || files.is_empty());
     suite.proof_time =
         Some(Duration::from_secs(args.proof_time.unwrap_or(20).into())).filter(|time| has_prover && !time.is_zero());

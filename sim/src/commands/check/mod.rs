@@ -28,7 +28,7 @@ pub(crate) use entry::Entry;
 pub(crate) use findings::{Charter, Conclusion, Findings};
 pub(crate) use junit::junit_xml;
 pub(crate) use stimulus::testbench_packets;
-pub(crate) use suite::Suite;
+pub(crate) use suite::{SHRINK_TIME, Suite};
 pub(crate) use tally::Tally;
 pub(crate) use traffic::traffic;
 pub(crate) use verdict::{Rate, Totals, Verdict};

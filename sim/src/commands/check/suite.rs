@@ -13,8 +13,8 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-/// The time for cutting failures down: all of a check's together, and the least for each.
-const SHRINKING: [Duration; 2] = [Duration::from_secs(20), Duration::from_secs(1)];
+/// The usual seconds for cutting failures down, all of a check's together.
+pub(crate) const SHRINK_TIME: u32 = 20;
 
 pub(crate) struct Suite {
     pub encoding: Encoding,
@@ -30,6 +30,8 @@ pub(crate) struct Suite {
     pub faults: u64,
     /// The time for a proof or a search on each that survives. With none, they are only listed.
     pub proof_time: Option<Duration>,
+    /// The time for cutting all failures down. One that is found later still gets a twentieth of it.
+    pub shrink_time: Duration,
     /// The one built-in case that is to run.
     pub case: Option<String>,
     /// Among several builds: what its names start with.
@@ -60,6 +62,7 @@ impl Suite {
             fault_folder,
             faults: 0,
             proof_time: None,
+            shrink_time: Duration::from_secs(SHRINK_TIME.into()),
             case: None,
             prefix,
             ledger,
@@ -79,6 +82,7 @@ impl Suite {
         let encoding = Encoding { coder: kind.coder, ..self.encoding };
         Self {
             is_encoding_chosen: self.is_encoding_chosen,
+            shrink_time: self.shrink_time,
             case: self.case.clone(),
             prefix: format!("[{}] ", kind.flags()),
             ledger: self.ledger.fresh().into(),
@@ -92,6 +96,7 @@ impl Suite {
         let options = Options { waves: None, ..self.options.clone() };
         Self {
             is_encoding_chosen: self.is_encoding_chosen,
+            shrink_time: self.shrink_time,
             case: self.case.clone(),
             portable: self.dut.clone().map(|dut| PortableBench::new(dut, options.seed).into()),
             ..Self::new(self.encoding, self.hardware, self.dut.clone(), options, self.fault_folder.clone())
@@ -118,7 +123,7 @@ impl Suite {
 
     /// For a failure that has just been found.
     pub(super) fn shrinking_deadline(&self) -> Instant {
-        (*self.first_failure.get_or_init(Instant::now) + SHRINKING[0]).max(Instant::now() + SHRINKING[1])
+        (*self.first_failure.get_or_init(Instant::now) + self.shrink_time).max(Instant::now() + self.shrink_time / 20)
     }
 
     /// The bins of the stream and of the netlist, over all its cases so far.

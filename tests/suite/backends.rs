@@ -30,8 +30,8 @@ pub const DIALECTS: [&str; 8] = [
 #[test]
 fn in_every_dialect_under_stalls() {
     for format in DIALECTS {
-        // rust-hdl's own simulator is by far the slowest. So it gets one dialect of each bit order.
-        let has_all = ["--format z --table-bits 9", "--format tiff"].contains(&format);
+        // rust-hdl's own simulator is by far the slowest. So it gets one dialect, and the strides' test another.
+        let has_all = format == "--format z --table-bits 9";
         all_agree(&text(600, 1), format, &["icarus", "rust-hdl"][..1 + usize::from(has_all)]);
         // Long enough for table resets and ratio checks.
         all_agree(&[text(60_000, 2), noise(30_000, 3)].concat(), format, &["verilator"]);
@@ -50,7 +50,7 @@ fn icarus_sees_no_x_through_a_ratio_check_and_a_clear() {
 
 #[test]
 fn the_built_in_stimulus_passes_under_verilator() {
-    Folder::new().run("check --backend verilator --format tiff").exits(0);
+    Folder::new().run("check --backend verilator --format tiff --case chosen").exits(0);
 }
 
 #[test]

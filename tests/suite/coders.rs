@@ -115,8 +115,8 @@ fn the_built_in_stimulus_passes_on_eight_lanes() {
 #[test]
 fn every_back_end_agrees() {
     for flags in FORMS {
-        // rust-hdl's own simulator is by far the slowest, so it gets no lanes, which are copies of a core.
-        all_agree(&text(300, 1), flags, &["icarus", "rust-hdl"][..2 - usize::from(flags.contains("--slot-size"))]);
+        // rust-hdl's own simulator is by far the slowest, and the kernel's tests hold every coder against it.
+        all_agree(&text(300, 1), flags, &["icarus", "rust-hdl"][..1 + usize::from(flags == FORMS[0])]);
     }
     // Their C++ is slow to compile, so LLRUN stands for Huffman, whose blocks it has, and one form on lanes for all.
     for flags in [FORMS[0], FORMS[4], FORMS[5]] {

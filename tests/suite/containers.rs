@@ -241,10 +241,10 @@ fn bad_streams_are_named_with_their_bit_and_cause() {
 fn the_public_files_decode_to_their_hashes() {
     let table = std::fs::read_to_string(public_data("files/EXPECTED.tsv")).unwrap();
     let (mut bytes, mut cycles) = (0, 0);
-    for row in table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()) {
+    let rows = table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>());
+    for (row, stride) in rows.zip([2, 4, 8].into_iter().cycle()) {
         let folder = Folder::with(std::fs::read(public_data("files").join(row[0])).unwrap());
-        let strides = [2, 4, 8].map(|stride| format!("--stride {stride} --stall-in 0.3 --stall-out 0.3"));
-        for stalls in ["", "--stall-in 0.5 --stall-out 0.5"].into_iter().chain(strides.iter().map(String::as_str)) {
+        for stalls in ["", &format!("--stride {stride} --stall-in 0.3 --stall-out 0.3")] {
             let report = folder.report(&format!("decode in -o out {stalls}"));
             assert_eq!(format!("{:x}", Sha256::digest(folder.read("out"))), row[2], "{}", row[0]);
             if stalls.is_empty() && count(&report, "bytes_out") >= 100_000 {

@@ -14,9 +14,9 @@ fn rows(folder: &Folder, arguments: &str) -> Vec<Value> {
 #[test]
 fn block_rams_are_within_a_tenth_of_every_figure_in_the_manual() {
     let manual = std::fs::read_to_string(project_file("docs/figures.md")).unwrap();
-    let table = manual.split("## Resources").nth(1).unwrap().lines().filter(|line| line.starts_with("| "));
+    let section = manual.split("\n## ").find(|section| section.starts_with("Resources")).unwrap();
     let (folder, mut flags, mut seen) = (Folder::with(text(300, 1)), String::new(), vec![]);
-    for line in table.skip(1).take_while(|line| line.matches('|').count() == 9) {
+    for line in section.lines().filter(|line| line.starts_with("| ")).skip(1) {
         let cells = Vec::from_iter(line.split('|').map(str::trim));
         let own = cells[3].split('`').nth(1).unwrap_or("");
         flags = if cells[3].starts_with("the same") { format!("{flags} {own}") } else { own.to_owned() };

@@ -30,7 +30,8 @@ fn all_give_the_same_bytes_and_table_in_every_dialect() {
 #[test]
 fn each_runs_on_every_back_end() {
     for engine in ["wide", "hash"] {
-        all_agree(&text(400, 1), &format!("--engine {engine}"), &["rust-hdl", "icarus"]);
+        all_agree(&text(400, 1), &format!("--engine {engine}"), &["icarus"]);
+        all_agree(EXAMPLE, &format!("--engine {engine} --table-bits 9"), &["rust-hdl"]);
         for format in [DIALECTS[2], DIALECTS[5]] {
             all_agree(
                 &[text(60_000, 2), noise(30_000, 3)].concat(),

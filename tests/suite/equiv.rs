@@ -62,6 +62,7 @@ fn report(folder: &Folder, arguments: &str, status: i32) -> Value {
 #[test]
 fn a_renamed_and_restated_export_is_proved() {
     let others = [
+        "--engine tree",
         "--engine wide",
         "--engine hash",
         "--engine hash --stride 2",
@@ -73,7 +74,7 @@ fn a_renamed_and_restated_export_is_proved() {
         "--engine hash --lanes 4 --slot-size 8K",
         "--coder huffman --lanes 4 --slot-size 8K",
     ];
-    let usual = ["--engine tree", "--table-bits 9 --lanes 2 --slot-size 64"];
+    let usual = ["--table-bits 9 --lanes 2 --slot-size 64"];
     for flags in usual.into_iter().chain(others.into_iter().filter(|_| std::env::var_os("LZWSIM_ALL_PROOFS").is_some()))
     {
         let folder = exported(flags);

@@ -54,7 +54,7 @@ fn vhdl_under_verilog_keeps_its_when_others_and_the_text_of_its_assertions() {
 
 #[test]
 fn a_fault_after_300_codes_is_shrunk_to_about_300_bytes_that_the_printed_command_runs() {
-    let folder = with_examples(text(2000, 1));
+    let folder = with_examples(text(2000, 1)).with_time_to_shrink("20");
     folder.edit(
         "gif_encoder.vhd",
         "emit(prefix);\n                            prefix",

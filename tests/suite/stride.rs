@@ -35,7 +35,7 @@ fn every_stride_gives_the_plain_cores_bytes_codes_and_table() {
 
 #[test]
 fn they_run_on_every_back_end_and_export_cleanly() {
-    all_agree(&text(500, 1), "--engine hash --stride 8 --format tiff", &["rust-hdl", "icarus"]);
+    all_agree(&text(300, 1), "--engine hash --stride 8 --format tiff --table-bits 9", &["rust-hdl", "icarus"]);
     all_agree(b"", "--engine hash --stride 2", &["icarus"]);
     all_agree(&mixed(), "--engine hash --stride 8 --format z --table-bits 12", &["verilator"]);
     crate::export::lints_and_passes("--engine hash --stride 8 --table-bits 9");

@@ -86,12 +86,19 @@ pub struct Folder(tempfile::TempDir, Vec<(&'static str, &'static str)>);
 
 impl Folder {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap(), vec![])
+        Self(tempfile::tempdir().unwrap(), vec![("LZWSIM_SHRINK_TIME", "0")])
     }
 
     /// For runs under Verilator that are over sooner than its C++ would be optimised.
-    pub fn for_short_runs(self) -> Self {
-        Self(self.0, vec![("OPT_FAST", "-O0")])
+    pub fn for_short_runs(mut self) -> Self {
+        self.1.push(("OPT_FAST", "-O0"));
+        self
+    }
+
+    /// For a test that looks at what a failure is cut down to.
+    pub fn with_time_to_shrink(mut self, seconds: &'static str) -> Self {
+        self.1.push(("LZWSIM_SHRINK_TIME", seconds));
+        self
     }
 
     /// A folder that holds one file, named `in`.

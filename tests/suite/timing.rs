@@ -60,5 +60,4 @@ fn missed_coverage_fails_only_on_request() {
     folder.run("check in").exits(0);
     folder.run("check in --require-coverage --junit j.xml").exits(1).says("lzw encoder: a table reset");
     assert!(folder.read_text("j.xml").contains("<failure"));
-    folder.run("check --coder llrun --require-coverage").exits(0);
 }

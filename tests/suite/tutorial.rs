@@ -39,5 +39,5 @@ fn the_tutorial_prints_what_it_shows() {
 
 #[test]
 fn your_own_core_goes_from_red_to_green() {
-    walk("docs/your-core.md", &crate::interfaces::with_examples(""), "");
+    walk("docs/your-core.md", &crate::interfaces::with_examples("").with_time_to_shrink("4"), "");
 }

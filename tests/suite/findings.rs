@@ -87,6 +87,20 @@ fn a_search_that_overlooks_one_bit_of_an_old_key_is_caught() {
 }
 
 #[test]
+fn a_decoder_that_keeps_the_bits_of_padding_or_of_the_last_byte_is_caught() {
+    let check = "check --format z --table-bits 12 --dut z.v --top z_decoder --direction decode --case chosen";
+    let keeps_padding = ("{bits, fill, taken} <= 0;", "{fill, taken} <= 0;");
+    let keeps_spare_bits = ("{TAKE, 36'd0,", "{TAKE, 2'd0, was_last ? bits : 24'd0, 10'd0,");
+    let cleared_by_reset = ("if (rst) state <= IDLE;", "if (rst) {state, was_last} <= {IDLE, 1'b0};");
+    for (edits, status) in [(vec![], 0), (vec![keeps_padding], 1), (vec![keeps_spare_bits, cleared_by_reset], 1)] {
+        let folder = Folder::new();
+        folder.write("z.v", std::fs::read(project_file("tests/fixtures/z_decoder.v")).unwrap());
+        edits.into_iter().for_each(|(right, wrong)| folder.edit("z.v", right, wrong));
+        folder.run(check).exits(status);
+    }
+}
+
+#[test]
 fn no_two_rows_of_a_view_share_a_label() {
     let folder = Folder::with(text(300, 1));
     folder.run("encode in --engine hash --stride 4 --vcd w.vcd").exits(0);
@@ -99,7 +113,7 @@ const DECODER: &str = "--format gif --table-bits 9 --dut gif_decoder.v --top gif
 
 #[test]
 fn a_failure_that_no_file_gives_is_saved_and_runs_again() {
-    let folder = with_examples("");
+    let folder = with_examples("").with_time_to_shrink("20");
     let sound = folder.read("gif_decoder.v");
     folder.edit("gif_decoder.v", "reg is_owed,", "reg [5:0] streams;\nreg is_owed,");
     folder.edit("gif_decoder.v", "stack[depth];", "stack[depth] ^ {7'd0, &streams};");

@@ -13,3 +13,4 @@ pub use crate::dialect::{ClearRule, Dialect};
 pub use choices::{Choices, Form};
 pub(crate) use numbering::Numbering;
 pub use numbering::pack;
+pub(crate) use numbering::pack_and_fill;

@@ -3,6 +3,7 @@
 use super::{ClearRule, Dialect};
 use crate::bits::BitWriter;
 
+#[derive(Clone, Copy)]
 pub(crate) struct Numbering {
     dialect: Dialect,
     /// The entry that the next data code begins.
@@ -47,12 +48,18 @@ impl Numbering {
 
 /// The bytes of a stream with these codes.
 pub fn pack(dialect: Dialect, codes: &[u32]) -> Vec<u8> {
+    pack_and_fill(dialect, codes, false)
+}
+
+/// The same, with `filler` in each bit of padding and in the rest of the last byte.
+pub(crate) fn pack_and_fill(dialect: Dialect, codes: &[u32], filler: bool) -> Vec<u8> {
     let (mut numbering, mut writer, mut bytes) = (Numbering::new(dialect), BitWriter::new(dialect.msb_first), vec![]);
     for &code in codes {
-        (0..numbering.padding).for_each(|_| writer.write(0, 1));
+        (0..numbering.padding).for_each(|_| writer.write(filler.into(), 1));
         writer.write(code % (1 << numbering.width), numbering.width);
         numbering.pass(code);
     }
+    (0..writer.position().wrapping_neg() % 8).for_each(|_| writer.write(filler.into(), 1));
     writer.finish(&mut bytes);
     bytes
 }

@@ -1,8 +1,8 @@
 //! Reads the codes of a stream, and notes the bins that they reach.
 
-use super::place::{END_AFTER_CLEAR, Kind, Place, entries};
-use super::twins::{Key, Twins, key};
-use super::{CLEAR_BITS, CLEARS, CODES};
+use super::place::{END_AFTER_CLEAR, Key, Kind, Place, entries, key};
+use super::twins::Twins;
+use super::{CLEAR_BITS, CLEARS, CODES, free_bits};
 use crate::bins::strings::{Shape, Strings};
 use crate::bins::{COUNT_BITS, Census, Reached, last_bit, last_bit_at, passed};
 use crate::bits::BitReader;
@@ -24,6 +24,8 @@ pub(super) struct Reader {
     is_just_cleared: bool,
     /// The end of the last code.
     position: u64,
+    /// The bits that are set in the padding since then.
+    ones: u32,
     is_over: bool,
     codes: u64,
     clears: u64,
@@ -45,6 +47,7 @@ impl Reader {
             last: None,
             is_just_cleared: false,
             position: 0,
+            ones: 0,
             is_over: false,
             codes: 0,
             clears: 0,
@@ -90,6 +93,9 @@ impl Reader {
 
     fn take(&mut self, code: u32) {
         let is_opening = std::mem::replace(&mut self.position, self.bits.position()) == 0;
+        if self.ones > 0 {
+            self.reached.bins.insert(free_bits::padding(std::mem::take(&mut self.ones)));
+        }
         if self.dialect.has_end && code == self.dialect.clear_code() + 1 {
             self.is_over = true;
             return;
@@ -112,8 +118,9 @@ impl Census for Reader {
     fn stream(&mut self, bytes: &[u8]) {
         self.bits.extend(if self.is_over { &[] } else { bytes });
         while !self.is_over {
-            while self.numbering.padding > 0 && self.bits.read(1).is_some() {
-                self.numbering.padding -= 1;
+            while self.numbering.padding > 0 {
+                let Some(bit) = self.bits.read(1) else { return };
+                (self.numbering.padding, self.ones) = (self.numbering.padding - 1, self.ones + bit);
             }
             let Some(code) = self.bits.read(self.numbering.width) else { return };
             self.take(code);
@@ -134,6 +141,8 @@ impl Census for Reader {
             bins.extend([place.end(), kind.last_at(place), last_bit(self.position)]);
             bins.extend(last_bit_at(&place.to_string(), self.position));
         }
+        let spare = self.ones + self.bits.peek(self.position.wrapping_neg() as u32 % 8).0.count_ones();
+        bins.extend((spare > 0).then(|| free_bits::last_byte(spare)));
         bins.extend(self.twins.bins());
         bins.extend(self.is_just_cleared.then(|| END_AFTER_CLEAR.to_owned()));
         bins.extend([passed(self.codes, &COUNT_BITS, CODES), passed(self.clears, &[CLEAR_BITS], CLEARS)].concat());

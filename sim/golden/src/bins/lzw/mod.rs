@@ -1,6 +1,7 @@
 //! The bins of LZW: each kind of code at each place, the end of a packet there, and the limits.
 
 mod census;
+mod free_bits;
 mod place;
 mod twins;
 mod writer;
@@ -37,6 +38,10 @@ struct Route {
     more: u32,
 }
 
+impl Route {
+    const DIRECT: Self = Self { tables: 0, codes: 0, more: 0 };
+}
+
 /// What follows the data code at a place.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Then {
@@ -63,11 +68,10 @@ impl Side {
 
     /// The shortest way first. An encoder can only fill whole tables, and a decoder can be sent CLEAR at any time.
     fn routes(self, place: Place) -> Vec<Route> {
-        let direct = Route { tables: 0, codes: 0, more: 0 };
         let whole = self.codes_to(self.last());
-        let mut routes = Vec::from_iter((!place.follows_clear).then_some(direct));
+        let mut routes = Vec::from_iter((!place.follows_clear).then_some(Route::DIRECT));
         if place.entry == self.dialect.table_size && stays_full(&self.dialect, self.is_decoder) {
-            routes.extend((1..32).map(|more| Route { more, ..direct }));
+            routes.extend((1..32).map(|more| Route { more, ..Route::DIRECT }));
         }
         // After a table, the first places go by other names.
         let keeps_name = place.follows_clear || self.codes_to(place.entry) > 2;
@@ -181,20 +185,22 @@ impl Side {
             }
         }
         if self.is_decoder && self.dialect.has_clear {
-            let direct = Route { tables: 0, codes: 0, more: 0 };
             for entry in entries(&self.dialect).into_iter().filter(|&entry| entry > first) {
                 goals.push(self.goal(
                     Place { entry, follows_clear: false }.clear(),
-                    direct,
+                    Route::DIRECT,
                     entry - 1,
                     None,
                     Then::Clear,
                 ));
             }
             let again = Place { entry: first, follows_clear: true };
-            goals.push(self.goal(again.clear(), direct, first, None, Then::ClearTwice));
-            let ends = self.goal(END_AFTER_CLEAR.to_owned(), direct, first, None, Then::ClearAndEnd);
+            goals.push(self.goal(again.clear(), Route::DIRECT, first, None, Then::ClearTwice));
+            let ends = self.goal(END_AFTER_CLEAR.to_owned(), Route::DIRECT, first, None, Then::ClearAndEnd);
             goals.extend(self.dialect.has_end.then_some(ends));
+        }
+        if self.is_decoder {
+            goals.extend(free_bits::goals(self));
         }
         goals
     }
@@ -210,14 +216,14 @@ impl Side {
             let last = |kind: Kind| self.goal(kind.last_at(place), routes[0], entry, Some(kind), Then::End);
             goals.extend(self.kinds(place).map(last));
         }
-        let direct = Route { tables: 0, codes: 0, more: 0 };
         for entry in self.dialect.first_free()..=self.last() {
-            let bits = self.bits(direct, entry);
+            let bits = self.bits(Route::DIRECT, entry);
             if bits > 8 * SHORT_STREAM {
                 break;
             }
             goals.extend(
-                [last_bit(bits), of_stream(bits.div_ceil(8))].map(|bin| self.goal(bin, direct, entry, None, Then::End)),
+                [last_bit(bits), of_stream(bits.div_ceil(8))]
+                    .map(|bin| self.goal(bin, Route::DIRECT, entry, None, Then::End)),
             );
         }
         goals

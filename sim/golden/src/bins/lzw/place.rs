@@ -98,6 +98,18 @@ pub(super) fn stays_full(dialect: &Dialect, is_decoder: bool) -> bool {
     !clears_when_full(dialect) || (is_decoder && last_entry(dialect, true) == dialect.table_size && !dialect.msb_first)
 }
 
+/// What an entry is made of: a code, above the byte that follows it.
+pub(super) type Key = u32;
+
+pub(super) fn key(code: u32, byte: u8) -> Key {
+    code << 8 | u32::from(byte)
+}
+
+/// Whether the rest of the last byte may hold anything. Otherwise it can be long enough for a code.
+pub(super) fn has_free_bits(dialect: &Dialect) -> bool {
+    dialect.has_end || dialect.first_width >= 8
+}
+
 /// The first two entries, both sides of each width step, the last three, and a full table.
 pub(super) fn entries(dialect: &Dialect) -> BTreeSet<u32> {
     let (first, last) = (dialect.first_free(), last_entry(dialect, false).min(dialect.table_size - 1));

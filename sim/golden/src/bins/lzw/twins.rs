@@ -3,20 +3,14 @@
 //! A search that overlooks one bit of a key goes wrong only when it meets the key's twin. Where that happens depends on the
 //! core, but a core that does not wipe its table at a clear looks first where the table before had the key.
 
+use super::place::Key;
 use super::writer::Writer;
 use crate::bins::{Dice, Goal};
 use crate::lzw::Dialect;
 use std::collections::HashMap;
 
-/// The code, above the byte.
-pub(super) type Key = u32;
-
 /// The codes that a table keeps free for the twins: six for each bit of the widest key, and a few more.
 const ROOM: u32 = 176;
-
-pub(super) fn key(code: u32, byte: u8) -> Key {
-    code << 8 | u32::from(byte)
-}
 
 fn bin(bit: u32) -> String {
     format!("a key of the table before, whose entry now differs in bit {bit} alone")

@@ -2,11 +2,10 @@
 //!
 //! Each code that it allows is the longest match at its place, so an encoder makes those very codes of the plain bytes.
 
-use super::place::Kind;
-use super::twins::Key;
+use super::place::{Key, Kind, has_free_bits};
 use crate::bins::strings::Followers;
 use crate::bins::{Dice, Sample};
-use crate::lzw::{Dialect, Numbering, pack};
+use crate::lzw::{Dialect, Numbering, pack_and_fill};
 
 pub(super) struct Writer {
     dialect: Dialect,
@@ -181,9 +180,10 @@ impl Writer {
         self.push(string);
     }
 
-    /// `is_unusual` says that the encoder would not write these codes.
+    /// `is_unusual` says that the encoder would not write these codes. The stream's free bits are then ones.
     pub fn finish(mut self, is_unusual: bool) -> Sample {
         self.codes.extend(self.dialect.has_end.then_some(self.dialect.clear_code() + 1));
-        Sample { stream: is_unusual.then(|| pack(self.dialect, &self.codes)), plain: self.plain }
+        let stream = is_unusual.then(|| pack_and_fill(self.dialect, &self.codes, has_free_bits(&self.dialect)));
+        Sample { stream, plain: self.plain }
     }
 }

@@ -81,12 +81,19 @@ fn a_code_bus_decoder_with_start_and_done_passes_and_its_faults_fail() {
     for (from, to, flags, words) in [
         ("is_owed <= !free[12];", "is_owed <= 1'b1;", "", "with deferred clears"),
         ("else if (code != CLEAR || s_axis_tlast)", "else if (code == STOP)", "--strict --dut-timeout 500", "damaged"),
+        (
+            "(start) {state, free, is_owed} <= {TAKE, 13'd258,",
+            "(start) {state, is_owed} <= {TAKE,",
+            "--strict",
+            "no opening CLEAR",
+        ),
     ] {
         folder.write("gif_decoder.v", &sound);
         folder.edit("gif_decoder.v", from, to);
         folder.run(&format!("check {DECODER} {flags}")).exits(1).says(words);
     }
-    folder.run(&format!("check in {DECODER}")).exits(0).says("damaged streams (--strict tries them)");
+    let lax = folder.run(&format!("check in {DECODER}")).exits(0).says("damaged streams (--strict tries them)");
+    lax.says("streams with no opening CLEAR (--strict tries them)");
 }
 
 #[test]

@@ -64,7 +64,7 @@ pub(super) struct Args {
     /// Run nothing: the inputs are the --json files of all shards, to be reported as one
     #[arg(long, requires = "inputs", conflicts_with_all = ["shard", "faults", "case", "packet_size", "dut", "trace", "FormatFlags", "HardwareFlags", "BenchFlags"])]
     merge: bool,
-    /// With --dut, also try what a correct core need not support: null bytes, resets in mid-packet, damaged streams
+    /// With --dut, also try what a correct core need not support: null bytes, resets in mid-packet, damaged streams, a GIF with no opening CLEAR
     #[arg(long, requires = "dut")]
     strict: bool,
     /// With --dut, write the lines of its source that the check reached, as an lcov file

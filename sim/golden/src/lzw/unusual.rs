@@ -17,6 +17,8 @@ pub enum Habit {
     DeferredClears,
     /// Matches that are not the longest.
     ShortMatches,
+    /// No CLEAR before the first data code.
+    NoOpeningClear,
 }
 
 impl Habit {
@@ -33,12 +35,17 @@ impl Habit {
         ];
         habits.into_iter().filter(|(.., is_allowed)| *is_allowed).map(|(habit, name, _)| (habit, name)).collect()
     }
+
+    /// Those that it advises against, but that writers have had. GIF's encoders only "should" open with CLEAR.
+    pub fn frowned_on(dialect: &Dialect) -> Option<(Self, &'static str)> {
+        (dialect.has_end && !dialect.msb_first).then_some((Self::NoOpeningClear, "no opening CLEAR"))
+    }
 }
 
 /// The codes of `plain`. `dice(n)` gives a number below n.
 pub fn codes(dialect: Dialect, habit: Habit, plain: &[u8], dice: &mut dyn FnMut(u32) -> u32) -> Vec<u32> {
     let (mut numbering, mut table, clear) = (Numbering::new(dialect), HashMap::new(), dialect.clear_code());
-    let mut codes = Vec::from_iter(dialect.has_end.then_some(clear));
+    let mut codes = Vec::from_iter((dialect.has_end && habit != Habit::NoOpeningClear).then_some(clear));
     codes.extend((dialect.has_end && habit == Habit::RepeatedClears).then_some(clear));
     let (mut rest, mut codes_when_full) = (plain, 0);
     while let Some(&first) = rest.split_off_first() {

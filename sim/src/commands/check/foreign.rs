@@ -117,6 +117,9 @@ fn streams(runner: &Runner, dut: &Dut, plain: &[Packet], is_varied: bool) -> Res
             (packet.settings.dialect, Packet { data: packet.data.slice(0, UNUSUAL_BYTES), ..packet.clone() });
         let habits = if is_varied && runner.coder.facts().has_dialects && packet.settings.slots.is_none() {
             Habit::all(&dialect)
+                .into_iter()
+                .chain(Habit::frowned_on(&dialect).filter(|_| dut.manners.is_strict))
+                .collect()
         } else {
             vec![]
         };

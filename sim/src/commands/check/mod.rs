@@ -158,7 +158,7 @@ impl Check {
     /// What a pass does not show.
     fn left_out(&self) -> Vec<String> {
         let (suite, mut lines) = (self.suite(), vec![]);
-        lines.extend(suite.dut.iter().flat_map(|dut| reach::left_out(dut)));
+        lines.extend(suite.dut.iter().flat_map(|dut| reach::left_out(dut, &suite.encoding.settings.dialect)));
         for (suite, case) in self.cases.iter().filter(|(other, _)| Arc::ptr_eq(other, &self.suites[0])) {
             let Case::BuiltIn(scenario) = case else { continue };
             let name = scenario.name.trim_start_matches("built-in: ");

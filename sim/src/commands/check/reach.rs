@@ -2,9 +2,11 @@
 
 use lzwsim_bench::Direction;
 use lzwsim_bench::backend::Dut;
+use lzwsim_golden::lzw::Dialect;
+use lzwsim_golden::lzw::unusual::Habit;
 
 /// What a pass of this core does not show.
-pub(super) fn left_out(dut: &Dut) -> Vec<String> {
+pub(super) fn left_out(dut: &Dut, dialect: &Dialect) -> Vec<String> {
     let (is_decoder, granule, is_lax) =
         (dut.direction == Direction::Decode, dut.granule("s_axis"), !dut.manners.is_strict);
     let has_null_bytes = dut.has_port("s_axis_tkeep") && !dut.has_codes_on("s_axis");
@@ -23,7 +25,9 @@ pub(super) fn left_out(dut: &Dut) -> Vec<String> {
     let longest =
         longest_plain(dut).map(|bytes| format!("built-in packets of more than {bytes} bytes, for its length input"));
     let unread = dut.unread_outputs().iter().map(|name| format!("the output `{name}`, which has no role"));
-    reasons.chain(longest).chain(unread).collect()
+    let habit = Habit::frowned_on(dialect).filter(|_| is_lax && is_decoder);
+    let habit = habit.map(|(_, name)| format!("streams with {name} (--strict tries them)"));
+    reasons.chain(habit).chain(longest).chain(unread).collect()
 }
 
 /// The most plain bytes in a packet whose lengths surely fit the core's inputs for them.

@@ -112,6 +112,10 @@ pub trait Bins {
     /// Those that take the longest packets come first, since these reach others on their way.
     /// A decoder has an encoder's goals, and then those of streams that an encoder need not write.
     fn goals(&self, aim: Aim, is_decoder: bool) -> Vec<Goal>;
+    /// Plain bytes that make so many entries in one table, and extend many of them. Noise extends few, and none of the last.
+    fn table(&self, entries: u32, dice: Dice) -> Vec<u8> {
+        noise(entries.into(), 256, dice)
+    }
 }
 
 /// The goals of `bins` and those of [`length_goals`]. The encoder's come first, since its streams serve the decoder too.

@@ -1,15 +1,16 @@
 //! Packets whose order matters, or that are aimed at a core's queues rather than at its code.
 
 use super::runner::Runner;
-use crate::coders::payloads::{Random, as_literals, no_repeats, noise};
-use crate::coders::{Packet, Request};
+use crate::coders::payloads::{Random, as_literals, dice, no_repeats, noise};
+use crate::coders::{Build, Packet, Request};
+use lzwsim_bench::Direction;
 use lzwsim_golden::Settings;
 
-/// A count of table resets that has 8 bits comes round after one of these.
-pub(super) const PERIODS: [usize; 2] = [255, 256];
+/// A count of table resets that has up to 8 bits comes round after one of these, whether or not it skips a value.
+pub(super) const PERIODS: [usize; 5] = [31, 63, 127, 255, 256];
 /// More than 2^8.
 const MANY_PACKETS: usize = 300;
-/// How often a full table comes back after each period. It uses about half of a hash table's slots each time.
+/// How often a full table comes back after each of the two longest periods. It uses about half of a hash table's slots each time.
 const RETURNS: usize = 8;
 
 fn packet(name: String, settings: Settings, bytes: Vec<u8>) -> Packet {
@@ -24,16 +25,22 @@ pub(super) fn many_packets(name: &str, settings: Settings, random: &mut Random) 
 }
 
 /// A packet that nearly fills the table, and the same again a period later. Those between add no entry, so any that a reset has missed is still there.
-pub(super) fn returning_tables(name: &str, settings: Settings, granule: usize, random: &mut Random) -> Vec<Packet> {
-    let len = settings.dialect.table_size.min(1 << 12).saturating_sub(settings.dialect.first_free() + 8) as usize;
-    let round = |period: usize| {
-        let full =
-            packet(format!("{name}, a table that comes back after {period} resets"), settings, noise(len, 256, random));
+pub(super) fn returning_tables(name: &str, settings: Settings, runner: &Runner, random: &mut Random) -> Vec<Packet> {
+    let bins = Build::resolve(runner.coder, Direction::Encode, [&settings], runner.hardware).bins(&settings);
+    let granule = runner.foreign().map_or(1, |dut| dut.granule("s_axis"));
+    let round = |(most, period): (u32, usize)| {
+        let entries = settings.dialect.table_size.min(most).saturating_sub(settings.dialect.first_free() + 8);
+        let mut bytes = bins.table(entries, &mut dice(random));
+        bytes.truncate(runner.longest_plain());
+        let full = packet(format!("{name}, a table that comes back after {period} resets"), settings, bytes);
         let between =
             vec![packet(format!("{name}, a packet between two tables"), settings, vec![0; granule]); period - 1];
         [vec![full.clone()], between, vec![full]].concat()
     };
-    PERIODS.repeat(RETURNS).into_iter().flat_map(round).collect()
+    // Only the first after each period is worth a large table's time.
+    let later = [&PERIODS[..3], &PERIODS[3..].repeat(RETURNS - 1)].concat().into_iter().map(|period| (1 << 12, period));
+    let rounds = PERIODS.into_iter().map(|period| (1 << 16, period)).chain(later);
+    rounds.flat_map(round).collect()
 }
 
 /// Packets that end around the table's last entry, each twice in a row: the second looks up all that the first has left.

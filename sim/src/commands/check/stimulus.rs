@@ -251,16 +251,15 @@ impl Scenario {
     }
 
     fn send_counts(&self, runner: &mut Runner, mut stimulus: Stimulus, random: &mut Random) -> Result<()> {
-        let (settings, dut) = (self.settings[0], runner.foreign());
+        let settings = self.settings[0];
         let keeps_tables = runner.coder.facts().has_strings() && settings.slots.is_none() && runner.is_unbroken();
         let returns = keeps_tables
             && runner.subjects()[0] == Direction::Encode
             && !runner.suite.is_cut_short()
             && runner.longest_plain() >= 1 << 12;
-        let granule = dut.map_or(1, |dut| dut.granule("s_axis"));
         if returns {
             stimulus.plain.extend(repeated_tables(&self.name, settings));
-            stimulus.plain.extend(returning_tables(&self.name, settings, granule, random));
+            stimulus.plain.extend(returning_tables(&self.name, settings, runner, random));
         }
         self.send_in(Passes::Calm, runner, stimulus, random)?;
         for period in [1].into_iter().chain(PERIODS).filter(|_| returns) {

@@ -2,9 +2,9 @@
 
 use super::place::{END_AFTER_CLEAR, Key, Kind, Place, entries, key};
 use super::twins::Twins;
-use super::{CLEAR_BITS, CLEARS, CODES, free_bits};
+use super::{CLEAR_BITS, CLEARS, CODES, CODES_WHEN_FULL, FULL_BITS, free_bits};
 use crate::bins::strings::{Shape, Strings};
-use crate::bins::{COUNT_BITS, Census, Reached, last_bit, last_bit_at, passed};
+use crate::bins::{COUNT_BITS, Census, Reached, last_bit, last_bit_at, passed, past};
 use crate::bits::BitReader;
 use crate::lzw::{Dialect, Numbering};
 
@@ -28,6 +28,8 @@ pub(super) struct Reader {
     ones: u32,
     is_over: bool,
     codes: u64,
+    /// Since the table became full.
+    codes_when_full: u64,
     clears: u64,
     strings: Strings,
     reached: Reached,
@@ -50,6 +52,7 @@ impl Reader {
             ones: 0,
             is_over: false,
             codes: 0,
+            codes_when_full: 0,
             clears: 0,
             strings: Strings::default(),
             reached: Reached::default(),
@@ -71,6 +74,10 @@ impl Reader {
         };
         self.table.extend(self.stem.map(|stem| stem.and(string.first)));
         self.stem = (!self.numbering.is_full()).then_some(string);
+        self.codes_when_full = if self.numbering.is_full() { self.codes_when_full + 1 } else { 0 };
+        if self.codes_when_full == (1 << FULL_BITS) + 1 {
+            self.reached.bins.insert(past(FULL_BITS, CODES_WHEN_FULL));
+        }
         self.strings.note(string);
         if kind == Kind::Older {
             self.strings.note_recalled(string);

@@ -13,6 +13,8 @@ use place::{END_AFTER_CLEAR, Kind, Place, bits, clears_when_full, entries, last_
 use writer::Writer;
 
 const CODES: &str = "codes";
+const CODES_WHEN_FULL: &str = "codes on a full table";
+const FULL_BITS: u32 = 16;
 const CLEARS: &str = "clears";
 const CLEAR_BITS: u32 = 8;
 /// The most codes that a packet spends on moving its last bit.
@@ -279,6 +281,16 @@ impl Side {
         let codes = if self.is_decoder { 3 } else { whole };
         let many_clears = Goal::new(past(CLEAR_BITS, CLEARS), move |dice| tables((1 << CLEAR_BITS) + 8, codes, dice));
         goals.extend((self.can_clear() && codes <= 1 << 12).then_some(many_clears));
+        // A count of entries that fails to stop at the table's end comes round in that time.
+        let long_full = Goal::new(past(FULL_BITS, CODES_WHEN_FULL), move |dice| {
+            let mut writer = Writer::new(self.dialect);
+            writer.mix(whole + (17 << (FULL_BITS - 4)), dice);
+            writer.finish(self.is_decoder)
+        });
+        let keeps_table = self.dialect.clear_rule == ClearRule::Never || self.is_decoder;
+        goals.extend(
+            (keeps_table && stays_full(&self.dialect, self.is_decoder) && whole <= 1 << 16).then_some(long_full),
+        );
         goals
     }
 }
@@ -300,5 +312,11 @@ impl Bins for Lzw {
             }
         };
         [false, true].into_iter().take(1 + usize::from(is_decoder)).flat_map(of).collect()
+    }
+
+    fn table(&self, entries: u32, dice: Dice) -> Vec<u8> {
+        let mut writer = Writer::new(self.0);
+        writer.mix(entries, dice);
+        writer.finish(false).plain
     }
 }

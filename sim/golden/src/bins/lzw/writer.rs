@@ -150,6 +150,14 @@ impl Writer {
         (0..codes).for_each(|_| self.push(self.any(|_| true, dice)));
     }
 
+    /// Adds so many codes, of which about half are entries: the latest ones, or on a full table any.
+    pub fn mix(&mut self, codes: u32, dice: Dice) {
+        for _ in 0..codes {
+            let kinds = if self.numbering.is_full() { [Kind::Older; 2] } else { [Kind::Newest, Kind::Defining] };
+            self.push_kind(kinds.get(dice(4) as usize).copied().unwrap_or(Kind::Literal), false, dice);
+        }
+    }
+
     /// Adds a code of this kind if one is allowed, or else any.
     pub fn push_kind(&mut self, kind: Kind, is_last: bool, dice: Dice) {
         let (first, whole) = (self.dialect.first_free(), self.entries.len() as u32 - u32::from(self.stem.is_some()));

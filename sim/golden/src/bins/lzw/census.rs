@@ -2,7 +2,7 @@
 
 use super::place::{END_AFTER_CLEAR, Key, Kind, Place, entries, key};
 use super::twins::Twins;
-use super::{CLEAR_BITS, CLEARS, CODES, CODES_WHEN_FULL, FULL_BITS, free_bits};
+use super::{CLEAR_BITS, CLEARS, CODES, CODES_WHEN_FULL, FULL_BITS, free_bits, last_bit_after};
 use crate::bins::strings::{Shape, Strings};
 use crate::bins::{COUNT_BITS, Census, Reached, last_bit, last_bit_at, passed, past};
 use crate::bits::BitReader;
@@ -20,7 +20,10 @@ pub(super) struct Reader {
     table: Vec<Shape>,
     /// The string that the unfinished entry extends.
     stem: Option<Shape>,
+    /// The last data code.
     last: Option<(Kind, Place, u32)>,
+    /// The width of that code.
+    last_width: u32,
     is_just_cleared: bool,
     /// The end of the last code.
     position: u64,
@@ -47,6 +50,7 @@ impl Reader {
             table: vec![],
             stem: None,
             last: None,
+            last_width: 0,
             is_just_cleared: false,
             position: 0,
             ones: 0,
@@ -95,6 +99,7 @@ impl Reader {
         self.keys.resize(self.seen.len(), None);
         self.seen[place.entry as usize] |= 1 << (kind as u8 + 4 * u8::from(place.follows_clear));
         (self.last, self.codes) = (Some((kind, place, code)), self.codes + 1);
+        self.last_width = self.numbering.width;
         Some(())
     }
 
@@ -145,7 +150,12 @@ impl Census for Reader {
             bins.extend(kinds(8).map(|kind| kind.again_at(entry)));
         }
         if let Some((kind, place, _)) = self.last {
-            bins.extend([place.end(), kind.last_at(place), last_bit(self.position)]);
+            bins.extend([
+                place.end(),
+                kind.last_at(place),
+                last_bit(self.position),
+                last_bit_after(self.last_width, self.position),
+            ]);
             bins.extend(last_bit_at(&place.to_string(), self.position));
         }
         let spare = self.ones + self.bits.peek(self.position.wrapping_neg() as u32 % 8).0.count_ones();

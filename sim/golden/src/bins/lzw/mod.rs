@@ -7,8 +7,10 @@ mod twins;
 mod writer;
 
 use super::strings::Texture;
-use super::{Aim, Bins, COUNT_BITS, Census, Dice, Goal, SHORT_STREAM, Sample, last_bit, last_bit_at, of_stream, past};
-use crate::lzw::{ClearRule, Dialect};
+use super::{
+    Aim, BEAT, Bins, COUNT_BITS, Census, Dice, Goal, SHORT_STREAM, Sample, last_bit, last_bit_at, of_stream, past,
+};
+use crate::lzw::{ClearRule, Dialect, Numbering};
 use place::{END_AFTER_CLEAR, Kind, Place, bits, clears_when_full, entries, last_entry, stays_full};
 use writer::Writer;
 
@@ -19,6 +21,11 @@ const CLEARS: &str = "clears";
 const CLEAR_BITS: u32 = 8;
 /// The most codes that a packet spends on moving its last bit.
 const MOST_DETOUR: u32 = 1 << 15;
+
+/// The bin of a stream with so many bits, whose last data code has this width.
+fn last_bit_after(width: u32, bits: u64) -> String {
+    format!("{}, after a code of {width} bits", last_bit(bits))
+}
 
 /// For one dialect.
 pub struct Lzw(pub Dialect);
@@ -217,6 +224,17 @@ impl Side {
             }
             let last = |kind: Kind| self.goal(kind.last_at(place), routes[0], entry, Some(kind), Then::End);
             goals.extend(self.kinds(place).map(last));
+        }
+        // A .Z starts each width on a whole byte, so the places at its steps always end in the same bits.
+        let (mut numbering, mut at_width) = (Numbering::new(self.dialect), 0);
+        for entry in self.dialect.first_free()..=self.last().min(1 << 16) {
+            let width = numbering.width;
+            if at_width < 8 * BEAT {
+                let bin = last_bit_after(width, self.bits(Route::DIRECT, entry));
+                goals.push(self.goal(bin, Route::DIRECT, entry, None, Then::End));
+            }
+            numbering.pass(0);
+            at_width = if numbering.width == width { at_width + 1 } else { 0 };
         }
         for entry in self.dialect.first_free()..=self.last() {
             let bits = self.bits(Route::DIRECT, entry);

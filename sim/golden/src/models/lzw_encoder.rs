@@ -5,7 +5,7 @@ use super::look_ups::LookUps;
 use crate::lzw::Dialect;
 use crate::lzw::encoder::{Encoder, Step};
 use crate::observer::{Dictionary, Observer};
-use crate::timing::{Cost, LZW_END, LZW_OPEN, Milestone, STRIDE_OPEN};
+use crate::timing::{Cost, LZW_CLOSE, LZW_END, LZW_OPEN, Milestone, STRIDE_OPEN};
 use crate::{Event, Invalid, Layout, Log, Model, Settings};
 
 /// Encodes packets one after another.
@@ -156,7 +156,7 @@ impl Observer<Step> for Watch<'_, State> {
                 if let Some(prefix) = prefix.filter(|_| state.in_step > 0) {
                     self.end_step(next_code, width, prefix);
                 }
-                self.log.clock.spend(Cost::End, if prefix.is_some() { LZW_END } else { 3 });
+                self.log.clock.spend(Cost::End, if prefix.is_some() { LZW_END } else { LZW_CLOSE });
             }
         }
     }

@@ -84,8 +84,10 @@ impl Cost {
 pub const LZW_OPEN: u64 = 2;
 #[allow(missing_docs, reason = "said above")]
 pub const STRIDE_OPEN: u64 = 1;
-/// From an LZW encoder's last look-up to its last beat.
-pub const LZW_END: u64 = 7;
+/// The clocks in which an LZW encoder ends a packet that has no code left to write.
+pub const LZW_CLOSE: u64 = 3;
+/// From its last look-up to its last beat.
+pub const LZW_END: u64 = 4 + LZW_CLOSE;
 /// The same for LZ78.
 pub const LZ78_END: u64 = 5;
 /// The clock in which a decoder can fetch its first code.

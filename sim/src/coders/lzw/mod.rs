@@ -12,6 +12,7 @@ use lzwsim_bench::{Direction, Stored};
 use lzwsim_formats::native::{FIXED_WIDTH, FREEZE, Form};
 use lzwsim_golden::bins::{self, Bins};
 use lzwsim_golden::lzw::{ClearRule, Dialect};
+use lzwsim_golden::timing::LZW_CLOSE;
 use lzwsim_golden::{Drain, Event, Guarded, Layout, Log, Model, Restart, Settings, models, slots};
 use lzwsim_rtl::Top;
 
@@ -94,9 +95,10 @@ impl Family for Lzw {
         };
         let guarded = |log: &mut Log| -> Box<dyn Model> {
             let (model, drain): (Box<dyn Model>, _) = match (core.direction, core.slots) {
-                (Direction::Encode, None) => {
-                    (plain(log), Drain::Beats { bytes: core.stride.into(), more: if core.stride > 1 { 4 } else { 3 } })
-                }
+                (Direction::Encode, None) => (
+                    plain(log),
+                    Drain::Beats { bytes: core.stride.into(), more: LZW_CLOSE + u64::from(core.stride > 1) },
+                ),
                 (Direction::Decode, None) => (plain(log), Drain::Shell(2)),
                 (Direction::Encode, Some(build)) => {
                     (Box::new(slots::Encoder::new(build.lanes, log, plain)), lanes::DRAIN)

@@ -28,7 +28,9 @@ fn each_coder_and_engine_detects_its_share_of_faults_and_none_is_silent() {
 fn each_mutant_of_a_sample_is_detected_proved_killed_or_waived() {
     let (faults, mut proved) = (cases("LZWSIM_FAULTS", 24), 0);
     for coder in ["lzw", "lz78", "huffman", "llrun"] {
-        let tally = &Folder::new().report(&format!("check --coder {coder} --faults {faults} --proof-time 4"))["faults"];
+        // So small a sample has survivors only at some seeds.
+        let tally = &Folder::new().report(&format!("check --coder {coder} --faults {faults} --proof-time 4 --seed 2"))
+            ["faults"];
         println!("{coder}: logic {}, {}, flips {}", tally["logic"], tally["survivors"], tally["flips"]);
         let sorted = ["proved", "killed", "waived", "unexplained"].map(|account| count(&tally["survivors"], account));
         assert_eq!([sorted.iter().sum(), count(tally, "silent")], [count(&tally["logic"], "masked"), 0]);

@@ -43,11 +43,11 @@ pub(super) fn returning_tables(name: &str, settings: Settings, runner: &Runner, 
     rounds.flat_map(round).collect()
 }
 
-/// Packets that end around the table's last entry, each twice in a row: the second looks up all that the first has left.
+/// Packets that end around the table's first entries or its last, each twice in a row: the second looks up all that the first has left.
 pub(super) fn repeated_tables(name: &str, settings: Settings) -> Vec<Packet> {
     let entries = settings.dialect.table_size.min(1 << 12).saturating_sub(settings.dialect.first_free()) as usize;
     let twice = |len| vec![packet(format!("{name}, the same {len} bytes twice"), settings, no_repeats(len)); 2];
-    (entries..entries + 3).flat_map(twice).collect()
+    (2..6).chain(entries..entries + 3).flat_map(twice).collect()
 }
 
 /// A packet that is longer than any queue, unless the simulator is slow or the core cannot be told its length.

@@ -1,5 +1,6 @@
 //! Reads the codes of a stream, and notes the bins that they reach.
 
+use super::echoes::Echoes;
 use super::place::{END_AFTER_CLEAR, Key, Kind, Place, entries, key};
 use super::twins::Twins;
 use super::{CLEAR_BITS, CLEARS, CODES, CODES_WHEN_FULL, FULL_BITS, free_bits, last_bit_after};
@@ -15,6 +16,7 @@ pub(super) struct Reader {
     /// For each place, the last key that its entry was made of.
     keys: Vec<Option<Key>>,
     twins: Twins,
+    echoes: Echoes,
     bits: BitReader,
     numbering: Numbering,
     table: Vec<Shape>,
@@ -45,6 +47,7 @@ impl Reader {
             seen: vec![],
             keys: vec![],
             twins: Twins::default(),
+            echoes: Echoes::default(),
             bits: BitReader::new(dialect.msb_first),
             numbering: Numbering::new(dialect),
             table: vec![],
@@ -86,13 +89,17 @@ impl Reader {
         if kind == Kind::Older {
             self.strings.note_recalled(string);
         }
-        if let Some((kind, Place { entry, .. }, prefix)) = self.last {
+        if let Some((kind, Place { entry, follows_clear }, prefix)) = self.last {
             let key = key(prefix, string.first);
             let old = self.keys[entry as usize].replace(key);
             self.seen[entry as usize] |= u16::from(old == Some(key)) << (kind as u8 + 8);
             if entry + 1 == self.numbering.next {
                 self.twins.note(key, old);
             }
+            if follows_clear && entry == self.dialect.first_free() {
+                self.reached.bins.extend(self.echoes.bins(key));
+            }
+            self.echoes.note(key);
         }
         let place = self.place();
         self.seen.resize(self.seen.len().max(place.entry as usize + 1), 0);

@@ -1,6 +1,7 @@
 //! The bins of LZW: each kind of code at each place, the end of a packet there, and the limits.
 
 mod census;
+mod echoes;
 mod free_bits;
 mod place;
 mod twins;
@@ -180,6 +181,7 @@ impl Side {
         let mut goals = vec![];
         if self.can_clear() && !self.is_decoder {
             goals.extend(self.repeats().into_iter().chain(twins::goals(self.dialect, self.last())));
+            goals.extend(echoes::goals(self.dialect, self.last()));
         }
         let first = self.dialect.first_free();
         for place in self.places() {

@@ -125,11 +125,17 @@ impl Writer {
         is_defined && !self.followers[self.slot(code)].has(key as u8)
     }
 
-    /// Adds three codes, of which the second makes an entry of the key.
-    pub fn push_key(&mut self, key: Key, dice: Dice) {
+    /// Adds two codes, of which the second is the key's.
+    pub fn push_stem(&mut self, key: Key, dice: Dice) {
         let first = self.first(key >> 8);
         let before = self.any(|code| !self.followers[self.slot(code)].has(first), dice);
-        [before, key >> 8, key & 0xff].into_iter().for_each(|code| self.push(code));
+        [before, key >> 8].into_iter().for_each(|code| self.push(code));
+    }
+
+    /// The same and the key's byte, which makes an entry of the key.
+    pub fn push_key(&mut self, key: Key, dice: Dice) {
+        self.push_stem(key, dice);
+        self.push(key & 0xff);
     }
 
     /// A code that is allowed and wanted, and a literal if that is easy to find.

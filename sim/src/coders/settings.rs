@@ -7,7 +7,15 @@ use std::collections::BTreeMap;
 
 /// What to drive on a `cfg_*` input.
 pub(crate) fn port_value(settings: &Settings, port: &str) -> Option<u64> {
-    ports(settings).find(|(name, _)| *name == port).map(|(_, value)| value)
+    // This runs for each input of each packet, and in this crate an iterator's adapters are not inlined.
+    for table in [FORM_PORTS, PACKET_PORTS] {
+        for (name, _, get, _) in table {
+            if name.len() == port.len() && *name == port {
+                return Some(get(settings).into());
+            }
+        }
+    }
+    None
 }
 
 /// A `cfg_*` input: its name, its bits, how to read it from the settings, and how to put it there.

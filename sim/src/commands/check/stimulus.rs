@@ -272,6 +272,9 @@ impl Scenario {
         let (settings, granule) = (self.settings[0], runner.foreign().map_or(1, |dut| dut.granule("s_axis") as u64));
         let is_short = |packet: &&Packet| [1, 2, 5, 9, 16].map(|beats| beats * granule).contains(&packet.data.len());
         let few = Stimulus { plain: stimulus.plain.iter().filter(is_short).cloned().collect(), ..Stimulus::default() };
+        // What is long is there for a count, which a slow sink adds nothing to.
+        let long = Vec::from_iter(stimulus.plain.extract_if(.., |packet| packet.data.len() > 1 << 16));
+        self.send_in(Passes::Calm, runner, Stimulus { plain: long, ..Stimulus::default() }, random)?;
         stimulus.plain.extend(many_packets(&self.name, settings, random));
         stimulus.plain.extend(backlog(&self.name, settings, runner, random));
         stimulus.plain.extend(small_slots(&self.name, settings, runner, random));

@@ -88,10 +88,11 @@ pub struct Corner {
     pub name: String,
     pub when: String,
     pub fields: Vec<String>,
-    pub holds: Rc<Test>,
+    /// Counts the rows of a batch that pass. Each is a stamp and then the fields.
+    pub count: Rc<Count>,
 }
 
-type Test = dyn Fn(&[u64]) -> bool;
+type Count = dyn Fn(&[u64]) -> u64;
 
 impl Corner {
     pub fn new<const N: usize>(
@@ -104,7 +105,16 @@ impl Corner {
             name: name.to_owned(),
             when: when.to_owned(),
             fields: fields.map(str::to_owned).into(),
-            holds: Rc::new(move |values| values.try_into().is_ok_and(&holds)),
+            // This is compiled in the caller's crate, where an iterator's adapters are not inlined.
+            count: Rc::new(move |mut rows| {
+                let mut count = 0;
+                while let [_stamp, row @ ..] = rows
+                    && let Some((&values, rest)) = row.split_first_chunk()
+                {
+                    (count, rows) = (count + holds(values) as u64, rest);
+                }
+                count
+            }),
         }
     }
 

@@ -142,8 +142,7 @@ impl<'a> Coverer<'a> {
             }
         }
         for (tap, (corner, count)) in (self.first_tap..).zip(&mut self.corners) {
-            let rows = backend.rows(tap).chunks_exact(corner.fields.len() + 1);
-            *count += rows.filter(|row| (corner.holds)(&row[1..])).count() as u64;
+            *count += (corner.count)(backend.rows(tap));
         }
     }
 

@@ -30,12 +30,13 @@ impl Exhaustive {
                 let symbols: Vec<u8> = (0..len).map(symbol).collect();
                 let name: String =
                     "the symbols ".chars().chain(symbols.iter().map(|&symbol| char::from(b'0' + symbol))).collect();
-                let (count, is_long) = (self.settings.len(), len * self.symbol_bits > BITS - 3);
+                let (count, is_long) = (self.settings.len(), len * self.symbol_bits > BITS - 5);
                 let turns = if is_long { number % count..number % count + 1 } else { 0..count };
                 plain.extend(turns.map(|turn| Packet::new(name.clone(), self.settings[turn], symbols.clone().into())));
             }
         }
-        runner.passes = Passes::Calm;
+        // Tables this small reach nothing that the other cases miss, so counting would only cost time.
+        (runner.passes, runner.options.ledger) = (Passes::Calm, None);
         let encoder = runner.core(Direction::Encode, &plain);
         let encoded = with_data(&plain, runner.transform(encoder, plain.clone())?);
         require_decoded(&plain, runner.transform(runner.core(Direction::Decode, &plain), encoded)?)

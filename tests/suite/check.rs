@@ -86,6 +86,7 @@ fn a_file_reaches_the_bins_that_its_codes_say() {
         "a run of 4 bytes in one string",
         "a stream of 13 bytes",
         "an end in bit 2 of a beat",
+        "an end in bit 2 of a beat, after a code of 9 bits",
     ];
     assert_eq!(Vec::from_iter(reached), expected);
 }

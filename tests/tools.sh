@@ -8,6 +8,7 @@ need() { command -v "$1" > /dev/null || missing+=("$2"); }
 need vcd2fst gtkwave
 need compress ncompress
 need gzip gzip
+need patch patch
 need tiffcp libtiff-tools
 need giftool giflib-tools
 need qpdf qpdf

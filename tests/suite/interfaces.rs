@@ -90,7 +90,7 @@ fn a_code_bus_decoder_with_start_and_done_passes_and_its_faults_fail() {
     ] {
         folder.write("gif_decoder.v", &sound);
         folder.edit("gif_decoder.v", from, to);
-        folder.run(&format!("check {DECODER} {flags}")).exits(1).says(words);
+        folder.run(&format!("check {DECODER} --case chosen {flags}")).exits(1).says(words);
     }
     let lax = folder.run(&format!("check in {DECODER}")).exits(0).says("damaged streams (--strict tries them)");
     lax.says("streams with no opening CLEAR (--strict tries them)");

@@ -4,9 +4,18 @@ use crate::interfaces::with_examples;
 use crate::support::*;
 use crate::waves::{Trace, check_view};
 
+/// Adds the cores of the table. Most are kept as a patch of an example, whose first line names that.
+pub fn with_verdict_cores(folder: Folder) -> Folder {
+    let folder = folder.and_files_of("examples/cores").and_files_of("tests/fixtures/verdicts");
+    let apply =
+        r#"for edit in *.patch; do patch -o "${edit%.patch}" "$(sed -n '1s/^--- //p' "$edit")" "$edit" || exit; done"#;
+    folder.shell(apply).exits(0);
+    folder
+}
+
 /// Runs each row of the table whose file and flags are wanted.
 fn rows(is_wanted: impl Fn(&str, &str) -> bool) -> Folder {
-    let (folder, mut count) = (Folder::new().and_files_of("tests/fixtures/verdicts"), 0);
+    let (folder, mut count) = (with_verdict_cores(Folder::new()), 0);
     for row in folder.read_text("EXPECTED.tsv").lines().skip(1) {
         let [file, flags, status, why] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
         if is_wanted(file, flags) {

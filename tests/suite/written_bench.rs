@@ -1,6 +1,7 @@
 //! `check --write-bench`, run by the commands of its own README.
 
 use crate::support::*;
+use crate::verdicts::with_verdict_cores;
 
 const ICARUS: usize = 0;
 const VERILATOR: usize = 1;
@@ -8,8 +9,7 @@ const ENCODER: &str = "--format gif --dut byte_encoder.v --top byte_encoder --di
 const DECODER: &str = "--format gif --dut gif_decoder.v --top gif_decoder --code-bus";
 
 fn folder() -> Folder {
-    let cores = ["examples/cores", "tests/fixtures/shapes", "tests/fixtures/verdicts"];
-    cores.into_iter().fold(Folder::with(text(1500, 1)).for_short_runs(), Folder::and_files_of)
+    with_verdict_cores(Folder::with(text(1500, 1)).for_short_runs().and_files_of("tests/fixtures/shapes"))
 }
 
 fn run(folder: &Folder, simulator: usize, before: &str) -> Ran {

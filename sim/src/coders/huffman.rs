@@ -16,6 +16,8 @@ use rand::{Rng, SeedableRng};
 pub(super) struct Huffman;
 
 const LONGEST: u32 = 24;
+/// The streams of a few codes that a decoder gets.
+const SHORT_STREAMS: usize = 600;
 const LONGEST_CODE: &str = "a code of 24 bits";
 
 impl Family for Huffman {
@@ -122,6 +124,14 @@ impl Family for Huffman {
             lengths[changed.unwrap_or(0)] ^= level;
             streams.push(("a code too many or too few", stream_of(&lengths, 0, random)));
         }
+        // Long codes wait for input, and leave gaps in the pipeline. So under stalls these end with it filled in every way.
+        let mut lengths = Vec::from_iter((1..=LONGEST).chain([LONGEST]));
+        lengths.resize(256, 0);
+        let long = canonical_codes(&lengths).split_off(LONGEST as usize / 2);
+        for count in (1..=8).cycle().take(SHORT_STREAMS) {
+            let codes = (0..count).map(|_| long[random.random_range(0..long.len())]).collect();
+            streams.push(("a few long codes", with_table(&lengths, codes, 0)));
+        }
         streams.push(("half the codes", stream_of(&[&[2, 2][..], &[0; 254]].concat(), 0, random)));
         for extra in (1..8).map(|bit| 1 << bit).chain([254]) {
             let table = (0..256).map(|byte| if byte < 2 + extra { (33, 6) } else { (0, 1) });
@@ -163,6 +173,11 @@ fn stream_of(lengths: &[u32], missing: u32, random: &mut Random) -> Vec<u8> {
     let edges = edges(&codes);
     codes.shuffle(random);
     codes.extend(edges);
+    with_table(lengths, codes, missing)
+}
+
+/// The same with these codes.
+fn with_table(lengths: &[u32], codes: Vec<(u32, u32)>, missing: u32) -> Vec<u8> {
     let table = lengths.iter().map(|&length| if length == 0 { (0, 1) } else { (32 | length, 6) });
     pack([(codes.len() as u32 + missing, 32), (0, 1)].into_iter().chain(table).chain(codes))
 }
